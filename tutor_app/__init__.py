@@ -1,0 +1,1 @@
+"""Woodshed: a practice tutor that removes the backing track from the microphone."""

@@ -1,0 +1,1 @@
+"""Every canceller, behind one interface. Start at `interface` and `methods`."""

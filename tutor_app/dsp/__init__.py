@@ -1,0 +1,1 @@
+"""Signal processing building blocks: arrays in, arrays out."""

@@ -1,0 +1,45 @@
+"""The array types that every layer shares."""
+
+from collections.abc import Callable
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Audio = NDArray[np.float32]
+"""(channels, samples), or (samples,) where a signal is mono by nature."""
+
+Progress = Callable[[float], None]
+"""Told the share done, from 0 to 1. It may raise `Cancelled`."""
+
+
+class Signal(Protocol):
+    """Audio that is read as `signal[:, start:stop]`, so that a long take can stay on disk.
+
+    An array is one. Reads may come from several threads at once.
+    """
+
+    @property
+    def shape(self) -> tuple[int, ...]: ...
+
+    def __getitem__(self, key: tuple[slice, slice], /) -> Array: ...
+
+
+def excerpt(signal: Signal, start: int, stop: int) -> Audio:
+    """Return a copy of samples `start` to `stop`, with silence outside the signal."""
+    channels, length = signal.shape
+    out = np.zeros((channels, stop - start), np.float32)
+    first, last = max(start, 0), min(stop, length)
+    if first < last:
+        out[:, first - start : last - start] = signal[:, first:last]
+    return out
+
+
+def ratio_or_zero(numerator: Array, denominator: Array) -> Array:
+    """Divide by a non-negative array, giving 0 where it is as good as 0."""
+    out = np.zeros(
+        np.broadcast_shapes(numerator.shape, denominator.shape),
+        np.result_type(numerator, denominator),
+    )
+    return np.divide(numerator, denominator, out=out, where=denominator > 1e-30)
