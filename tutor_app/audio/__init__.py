@@ -1,0 +1,1 @@
+"""Sound cards, the demo room, and reading and writing audio files."""

@@ -1,0 +1,1 @@
+"""Playing, recording, cleaning and exporting takes, with no window."""

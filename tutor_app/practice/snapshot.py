@@ -1,0 +1,144 @@
+"""Everything that a window shows, as values that never change once made."""
+
+from dataclasses import dataclass, field
+from enum import Enum
+from pathlib import Path
+
+from tutor_app.audio.card import Device
+from tutor_app.cancel.interface import Status
+from tutor_app.dsp.arrays import Array
+from tutor_app.practice.settings import Settings
+from tutor_app.practice.take import Take
+
+SILENCE_DB = -120.0
+
+
+class Mode(Enum):
+    STOPPED = "stopped"  # or paused: the position says where
+    PLAYING = "playing"
+    RECORDING = "recording"
+    SOUND_CHECK = "sound check"
+
+
+class Hear(Enum):
+    RAW = "raw"
+    CLEANED = "cleaned"
+
+
+class Severity(Enum):
+    INFO = 0
+    WARNING = 1
+    ERROR = 2
+
+
+class Remedy(Enum):
+    """A button that a banner offers. The value is its label."""
+
+    UNDO_DELETE = "Undo"  # Session.undo_delete()
+    LOCATE_SONG = "Locate the song…"  # Session.relocate_song(path)
+    MONITOR_ANYWAY = "Monitor anyway"  # Session.set_monitor(True, on_speakers=True)
+    CHOOSE_DEVICES = "Choose devices…"
+    OPEN_LOG = "Open the log"  # Session.log_path
+
+
+@dataclass(frozen=True)
+class Banner:
+    key: str
+    """Names the subject. A later banner with the same key replaces this one."""
+    severity: Severity
+    text: str
+    """Plain text, never markup: the cause, then the cure."""
+    remedy: Remedy | None = None
+
+
+@dataclass(frozen=True)
+class Job:
+    """Long work in the background."""
+
+    id: int
+    title: str
+    progress: float
+    """From 0 to 1."""
+    take: Path | None = None
+    """The folder of the take that it works on."""
+
+
+@dataclass(frozen=True, eq=False)
+class Waveform:
+    """The lowest and highest sample in equal slices of a recording, each (slices,)."""
+
+    low: Array
+    high: Array
+    duration_s: float
+
+
+@dataclass(frozen=True)
+class SongView:
+    title: str
+    path: Path | None
+    """None for the demo tune."""
+    duration_s: float
+    waveform: Waveform
+
+
+@dataclass(frozen=True)
+class Replay:
+    """The take that the transport holds in place of the song."""
+
+    take: Take
+    waveform: Waveform
+    with_backing: bool
+
+
+@dataclass(frozen=True)
+class Connection:
+    """The devices that are open."""
+
+    input: Device
+    output: Device
+    rate: int
+    input_channels: tuple[int, ...]
+    """The inputs in use, counted from 0. Two make a pair, which has an angle."""
+    dropouts: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class Spectra:
+    """Spectrogram columns, oldest first: (columns, rows) in dB, where a full-scale sine is 0."""
+
+    raw_db: Array
+    cleaned_db: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    """Parts that have not changed are the same objects as before, so `is` finds what to redraw."""
+
+    settings: Settings = field(default_factory=Settings)
+    demo: bool = False
+    """The devices are the simulated demo room."""
+    devices: tuple[Device, ...] = ()
+    connection: Connection | None = None
+    """None while the devices are being opened, or are lost."""
+    song: SongView | None = None
+    replay: Replay | None = None
+    mode: Mode = Mode.STOPPED
+    position_s: float = 0.0
+    """In the replayed take if there is one, else in the song."""
+    recorded_s: float = 0.0
+    """The length so far of the take being recorded."""
+    hear: Hear = Hear.CLEANED
+    monitoring: bool = False
+    level_db: float = SILENCE_DB
+    """The mic's peak level, falling back slowly, ready for a meter."""
+    clipping: bool = False
+    """Stays on for a moment after each clipped sample."""
+    status: Status = field(default_factory=Status)
+    method: str = ""
+    """The canceller that is running, which is "sbw" while "live" is being compiled."""
+    takes: tuple[Take, ...] = ()
+    """The open song's, newest first. With no song open, those of every song."""
+    can_undo_delete: bool = False
+    banners: tuple[Banner, ...] = ()
+    """Most severe first."""
+    jobs: tuple[Job, ...] = ()
