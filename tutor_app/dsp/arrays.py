@@ -10,6 +10,9 @@ Array = NDArray[Any]
 Audio = NDArray[np.float32]
 """(channels, samples), or (samples,) where a signal is mono by nature."""
 
+WILDEST_SAMPLE = 65_536.0
+"""Room for float files at integer scale, while a spectrum's power still fits in float32."""
+
 Progress = Callable[[float], None]
 """Told the share done, from 0 to 1. It may raise `Cancelled`."""
 
@@ -43,3 +46,12 @@ def ratio_or_zero(numerator: Array, denominator: Array) -> Array:
         np.result_type(numerator, denominator),
     )
     return np.divide(numerator, denominator, out=out, where=denominator > 1e-30)
+
+
+def finite(samples: Array) -> Audio:
+    """Return float32 samples with NaN and infinity as silence, and wild values held in range."""
+    if samples.size and not np.abs(samples).max() <= WILDEST_SAMPLE:
+        samples = np.clip(
+            np.where(np.isfinite(samples), samples, 0), -WILDEST_SAMPLE, WILDEST_SAMPLE
+        )
+    return samples.astype(np.float32, copy=False)

@@ -22,7 +22,9 @@ class ErbBands:
     def __init__(self, rate: int, fft_size: int, count: int = 39) -> None:
         hz = np.fft.rfftfreq(fft_size, 1 / rate)
         top_hz = min(TOP_HZ, rate / 2)
-        band = np.minimum((erb_rate(hz) / erb_rate(np.array(top_hz)) * count).astype(int), count - 1)
+        band = np.minimum(
+            (erb_rate(hz) / erb_rate(np.array(top_hz)) * count).astype(int), count - 1
+        )
         _, self.starts, self.of_bin, self.widths = np.unique(
             band, return_index=True, return_inverse=True, return_counts=True
         )

@@ -1,0 +1,33 @@
+"""The methods by name."""
+
+from tutor_app.cancel.interface import Canceller, Room
+from tutor_app.cancel.options import Options
+from tutor_app.cancel.sbw import Sbw
+from tutor_app.errors import WoodshedError
+
+LIVE_METHODS = ("live", "sbw")
+"""Those that suit playing along, the best first."""
+METHODS = ("offline", *LIVE_METHODS, "anc", "anc-whitened", "maw", "maw-spectral")
+DEFAULT_METHOD = "offline"
+
+
+def make_canceller(
+    method: str,
+    rate: int,
+    *,
+    channels: int,
+    speakers: int,
+    options: Options = Options(),  # noqa: B008 (it is frozen)
+    room: Room | None = None,
+) -> Canceller:
+    """Start a streaming canceller. `offline` needs the whole take, so it streams as `live`.
+
+    A `room` that does not suit the method, rate or speakers is ignored.
+    """
+    if method not in METHODS:
+        raise WoodshedError(f"There is no method '{method}'; choose from {', '.join(METHODS)}.")
+    if method in ("sbw", "live", "offline"):
+        return Sbw(rate, channels=channels, speakers=speakers, options=options)
+    from tutor_app.cancel.baselines import BASELINES
+
+    return BASELINES[method](rate, channels=channels, speakers=speakers, options=options)

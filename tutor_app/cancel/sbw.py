@@ -1,0 +1,101 @@
+"""Subband Wiener filtering and two-mic combining, after Gorlow, Ramona and Pachet (2016)."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import fft
+
+from tutor_app.cancel.direction import DirectionFinder
+from tutor_app.cancel.interface import Status
+from tutor_app.cancel.options import Options
+from tutor_app.cancel.stream import StreamingCanceller
+from tutor_app.dsp.arrays import Array, Audio, ratio_or_zero
+from tutor_app.dsp.erb import ErbBands
+from tutor_app.dsp.stft import OverlapAdd, fast_size, kbd_window, power
+
+PUBLISHED_RATE = 44_100
+MEMORY_S = 4.0
+"""Of the direction and of the figure for the backing removed."""
+
+
+def wiener_gains(mic: Array, backing: Array, *, bands: ErbBands) -> Array:
+    """The gain in each band that best matches the backing's magnitudes to the mic's.
+
+    The inputs are (..., bins) and the result is (..., bands), 0 where the backing is silent.
+    """
+    return ratio_or_zero(bands.sum(mic * backing), bands.sum(backing**2))
+
+
+def subtraction_gains(mic: Array, matched: Array, *, exponent: float) -> Array:
+    """The share of each bin's magnitude that is left when `matched` is subtracted from `mic`."""
+    taken = np.minimum(ratio_or_zero(matched, mic), 1)
+    return (1 - taken**exponent) ** (1 / exponent)
+
+
+class Sbw(StreamingCanceller):
+    """The published method. The mic passes unchanged until the backing has been found in it."""
+
+    def __init__(self, rate: int, *, channels: int, speakers: int, options: Options) -> None:
+        size = options.sbw.fft_size
+        size = (
+            size + size % 2 if rate == PUBLISHED_RATE else fast_size(size * rate / PUBLISHED_RATE)
+        )
+        hop = size // 2
+        super().__init__(
+            rate, channels=channels, speakers=speakers, options=options, hop=hop, lag=hop
+        )
+        self._window = kbd_window(size, options.sbw.window_shape)
+        self._bands = ErbBands(rate, size, options.sbw.bands)
+        self._synthesis = OverlapAdd(self._window, hop)
+        self._keep = float(np.exp(-hop / rate / MEMORY_S))
+        self._direction = DirectionFinder(rate, size, options.mic_spacing_cm, keep=self._keep)
+        self._radians_per_s = (2 * np.pi * np.fft.rfftfreq(size, 1 / rate)).astype(np.float32)
+        self._band_gains = np.ones(self._bands.count)
+        self._backing_power = np.zeros(hop + 1, np.float32)
+        self._with_backing = np.zeros((2, hop + 1), np.complex64)  # of the mic, and of the result
+
+    def status(self) -> Status:
+        before, after = ratio_or_zero(power(self._with_backing), self._backing_power).sum(axis=1)
+        status = super().status()
+        return replace(
+            status,
+            angle_deg=self._angle_deg() if len(status.channels) == 2 else None,
+            removed_db=float(10 * np.log10(max(before / after, 1))) if after > 0 else None,
+            band_centres_hz=self._bands.centres_hz,
+            band_gains=self._band_gains,
+        )
+
+    def _step(self, end: int) -> Audio:
+        start, delay = end - self._window.size, self._delay()
+        mics = fft.rfft(self._mics(start, end) * self._window)
+        if delay is None:
+            backing = np.zeros_like(mics[0])
+        else:
+            played = self._backing.read(start - delay, end - delay)
+            backing = fft.rfft(played.mean(axis=0) * self._window)
+        heard, known = np.abs(mics), np.abs(backing)
+        gains = wiener_gains(heard, known, bands=self._bands) ** self.options.sbw.wiener_exponent
+        matched = self._bands.spread(gains) * known
+        kept = subtraction_gains(heard, matched, exponent=self.options.sbw.subtraction_exponent)
+        cleaned = kept * mics
+        self._measure(mics[0], cleaned[0], backing)
+        if len(mics) == 1:
+            return self._synthesis.push(cleaned[0])
+        self._direction.update(mics, kept.min(axis=0))
+        turn = self._radians_per_s * self._direction.delay_s(self._angle_deg() or 0.0)
+        return self._synthesis.push(
+            (cleaned[0] + cleaned[1] * (np.cos(turn) + 1j * np.sin(turn))) / 2
+        )
+
+    def _angle_deg(self) -> float | None:
+        fixed = self.options.angle_deg
+        return self._direction.angle_deg() if fixed is None else fixed
+
+    def _measure(self, mic: Array, cleaned: Array, backing: Array) -> None:
+        """Follow the bands' gains, and the part of each signal that is coherent with the backing."""
+        both = np.array([mic, cleaned])
+        before, after = self._bands.sum(power(both))
+        self._band_gains = np.sqrt((after + 1e-20) / (before + 1e-20))
+        if backing.any():
+            self._with_backing = self._keep * self._with_backing + both * backing.conj()
+            self._backing_power = self._keep * self._backing_power + power(backing)

@@ -1,0 +1,93 @@
+"""Following the speaker-to-mic delay of a stream."""
+
+import numpy as np
+
+from tutor_app.dsp.arrays import Array
+from tutor_app.dsp.delay import (
+    SURE,
+    THIN_HOP,
+    Whitener,
+    mono_mix,
+    refine_peak,
+    significance,
+    slide,
+    slide_energy,
+)
+from tutor_app.dsp.history import History
+
+BLOCK_HOPS = 4
+"""The correlation is updated once in this many whitener hops, about six times a second."""
+MEMORIES_S = (0.6, 4.0)
+"""The short memory notices a jump and tolerates drift; the long one finds a faint backing."""
+EARLIEST_S = 0.03
+"""Delays this far below zero are searched too, for files that are already lined up."""
+SAME_PEAK_S = 0.0007
+"""Drift moves a peak by less than this between updates."""
+CLEARLY_BETTER = 1.6
+"""Another peak takes over when it is this many times higher than the one being followed."""
+AS_GOOD = 0.85
+"""After a jump, the nearest peak of this relative height wins, as bars may repeat exactly."""
+
+
+class DelayTracker:
+    """Finds the delay of the backing's strongest arrival, and finds it again after a jump."""
+
+    def __init__(self, rate: int, max_delay_s: float) -> None:
+        self._whitener = Whitener(rate)
+        self._rate, self._thin_rate = rate, rate / self._whitener.step
+        self._block = BLOCK_HOPS * self._whitener.hop
+        self._earliest = round(EARLIEST_S * self._thin_rate)
+        lags = self._earliest + round((max_delay_s + EARLIEST_S) * self._thin_rate) + 1
+        self._played = np.zeros(lags - 1 + BLOCK_HOPS * THIN_HOP, np.float32)
+        self._correlation = np.zeros((len(MEMORIES_S), lags), np.float32)
+        self._energy = np.zeros_like(self._correlation)
+        self._keep = np.exp(-self._block / rate / np.array(MEMORIES_S, np.float32))[:, None]
+        self._done = 0
+        self._peak: int | None = None
+        self.delay_samples: float | None = None
+        self.unheard_s = 0.0
+        """For how long the backing has been playing since it was last found."""
+
+    def update(self, mic: History, channel: int, backing: History) -> None:
+        """Take in whatever whole blocks the mic has gained."""
+        hop, ahead = self._whitener.hop, self._earliest * self._whitener.step
+        while self._done + self._block + hop <= mic.end:
+            start, stop = self._done - hop, self._done + self._block + hop
+            both = [
+                mic.read(start, stop)[channel],
+                mono_mix(backing.read(start + ahead, stop + ahead)),
+            ]
+            heard, played = self._whitener.whiten(np.stack(both))
+            self._played = np.concatenate([self._played[played.size :], played])
+            self._done += self._block
+            if self._played.any():
+                self.unheard_s += played.any() * self._block / self._rate
+                self._correlation = self._keep * self._correlation + slide(heard, self._played)
+                self._energy = self._keep**2 * self._energy + slide_energy(heard.size, self._played)
+                self._decide()
+
+    def _decide(self) -> None:
+        quick, slow = (
+            significance(*pair) for pair in zip(self._correlation, self._energy, strict=True)
+        )
+        for scores in (quick, slow):
+            if scores.max() >= SURE:
+                self._peak = self._choose(scores)
+                lag = refine_peak(scores, self._peak) - self._earliest
+                self.delay_samples = lag * self._whitener.step
+                self.unheard_s = 0.0
+                return
+
+    def _choose(self, scores: Array) -> int:
+        best = int(scores.argmax())
+        if self._peak is None:
+            return best
+        same = max(1, round(SAME_PEAK_S * self._thin_rate))
+        first = max(0, self._peak - same)
+        held = first + int(scores[first : self._peak + same + 1].argmax())
+        if scores[best] < CLEARLY_BETTER * scores[held]:
+            return held
+        rivals = np.flatnonzero(scores >= AS_GOOD * scores[best])
+        nearest = int(rivals[np.abs(rivals - self._peak).argmin()])
+        first = max(0, nearest - same)
+        return first + int(scores[first : nearest + same + 1].argmax())
