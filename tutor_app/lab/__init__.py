@@ -1,0 +1,1 @@
+"""Metrics, the comparison of methods and the parameter sweeps. See docs/lab.md."""
