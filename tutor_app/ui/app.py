@@ -1,0 +1,87 @@
+"""Starting and ending the application."""
+
+import signal
+import sys
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from types import TracebackType
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QApplication
+
+from tutor_app.practice.session import Session
+from tutor_app.ui import theme
+from tutor_app.ui.window import MainWindow
+
+QUIT_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP")
+
+
+def run(backing: Path | None, *, demo: bool) -> int:
+    """Show the window until the user or a signal ends it, and return the exit status."""
+    app = application()
+    with _quitting_on_signals(app):
+        session = Session(demo=demo)
+        try:
+            if backing is not None:
+                session.open_song(backing)
+            window = MainWindow(session)
+            window.show()
+            with reporting_errors(session):
+                status = app.exec()
+            window.close()
+        finally:
+            session.close()
+    return status
+
+
+def application() -> QApplication:
+    """Return Qt's application, named and styled as Woodshed."""
+    app = QApplication.instance()
+    if not isinstance(app, QApplication):
+        app = QApplication(["woodshed"])
+    app.setApplicationName("Woodshed")
+    app.setDesktopFileName("woodshed")
+    theme.apply(app)
+    return app
+
+
+@contextmanager
+def reporting_errors(session: Session) -> Iterator[None]:
+    """Send errors in the window's own code to the log and a banner, and carry on."""
+    last_reported = ""
+
+    def report(
+        kind: type[BaseException], error: BaseException, trace: TracebackType | None
+    ) -> None:
+        nonlocal last_reported
+        # A fault in painting comes back with every frame, and would fill the disk.
+        place = f"{kind}{traceback.format_tb(trace)}"
+        if place != last_reported:
+            last_reported = place
+            session.report(error)
+
+    previous, sys.excepthook = sys.excepthook, report
+    try:
+        yield
+    finally:
+        sys.excepthook = previous
+
+
+@contextmanager
+def _quitting_on_signals(app: QApplication) -> Iterator[None]:
+    """Turn Ctrl-C and its kin into an orderly quit, which a second one cannot cut short.
+
+    Python runs handlers between its own statements, and the window's timer supplies those.
+    """
+    numbers = [getattr(signal, name) for name in QUIT_SIGNALS if hasattr(signal, name)]
+    previous = {
+        number: signal.signal(number, lambda *_: QTimer.singleShot(0, app.exit))
+        for number in numbers
+    }
+    try:
+        yield
+    finally:
+        for number, handler in previous.items():
+            signal.signal(number, handler)

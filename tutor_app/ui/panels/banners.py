@@ -1,0 +1,92 @@
+"""Messages that never interrupt a take."""
+
+from PySide6.QtCore import QSize, Signal
+from PySide6.QtGui import QAccessible, QAccessibleEvent
+from PySide6.QtWidgets import QVBoxLayout
+
+from tutor_app.practice.snapshot import Banner, Mode, Remedy, Severity, Snapshot
+from tutor_app.ui import theme
+from tutor_app.ui.widgets.boxes import Frame, row
+from tutor_app.ui.widgets.buttons import Button
+from tutor_app.ui.widgets.labels import Label, describe
+
+MAX_SHOWN = 2
+"""More would squeeze the views out of a small screen. The others wait their turn."""
+MAX_CHARACTERS = 320
+LOOKS = {
+    Severity.INFO: ("info", "information", theme.INFO),
+    Severity.WARNING: ("warning", "alert", theme.ACCENT),
+    Severity.ERROR: ("error", "alert-octagon", theme.ALARM),
+}
+OPENS_A_DIALOG = (Remedy.LOCATE_SONG, Remedy.CHOOSE_DEVICES)
+
+
+class BannerRow(Frame):
+    """One message, its cure as a button if it has one, and a way to hide it."""
+
+    def __init__(self) -> None:
+        super().__init__(role="banner")
+        self.banner: Banner | None = None
+        self._icon = Label()
+        self.text = Label(wrap=True)
+        self.text.setMinimumWidth(200)
+        self.remedy = Button()
+        self.dismiss = Button("quiet")
+        self.dismiss.setIcon(theme.icon("close"))
+        self.dismiss.setIconSize(QSize(20, 20))
+        describe(self.dismiss, "Dismiss", "Hide this message (Esc)")
+        describe(self.remedy, "Remedy", "Put this right")
+        layout = row(self._icon, self.text, self.remedy, self.dismiss, gap=10, grow=self.text)
+        layout.setContentsMargins(12, 3, 4, 3)
+        self.setLayout(layout)
+        self.hide()
+
+    def show_banner(self, banner: Banner | None, *, mid_take: bool) -> None:
+        remedy = banner.remedy if banner else None
+        self.remedy.setVisible(remedy is not None and not (mid_take and remedy in OPENS_A_DIALOG))
+        if banner == self.banner:
+            return
+        self.banner = banner
+        self.setVisible(banner is not None)
+        if banner is None:
+            return
+        tone, icon, colour = LOOKS[banner.severity]
+        theme.set_tone(self, tone)
+        self._icon.setPixmap(theme.icon(icon, colour).pixmap(QSize(22, 22)))
+        self.text.setText(_shorten(banner.text))
+        self.setAccessibleName(banner.text)
+        QAccessible.updateAccessibility(QAccessibleEvent(self, QAccessible.Event.Alert))
+        if remedy:
+            self.remedy.setText(remedy.value)
+            describe(self.remedy, remedy.value, remedy.value.rstrip("…"))
+
+
+class Banners(Frame):
+    """The most severe of the session's banners."""
+
+    dismissed = Signal(object)
+    remedy_chosen = Signal(object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.rows = [BannerRow() for _ in range(MAX_SHOWN)]
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(4)
+        for line in self.rows:
+            layout.addWidget(line)
+            line.dismiss.clicked.connect(lambda _, line=line: self.dismissed.emit(line.banner))
+            line.remedy.clicked.connect(lambda _, line=line: self.remedy_chosen.emit(line.banner))
+
+    def show_snapshot(self, snapshot: Snapshot) -> None:
+        waiting = iter(snapshot.banners)
+        for line in self.rows:
+            line.show_banner(next(waiting, None), mid_take=snapshot.mode is Mode.RECORDING)
+        self.setVisible(bool(snapshot.banners))
+
+
+def _shorten(text: str) -> str:
+    """Cut from the middle, where a long name would be, and keep the cure at the end."""
+    text = " ".join(text.split())
+    half = MAX_CHARACTERS // 2
+    return text if len(text) <= MAX_CHARACTERS else f"{text[:half]} … {text[-half:]}"

@@ -1,0 +1,89 @@
+"""The top bar: the song, the mic, and how much backing is being removed."""
+
+from PySide6.QtWidgets import QSizePolicy
+
+from tutor_app.cancel.interface import Lock
+from tutor_app.practice.snapshot import Mode, Snapshot
+from tutor_app.ui import theme
+from tutor_app.ui.actions import Actions
+from tutor_app.ui.views.level_meter import LevelMeter
+from tutor_app.ui.widgets.boxes import STRETCH, Frame, column, row
+from tutor_app.ui.widgets.buttons import ActionButton
+from tutor_app.ui.widgets.labels import ElidedLabel, Label, describe
+
+VERDICTS = ((25, "Excellent", "good"), (15, "Good", "good"), (8, "Fair", "warning"))
+"""The least removal in dB that earns each word, and its tone. Anything less is poor."""
+
+
+class Header(Frame):
+    def __init__(self, actions: Actions) -> None:
+        super().__init__(role="bar")
+        self.title = ElidedLabel(role="title")
+        self.badge = Label("SIMULATION", "badge")
+        self.badge.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
+        describe(
+            self.badge,
+            "Simulation",
+            "This is the demo room: its speaker, player and mics are simulated, and the cleaning "
+            "is real. Leave it from the Sound menu.",
+        )
+        self.mic = ElidedLabel(role="muted")
+        self.meter = LevelMeter()
+        mic = Frame(column(self.mic, self.meter, gap=4))
+        mic.setFixedWidth(self.meter.minimumWidth())
+        self.removed = Label(role="title")
+        removed = Frame(column(Label("Backing removed", "muted"), self.removed, gap=0))
+        removed.setFixedWidth(206)
+        describe(
+            removed,
+            "Backing removed",
+            "How far the backing is turned down in your cleaned sound. Every 10 dB makes it "
+            "about half as loud. To get more, turn the speakers down and move the mic closer "
+            "to you.",
+        )
+        layout = row(
+            ActionButton(actions["open_song"], words=False, icon_size=24),
+            4,
+            self.title,
+            self.badge,
+            STRETCH,
+            mic,
+            12,
+            removed,
+            ActionButton(actions["sound_check"], icon_size=24),
+            ActionButton(actions["settings"], words=False, icon_size=24),
+        )
+        layout.setContentsMargins(12, 4, 12, 8)
+        self.setLayout(layout)
+
+    def show_snapshot(self, snapshot: Snapshot) -> None:
+        self.title.setText(snapshot.song.title if snapshot.song else "No song open")
+        self.badge.setVisible(snapshot.demo)
+        connection = snapshot.connection
+        self.mic.setText(f"Mic: {connection.input.id.name}" if connection else "No mic connected")
+        self.meter.show_level(snapshot.level_db, snapshot.clipping)
+        text, tone = removal(snapshot)
+        self.removed.setText(text)
+        theme.set_tone(self.removed, tone)
+
+
+def removal(snapshot: Snapshot) -> tuple[str, str]:
+    """Return the words for how much backing is removed, and their tone."""
+    if snapshot.replay:
+        return verdict(snapshot.replay.take.removed_db)
+    if snapshot.mode is Mode.STOPPED:
+        return verdict(None)
+    if snapshot.status.lock is Lock.ABSENT:
+        return "None in the mic", "muted"
+    if snapshot.status.lock is Lock.SEARCHING or snapshot.status.removed_db is None:
+        return "Listening…", "muted"
+    return verdict(snapshot.status.removed_db)
+
+
+def verdict(removed_db: float | None) -> tuple[str, str]:
+    if removed_db is None:
+        return "–", "muted"
+    shown_db = round(min(max(0, removed_db), 99))
+    earned = ((word, tone) for least, word, tone in VERDICTS if shown_db >= least)
+    word, tone = next(earned, ("Poor", "error"))
+    return f"{shown_db} dB  {word}", tone

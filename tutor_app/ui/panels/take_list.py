@@ -1,0 +1,157 @@
+"""The takes as rows that can be read from a metre away."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from PySide6.QtCore import (
+    QAbstractListModel,
+    QModelIndex,
+    QPersistentModelIndex,
+    QRect,
+    QSize,
+    Qt,
+    Signal,
+)
+from PySide6.QtGui import QColor, QPainter
+from PySide6.QtWidgets import QStyle, QStyledItemDelegate, QStyleOptionViewItem, QWidget
+
+from tutor_app.practice.take import Take
+from tutor_app.ui import theme
+from tutor_app.ui.text import clock, tooltip, when
+
+Index = QModelIndex | QPersistentModelIndex
+Role = Qt.ItemDataRole
+ROW_HEIGHT = 58
+ICON_WIDTH = 46
+
+
+@dataclass(frozen=True)
+class TakeRow:
+    take: Take
+    busy: str = ""
+    """What is being done to the take now, if anything."""
+    replaying: bool = False
+    name_the_song: bool = False
+
+    @property
+    def detail(self) -> str:
+        if self.busy:
+            return self.busy
+        if not self.take.finished:
+            return "Not cleaned yet"
+        if self.name_the_song:
+            return self.take.song_title
+        return when(self.take.created, date.today()) + (" · demo" if self.take.simulated else "")
+
+    @property
+    def marks(self) -> list[str]:
+        """What went wrong in the take, a sentence each."""
+        stalls = ", ".join(clock(time_s) for time_s in self.take.stalls_s[:8])
+        return ([f"Playback skipped at {stalls}."] if stalls else []) + list(self.take.warnings)
+
+    @property
+    def description(self) -> str:
+        take = self.take
+        lines = [take.name, f"{clock(take.duration_s)} of {take.song_title}"]
+        if take.removed_db is not None:
+            lines.append(f"Backing removed: {take.removed_db:.0f} dB")
+        if take.simulated:
+            lines.append("Simulated in the demo room.")
+        if take.read_only:
+            lines.append("Made by a newer Woodshed, so it cannot be changed here.")
+        return "\n".join(lines + self.marks)
+
+
+class TakeModel(QAbstractListModel):
+    renamed = Signal(object, str)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.rows: list[TakeRow] = []
+
+    def show_rows(self, rows: list[TakeRow]) -> None:
+        """Reset only if takes came or went, because that would end a renaming."""
+        if [row.take.folder for row in rows] != [row.take.folder for row in self.rows]:
+            self.beginResetModel()
+            self.rows = rows
+            self.endResetModel()
+        elif rows != self.rows:
+            self.rows = rows
+            # Changing a single index would overwrite what has been typed into its editor.
+            self.layoutChanged.emit()
+
+    def rowCount(self, parent: Index | None = None) -> int:
+        return len(self.rows)
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        return super().flags(index) | Qt.ItemFlag.ItemIsEditable
+
+    def data(self, index: Index, role: int = Role.DisplayRole) -> object:
+        row = self.rows[index.row()]
+        if role in (Role.DisplayRole, Role.EditRole):
+            return row.take.name
+        if role == Role.ToolTipRole:
+            return tooltip(row.description)
+        if role == Role.AccessibleTextRole:
+            return row.description
+        return None
+
+    def setData(self, index: Index, value: object, role: int = Role.EditRole) -> bool:
+        take, name = self.rows[index.row()].take, str(value).strip()
+        if name and name != take.name:
+            self.renamed.emit(take, name)
+        return True
+
+
+class TakeDelegate(QStyledItemDelegate):
+    def __init__(self, model: TakeModel) -> None:
+        super().__init__(model)
+        self._model = model
+
+    def sizeHint(self, option: QStyleOptionViewItem, index: Index) -> QSize:
+        return QSize(0, ROW_HEIGHT)
+
+    def updateEditorGeometry(
+        self, editor: QWidget, option: QStyleOptionViewItem, index: Index
+    ) -> None:
+        editor.setGeometry(option.rect.adjusted(ICON_WIDTH - 4, 4, -6, -ROW_HEIGHT // 2 + 1))
+
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
+        row = self._model.rows[index.row()]
+        box = option.rect.adjusted(1, 2, -1, -2)
+        painter.save()
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        if option.state & QStyle.StateFlag.State_Selected:
+            focused = option.state & QStyle.StateFlag.State_HasFocus
+            painter.setPen(QColor(theme.FAINT if focused else theme.RAISED))
+            painter.setBrush(QColor(theme.RAISED))
+            painter.drawRoundedRect(box, 8, 8)
+
+        icon = theme.icon("play-circle") if row.take.finished else theme.icon("timer-sand")
+        if row.replaying:
+            icon = theme.icon("volume-high", theme.CLEANED)
+        icon.paint(painter, QRect(box.left() + 7, box.center().y() - 14, 30, 30))
+
+        top = QRect(box.left() + ICON_WIDTH, box.top() + 6, box.width() - ICON_WIDTH - 10, 22)
+        bottom = top.translated(0, 21)
+        painter.setFont(theme.font(14))
+        painter.setPen(QColor(theme.MUTED))
+        duration = clock(row.take.duration_s)
+        painter.drawText(top, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter, duration)
+        top.adjust(0, 0, -painter.fontMetrics().horizontalAdvance(duration) - 8, 0)
+        if row.marks or row.take.read_only:
+            mark = theme.icon("alert", theme.ACCENT) if row.marks else theme.icon("lock")
+            mark.paint(painter, QRect(bottom.right() - 17, bottom.top() + 2, 18, 18))
+            bottom.adjust(0, 0, -22, 0)
+        painter.setFont(theme.font(13))
+        _draw_line(painter, bottom, row.detail, theme.CLEANED if row.busy else theme.MUTED)
+        painter.setFont(theme.font(15, bold=True))
+        _draw_line(painter, top, row.take.name, theme.TEXT)
+        painter.restore()
+
+
+def _draw_line(painter: QPainter, box: QRect, text: str, colour: str) -> None:
+    line = " ".join(text.split())
+    painter.setPen(QColor(colour))
+    shown = painter.fontMetrics().elidedText(line, Qt.TextElideMode.ElideRight, box.width())
+    painter.drawText(box, Qt.AlignmentFlag.AlignVCenter, shown)

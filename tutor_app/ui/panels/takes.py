@@ -1,0 +1,134 @@
+"""The list of takes, with the buttons that work on the selected one."""
+
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QAction, QKeyEvent, QMouseEvent
+from PySide6.QtWidgets import QListView, QMenu, QSizePolicy, QStackedWidget
+
+from tutor_app.practice.snapshot import Snapshot
+from tutor_app.practice.take import Take
+from tutor_app.ui.actions import Actions
+from tutor_app.ui.panels.take_list import ICON_WIDTH, TakeDelegate, TakeModel, TakeRow
+from tutor_app.ui.widgets.boxes import STRETCH, Frame, column, row
+from tutor_app.ui.widgets.buttons import ActionButton
+from tutor_app.ui.widgets.labels import Label, describe
+
+CONTEXT_MENU = ("replay", "export_take", "rename_take", "clean_again", "delete_take")
+
+
+class TakesPanel(Frame):
+    def __init__(self, actions: Actions) -> None:
+        super().__init__(role="card")
+        self._shown: object = None
+        self.model = TakeModel()
+        self.list = _TakeView(actions["replay"])
+        self.list.setModel(self.model)
+        self.list.setItemDelegate(TakeDelegate(self.model))
+        self._menu = QMenu(self)
+        self._menu.addActions([actions[name] for name in CONTEXT_MENU])
+        self.list.customContextMenuRequested.connect(self._show_menu)
+
+        empty = Label("No takes yet.\nEach one you record is kept here.", "muted", wrap=True)
+        empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._pages = QStackedWidget()
+        self._pages.addWidget(empty)
+        self._pages.addWidget(self.list)
+        self.marks = Label(role="muted", wrap=True)
+        self.marks.setProperty("tone", "warning")
+        self.marks.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.marks.setMaximumHeight(96)
+
+        export = ActionButton(actions["export_take"])
+        export.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+        self.setLayout(
+            column(
+                row(
+                    4,
+                    Label("Takes", "heading"),
+                    STRETCH,
+                    ActionButton(actions["import_recording"], "small", words=False),
+                ),
+                self._pages,
+                self.marks,
+                row(
+                    export,
+                    ActionButton(actions["rename_take"], words=False),
+                    ActionButton(actions["delete_take"], words=False),
+                    gap=6,
+                ),
+                margin=8,
+                grow=self._pages,
+            )
+        )
+
+    @property
+    def selected(self) -> Take | None:
+        index = self.list.currentIndex()
+        return self.model.rows[index.row()].take if index.isValid() else None
+
+    def rename_selected(self) -> None:
+        self.list.setFocus()
+        self.list.edit(self.list.currentIndex())
+
+    def show_snapshot(self, snapshot: Snapshot) -> None:
+        busy = {job.take: f"Working… {job.progress:.0%}" for job in snapshot.jobs if job.take}
+        replayed = snapshot.replay.take.folder if snapshot.replay else None
+        no_song = snapshot.song is None
+        if (shown := (snapshot.takes, busy, replayed, no_song)) != self._shown:
+            self._shown = shown
+            self._show_rows(
+                [
+                    TakeRow(take, busy.get(take.folder, ""), take.folder == replayed, no_song)
+                    for take in snapshot.takes
+                ]
+            )
+        index = self.list.currentIndex()
+        marks = self.model.rows[index.row()].marks if index.isValid() else []
+        self.marks.setText(marks[0] if marks else "")
+        self.marks.setVisible(bool(marks))
+
+    def _show_rows(self, rows: list[TakeRow]) -> None:
+        known = {line.take.folder for line in self.model.rows}
+        selected, place = self.selected, self.list.currentIndex().row()
+        self.model.show_rows(rows)
+        self._pages.setCurrentIndex(int(bool(rows)))
+        if rows and not self.list.currentIndex().isValid():
+            # A take that has just arrived is the one that the user wants to hear or export.
+            folders = [line.take.folder for line in rows]
+            wanted = [folder for folder in folders if folder not in known]
+            if selected and selected.folder in folders:
+                wanted.append(selected.folder)
+            place = folders.index(wanted[0]) if wanted else min(max(place, 0), len(rows) - 1)
+            self.list.setCurrentIndex(self.model.index(place))
+
+    def _show_menu(self, point: QPoint) -> None:
+        if self.list.indexAt(point).isValid():
+            self._menu.popup(self.list.viewport().mapToGlobal(point))
+
+
+class _TakeView(QListView):
+    """Replays a take on Enter, on a double click, or on a click on its play button."""
+
+    def __init__(self, replay: QAction) -> None:
+        super().__init__()
+        self._replay = replay
+        self.setObjectName("takes")
+        self.setUniformItemSizes(True)
+        self.setEditTriggers(QListView.EditTrigger.NoEditTriggers)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        describe(self, "Takes", "Your takes. Up and Down select one, and Enter replays it.")
+        self.doubleClicked.connect(replay.trigger)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        renaming = self.state() is QListView.State.EditingState
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and not renaming:
+            self._replay.trigger()
+        else:
+            super().keyPressEvent(event)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        super().mouseReleaseEvent(event)
+        point = event.position().toPoint()
+        on_button = point.x() < ICON_WIDTH and self.indexAt(point).isValid()
+        if on_button and event.button() is Qt.MouseButton.LeftButton:
+            self._replay.trigger()

@@ -1,0 +1,34 @@
+"""Numbers as a musician reads them, and the user's own words kept from being read as markup."""
+
+import html
+from datetime import date, datetime
+
+
+def clock(seconds: float) -> str:
+    """Return 0:42, or 1:02:03 from an hour on."""
+    minutes, second = divmod(int(max(seconds, 0)), 60)
+    hours, minute = divmod(minutes, 60)
+    return f"{hours}:{minute:02}:{second:02}" if hours else f"{minute}:{second:02}"
+
+
+def when(moment: datetime, today: date) -> str:
+    """Return the shortest way to say when something was: "Today 14:05", "Monday 09:30"."""
+    moment = moment.astimezone()
+    days_ago = (today - moment.date()).days
+    if days_ago == 0:
+        return f"Today {moment:%H:%M}"
+    if days_ago == 1:
+        return f"Yesterday {moment:%H:%M}"
+    if 1 < days_ago < 7:
+        return f"{moment:%A %H:%M}"
+    return f"{moment.day} {moment:%b %Y}"
+
+
+def tooltip(text: str) -> str:
+    """Return a tooltip that shows `text` literally. Qt would guess whether it is HTML."""
+    return "<qt>" + html.escape(text).replace("\n", "<br>") + "</qt>"
+
+
+def caption(text: str) -> str:
+    """Return `text` for a menu or button, where & marks a key and a tab starts the shortcut."""
+    return " ".join(text.split()).replace("&", "&&")

@@ -1,0 +1,1 @@
+"""Pictures of sound. Each is cheap to paint, so that the audio never waits for it."""

@@ -1,0 +1,157 @@
+"""The main window: it lays the panels out and hands each snapshot to them."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QMimeData, Qt, QTimer, Signal
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QWidget
+
+from tutor_app.practice.session import Session
+from tutor_app.ui.actions import Actions
+from tutor_app.ui.commands import Commands
+from tutor_app.ui.memory import Memory, encode_state
+from tutor_app.ui.menus import MenuBar
+from tutor_app.ui.panels.banners import Banners
+from tutor_app.ui.panels.header import Header
+from tutor_app.ui.panels.jobs import JobBar
+from tutor_app.ui.panels.sound import SoundPanel
+from tutor_app.ui.panels.takes import TakesPanel
+from tutor_app.ui.panels.timeline import Timeline
+from tutor_app.ui.panels.transport import TransportBar
+from tutor_app.ui.panels.welcome import Welcome
+from tutor_app.ui.widgets.boxes import Frame, column
+
+FRAME_MS = 33
+GAP = 8
+VIEW_TOGGLES = ("show_takes", "show_details")
+
+
+class MainWindow(QMainWindow):
+    """Whoever made the session closes it, after this window."""
+
+    refreshed = Signal(object)
+    """Each new snapshot, for dialogs that show it too."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self.session = session
+        self._memory = Memory(session)
+        self.action = Actions(self)
+        self.commands = Commands(self, session, self._memory)
+        self.menus = MenuBar(self.action)
+        self.header = Header(self.action)
+        self.banners = Banners()
+        self.welcome = Welcome(self.action)
+        self.timeline = Timeline(self.action)
+        self.sound = SoundPanel()
+        self.takes = TakesPanel(self.action)
+        self.jobs = JobBar()
+        self.transport = TransportBar(self.action)
+        self._lay_out()
+        self._connect()
+        self._recall_layout()
+        self.refresh()
+        self._timer = QTimer(self, interval=FRAME_MS, timerType=Qt.TimerType.PreciseTimer)
+        self._timer.timeout.connect(self.refresh)
+        self._timer.start()
+
+    def refresh(self) -> None:
+        """Show the present. Each panel repaints only what has changed."""
+        snapshot = self.session.snapshot()
+        self.takes.show_snapshot(snapshot)
+        self.action.show_snapshot(snapshot, self.takes.selected)
+        self.action["full_screen"].setChecked(self.isFullScreen())
+        for panel in (
+            self.menus,
+            self.header,
+            self.banners,
+            self.welcome,
+            self.timeline,
+            self.sound,
+            self.transport,
+        ):
+            panel.show_snapshot(snapshot)
+        self.jobs.show_jobs(snapshot.jobs)
+        self.sound.show_spectra(self.session.new_spectra())
+        loaded = snapshot.song or snapshot.replay
+        self._pages.setCurrentWidget(self._stage if loaded else self.welcome)
+        # Qt takes [*] in a title for its own placeholder, unless it is doubled.
+        song = snapshot.song.title.replace("[*]", "[*][*]") + " – " if snapshot.song else ""
+        self.setWindowTitle(f"{song}Woodshed")
+        self.refreshed.emit(snapshot)
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self._timer.stop()
+        self._memory.put(
+            geometry=encode_state(self.saveGeometry()),
+            columns=encode_state(self._columns.saveState()),
+            rows=encode_state(self._stage.saveState()),
+            **{name: str(self.action[name].isChecked()) for name in VIEW_TOGGLES},
+        )
+        event.accept()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if _dropped_file(event.mimeData()) and self.action["open_song"].isEnabled():
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        if path := _dropped_file(event.mimeData()):
+            self.session.open_song(path)
+            event.acceptProposedAction()
+
+    def _lay_out(self) -> None:
+        self._stage = _splitter(Qt.Orientation.Vertical, self.timeline, self.sound, grow=1)
+        self._stage.setSizes([116, 400])
+        self._pages = QStackedWidget()
+        self._pages.addWidget(self.welcome)
+        self._pages.addWidget(self._stage)
+        self.side = Frame(column(self.takes, self.jobs, grow=self.takes))
+        self._columns = _splitter(Qt.Orientation.Horizontal, self._pages, self.side, grow=0)
+        self._columns.setSizes([900, 264])
+        middle = column(self.banners, self._columns, margin=GAP, grow=self._columns)
+        whole = Frame(column(self.header, middle, self.transport, gap=0, grow=middle))
+        self.setMenuBar(self.menus)
+        self.setCentralWidget(whole)
+        self.setAcceptDrops(True)
+        # Start with no button focused, or a stray Enter would press it.
+        whole.setFocus()
+
+    def _connect(self) -> None:
+        session = self.session
+        for name, action in self.action.items():
+            action.triggered.connect(getattr(self.commands, name))
+        self.menus.song_chosen.connect(session.open_song)
+        self.welcome.song_chosen.connect(session.open_song)
+        self.banners.dismissed.connect(lambda banner: session.dismiss(banner.key))
+        self.banners.remedy_chosen.connect(self.commands.apply_remedy)
+        self.timeline.waveform.seek_requested.connect(session.seek)
+        self.takes.model.renamed.connect(session.rename_take)
+        self.takes.list.selectionModel().currentChanged.connect(self._selection_changed)
+        self.jobs.cancelled.connect(session.cancel_job)
+        self.transport.volume_changed.connect(lambda level: session.configure(volume_db=level))
+
+    def _selection_changed(self) -> None:
+        """A click selects and replays within one frame, so the actions cannot wait for the next."""
+        self.action.show_snapshot(self.session.snapshot(), self.takes.selected)
+
+    def _recall_layout(self) -> None:
+        if not self.restoreGeometry(self._memory.get_state("geometry")):
+            room = self.screen().availableGeometry()
+            self.resize(min(1280, room.width()), min(800, room.height() - 40))
+        self._columns.restoreState(self._memory.get_state("columns"))
+        self._stage.restoreState(self._memory.get_state("rows"))
+        for name in VIEW_TOGGLES:
+            self.action[name].setChecked(self._memory.get(name) != "False")
+            getattr(self.commands, name)()
+
+
+def _splitter(orientation: Qt.Orientation, *widgets: QWidget, grow: int) -> QSplitter:
+    splitter = QSplitter(orientation, childrenCollapsible=False, handleWidth=GAP)
+    for widget in widgets:
+        splitter.addWidget(widget)
+    splitter.setStretchFactor(grow, 1)
+    return splitter
+
+
+def _dropped_file(data: QMimeData) -> Path | None:
+    return next((Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()), None)
