@@ -3,7 +3,9 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QFormLayout, QPushButton, QWidget
 
-from tutor_app.ui.widgets.labels import describe
+from tutor_app.ui.widgets.labels import Label, describe
+
+ROW_HEIGHT = 34
 
 
 class Dialog(QDialog):
@@ -40,4 +42,8 @@ class Form(QFormLayout):
 
     def add(self, name: str, control: QWidget, tip: str) -> None:
         describe(control, name, tip)
-        self.addRow(name, control)
+        control.setMinimumHeight(ROW_HEIGHT)
+        label = Label(name)
+        label.setBuddy(control)
+        label.setMinimumHeight(ROW_HEIGHT)
+        self.addRow(label, control)

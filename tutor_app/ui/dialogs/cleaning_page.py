@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QDoubleSpinBox, QRadioButton
 
 from tutor_app.cancel.options import SbwOptions
@@ -75,7 +75,6 @@ class CleaningPage(Frame):
         self.advanced = Button("quiet")
         self.advanced.setText("Advanced")
         self.advanced.setIcon(theme.icon("chevron-right"))
-        self.advanced.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         describe(self.advanced, "Advanced", "Show the parameters of SBW, the simple method")
         self.advanced.clicked.connect(lambda: self._unfold(parameters))
         layout.addLayout(row(self.advanced, STRETCH))

@@ -46,8 +46,7 @@ class DevicesPage(Frame):
         self.spacing = QDoubleSpinBox(minimum=0.1, maximum=200, singleStep=0.5, suffix=" cm")
         self.spacing.setKeyboardTracking(False)
         self._demo_note = Label(
-            "These are the demo room's simulated devices. "
-            "To use your own, switch off Demo room in the Sound menu.",
+            "These are the demo room's simulated devices. Leave it to choose your own.",
             "muted",
             wrap=True,
         )

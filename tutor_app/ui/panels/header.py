@@ -8,7 +8,7 @@ from tutor_app.ui import theme
 from tutor_app.ui.actions import Actions
 from tutor_app.ui.views.level_meter import LevelMeter
 from tutor_app.ui.widgets.boxes import STRETCH, Frame, column, row
-from tutor_app.ui.widgets.buttons import ActionButton
+from tutor_app.ui.widgets.buttons import ActionButton, Button
 from tutor_app.ui.widgets.labels import ElidedLabel, Label, describe
 
 VERDICTS = ((25, "Excellent", "good"), (15, "Good", "good"), (8, "Fair", "warning"))
@@ -25,8 +25,12 @@ class Header(Frame):
             self.badge,
             "Simulation",
             "This is the demo room: its speaker, player and mics are simulated, and the cleaning "
-            "is real. Leave it from the Sound menu.",
+            "is real.",
         )
+        self.leave_demo = Button("quiet")
+        self.leave_demo.setText("Leave")
+        describe(self.leave_demo, "Leave the demo room", "Go back to your own mic and speakers")
+        self.leave_demo.clicked.connect(actions["demo"].trigger)
         self.mic = ElidedLabel(role="muted")
         self.meter = LevelMeter()
         mic = Frame(column(self.mic, self.meter, gap=4))
@@ -42,16 +46,17 @@ class Header(Frame):
             "to you.",
         )
         layout = row(
-            ActionButton(actions["open_song"], words=False, icon_size=24),
+            ActionButton(actions["open_song"], text="", icon_size=24),
             4,
             self.title,
             self.badge,
+            self.leave_demo,
             STRETCH,
             mic,
             12,
             removed,
             ActionButton(actions["sound_check"], icon_size=24),
-            ActionButton(actions["settings"], words=False, icon_size=24),
+            ActionButton(actions["settings"], text="", icon_size=24),
         )
         layout.setContentsMargins(12, 4, 12, 8)
         self.setLayout(layout)
@@ -59,6 +64,7 @@ class Header(Frame):
     def show_snapshot(self, snapshot: Snapshot) -> None:
         self.title.setText(snapshot.song.title if snapshot.song else "No song open")
         self.badge.setVisible(snapshot.demo)
+        self.leave_demo.setVisible(snapshot.demo and snapshot.mode in (Mode.STOPPED, Mode.PLAYING))
         connection = snapshot.connection
         self.mic.setText(f"Mic: {connection.input.id.name}" if connection else "No mic connected")
         self.meter.show_level(snapshot.level_db, snapshot.clipping)

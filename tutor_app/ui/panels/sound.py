@@ -8,7 +8,7 @@ from tutor_app.practice.snapshot import Hear, Snapshot, Spectra
 from tutor_app.ui import theme
 from tutor_app.ui.views.band_gains import BandGains
 from tutor_app.ui.views.dial import Dial
-from tutor_app.ui.views.spectrogram import ColourScale, Spectrogram
+from tutor_app.ui.views.spectrogram import AXIS_WIDTH, HISTORY_S, ColourScale, Spectrogram
 from tutor_app.ui.widgets.boxes import STRETCH, Frame, column, row
 from tutor_app.ui.widgets.labels import ElidedLabel, Label, describe
 
@@ -21,8 +21,8 @@ class SoundPanel(Frame):
         super().__init__()
         self._scale = ColourScale()
         self._replayed: Path | None = None
-        self.raw = Spectrogram(time_axis=False)
-        self.cleaned = Spectrogram(time_axis=True)
+        self.raw = Spectrogram()
+        self.cleaned = Spectrogram()
         describe(self.raw, "Raw sound", f"You and the backing together. {HOW_TO_READ}")
         describe(self.cleaned, "Cleaned sound", f"The same without the backing. {HOW_TO_READ}")
         self._captions = {hear: ElidedLabel(role="muted") for hear in Hear}
@@ -38,6 +38,10 @@ class SoundPanel(Frame):
             pictures.addLayout(heading, 2 * place, 0)
             pictures.addWidget(picture, 2 * place + 1, 0)
             pictures.setRowStretch(2 * place + 1, 1)
+        times = row(
+            AXIS_WIDTH, Label(f"{HISTORY_S} s ago", "muted"), STRETCH, Label("now", "muted"), gap=0
+        )
+        pictures.addLayout(times, 4, 0)
 
         self.bands = BandGains()
         self.dial = Dial()

@@ -45,14 +45,16 @@ class TakesPanel(Frame):
                     4,
                     Label("Takes", "heading"),
                     STRETCH,
-                    ActionButton(actions["import_recording"], "small", words=False),
+                    ActionButton(
+                        actions["import_recording"], "small", text="Import…", icon_size=18
+                    ),
                 ),
                 self._pages,
                 self.marks,
                 row(
                     export,
-                    ActionButton(actions["rename_take"], words=False),
-                    ActionButton(actions["delete_take"], words=False),
+                    ActionButton(actions["rename_take"], text=""),
+                    ActionButton(actions["delete_take"], text=""),
                     gap=6,
                 ),
                 margin=8,

@@ -21,9 +21,9 @@ class TransportBar(Frame):
         super().__init__(role="bar")
         self._volume_db: float | None = None
         self.play = ActionButton(actions["play_pause"], "transport", icon_size=28)
-        self.play.setMinimumWidth(116)
+        self.play.setFixedWidth(124)
         self.record = ActionButton(actions["record"], "record", icon_size=28)
-        self.record.setMinimumWidth(130)
+        self.record.setFixedWidth(136)
         self.position = Label(role="clock")
         self.position.setAccessibleName("Position")
         self.duration = Label(role="lead")
@@ -33,7 +33,7 @@ class TransportBar(Frame):
         self.volume.setSingleStep(VOLUME_STEP_DB)
         self.volume.setPageStep(3 * VOLUME_STEP_DB)
         self.volume.setFixedWidth(164)
-        self.volume.valueChanged.connect(self.volume_changed)
+        self.volume.valueChanged.connect(lambda level_db: self.volume_changed.emit(level_db))
         describe(self.volume, "Backing volume", "How loud the backing plays (+ and −)")
         self._volume_text = Label(role="muted")
         self._where_heard = Label(role="muted")
@@ -45,7 +45,7 @@ class TransportBar(Frame):
         layout = row(
             self.play,
             self.record,
-            ActionButton(actions["stop"], "transport", words=False, icon_size=28),
+            ActionButton(actions["stop"], "transport", text="", icon_size=28),
             10,
             self.position,
             self.duration,
@@ -64,7 +64,7 @@ class TransportBar(Frame):
                 ActionButton(actions["hear_cleaned"], "cleaned"),
                 gap=0,
             ),
-            ActionButton(actions["monitor"], "transport", words=False, icon_size=28),
+            ActionButton(actions["monitor"], "transport", text="", icon_size=28),
         )
         layout.setContentsMargins(12, 8, 12, 8)
         layout.setStretch(layout.indexOf(self.duration) + 1, 1000)

@@ -48,7 +48,6 @@ class Welcome(Frame):
         for index, button in enumerate(self.recent):
             button.hide()
             button.setIcon(theme.icon("music-note", theme.MUTED))
-            button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
             describe(button, "Recent song", "Open this song again")
             button.clicked.connect(lambda _, index=index: self.song_chosen.emit(self._songs[index]))
         self.setLayout(

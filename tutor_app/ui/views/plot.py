@@ -29,5 +29,6 @@ class Plot(pg.GraphicsView):
     def _make_axis(self, side: str) -> pg.AxisItem:
         axis = pg.AxisItem(side, pen=pg.mkPen(None), textPen=theme.MUTED, linkView=self.view)
         axis.setStyle(tickFont=theme.font(12), tickLength=0, hideOverlappingLabels=False)
+        axis.setTickPen(pg.mkPen(theme.SURFACE))
         axis.setTicks([[]])
         return axis

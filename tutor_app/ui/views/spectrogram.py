@@ -11,6 +11,7 @@ from tutor_app.dsp.arrays import Array
 from tutor_app.practice.spectrogram import COLUMNS_PER_S, ROW_HZ, ROWS_PER_OCTAVE
 from tutor_app.ui.views.plot import Plot
 
+AXIS_WIDTH = 30
 HISTORY_S = 10
 COLUMNS = HISTORY_S * COLUMNS_PER_S
 ROWS = ROW_HZ.size
@@ -45,22 +46,18 @@ class ColourScale:
 class Spectrogram(Plot):
     """The last ten seconds, newest at the right, with an octave for each equal step upwards."""
 
-    def __init__(self, *, time_axis: bool) -> None:
+    def __init__(self) -> None:
         self._octaves_per_label = 0
-        super().__init__(left_width=30)
+        super().__init__(left_width=AXIS_WIDTH)
         self.picture = _ScrollingPicture()
         self.view.addItem(self.picture)
         self.view.setRange(self.picture.boundingRect())
         self.setMinimumHeight(60)
-        if time_axis:
-            ticks = [(COLUMNS - s * COLUMNS_PER_S, f"{s} s ago") for s in range(2, HISTORY_S, 2)]
-            self.bottom.setTicks([ticks])
-        else:
-            self.bottom.setHeight(0)
+        self.bottom.setHeight(0)
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         super().resizeEvent(event)
-        step = 1 if self.height() > 150 else 2
+        step = 1 if self.height() > 130 else 2
         if event is not None and step != self._octaves_per_label:
             self._octaves_per_label = step
             ticks = [(row_of(C0_HZ * 2**octave), f"C{octave}") for octave in range(2, 10, step)]

@@ -1,16 +1,17 @@
-"""Buttons that stand for actions."""
+"""The window's buttons."""
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QKeyEvent
-from PySide6.QtWidgets import QToolButton
+from PySide6.QtWidgets import QPushButton
 
 
-class Button(QToolButton):
+class Button(QPushButton):
     """A button that Enter presses, because Space always plays and pauses."""
 
     def __init__(self, role: str = "") -> None:
         super().__init__()
         self.setProperty("role", role)
+        self.setAutoDefault(False)
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
@@ -21,20 +22,30 @@ class Button(QToolButton):
 
 
 class ActionButton(Button):
-    """Takes its words, icon, tooltip and state from an action."""
+    """Follows an action's icon, tooltip and state, and its words unless `text` replaces them."""
 
     def __init__(
-        self, action: QAction, role: str = "", *, words: bool = True, icon_size: int = 20
+        self, action: QAction, role: str = "", *, text: str | None = None, icon_size: int = 20
     ) -> None:
         super().__init__(role)
-        self.setDefaultAction(action)
+        self._action = action
+        self._text = text
         self.setIconSize(QSize(icon_size, icon_size))
-        if action.icon().isNull():
-            self.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextOnly)
-        elif words:
-            self.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        self._take_name()
-        action.changed.connect(self._take_name)
+        self.setCheckable(action.isCheckable())
+        self._follow()
+        action.changed.connect(self._follow)
+        self.clicked.connect(action.trigger)
 
-    def _take_name(self) -> None:
-        self.setAccessibleName(self.defaultAction().text().replace("&", "").rstrip("…"))
+    def nextCheckState(self) -> None:
+        """A click leaves the state to the action."""
+
+    def _follow(self) -> None:
+        action = self._action
+        text = action.text() if self._text is None else self._text
+        # Qt leaves too small a gap after an icon, and has no setting for it.
+        self.setText(f" {text}" if text and not action.icon().isNull() else text)
+        self.setIcon(action.icon())
+        self.setAccessibleName((text or action.text()).rstrip("…"))
+        self.setToolTip(action.toolTip())
+        self.setEnabled(action.isEnabled())
+        self.setChecked(action.isChecked())

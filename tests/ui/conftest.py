@@ -1,0 +1,128 @@
+"""Windows for the tests: one on a real session in the demo room, and one on staged snapshots."""
+
+import os
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+from unittest.mock import create_autospec
+
+import numpy as np
+import pytest
+
+os.environ["QT_QPA_PLATFORM"] = "offscreen"
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeySequence
+from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit
+
+from tutor_app.audio.card import Device, DeviceId
+from tutor_app.practice.session import Session
+from tutor_app.practice.snapshot import Connection, Snapshot, SongView, Spectra, Waveform
+from tutor_app.practice.spectrogram import ROW_HZ
+from tutor_app.practice.take import Take
+from tutor_app.ui.app import application
+from tutor_app.ui.window import MainWindow
+
+
+class User:
+    """Works a window through keys and clicks."""
+
+    def __init__(self, qtbot, session):
+        self.qtbot, self.session = qtbot, session
+        self.window = MainWindow(session)
+        qtbot.addWidget(self.window)
+        self.window.show()
+        self.window.resize(1280, 660)
+        self._activate()
+
+    @property
+    def dialog(self):
+        return QApplication.activeModalWidget()
+
+    def press(self, keys):
+        self._activate()
+        self.window.refresh()
+        self.qtbot.keySequence(QApplication.focusWidget() or self.window, QKeySequence(keys))
+
+    def click(self, widget, **where):
+        self.window.refresh()
+        assert widget.isVisible() and widget.isEnabled()
+        self.qtbot.mouseClick(widget, Qt.MouseButton.LeftButton, **where)
+
+    def choose_file(self, path):
+        dialog = self.dialog
+        assert isinstance(dialog, QFileDialog)
+        dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
+        dialog.accept()
+
+    def wait(self, ready):
+        """Let the window run until a snapshot is ready, and return that."""
+        self.qtbot.waitUntil(lambda: bool(ready(self.session.snapshot())), timeout=120_000)
+        self.window.refresh()
+        return self.session.snapshot()
+
+    def _activate(self):
+        self.window.activateWindow()
+        self.qtbot.waitUntil(self.window.isActiveWindow)
+
+
+class StagedUser(User):
+    """Sees whatever a test stages. `session` notes the commands and carries none out."""
+
+    device = Device(DeviceId("Interface", "ALSA"), inputs=8, outputs=2, rate=48_000)
+    waveform = Waveform(-np.ones(100), np.ones(100), duration_s=200.0)
+
+    def __init__(self, qtbot):
+        session = create_autospec(Session, instance=True)
+        session.new_spectra.return_value = Spectra(*np.zeros((2, 0, ROW_HZ.size)))
+        session.snapshot.return_value = Snapshot(
+            devices=(self.device,),
+            connection=Connection(self.device, self.device, 48_000, (0,)),
+            song=SongView("Blues", Path("blues.wav"), 200.0, self.waveform),
+            takes=(self.take(2), self.take(1)),
+        )
+        super().__init__(qtbot, session)
+
+    @staticmethod
+    def take(number, **changes):
+        take = Take(Path(str(number)), f"Take {number}", datetime.now(), 48_000, 480_000)
+        return replace(take, **{"finished": True, **changes})
+
+    def stage(self, **changes):
+        self.session.snapshot.return_value = replace(self.session.snapshot(), **changes)
+        self.window.refresh()
+        QApplication.processEvents()
+
+
+@pytest.fixture(scope="session")
+def styled(qapp):
+    return application()
+
+
+@pytest.fixture
+def staged(styled, qtbot):
+    user = StagedUser(qtbot)
+    yield user
+    while user.dialog:
+        user.dialog.close()
+
+
+@pytest.fixture
+def start(styled, qtbot, tmp_path):
+    """Return a function that starts Woodshed in the demo room, quitting the one before."""
+    running = []
+
+    def quit_():
+        while running:
+            user = running.pop()
+            user.window.close()
+            user.session.close()
+
+    def start_():
+        quit_()
+        running.append(User(qtbot, Session(demo=True, home=tmp_path / "home")))
+        running[0].wait(lambda now: now.connection and now.song)
+        return running[0]
+
+    yield start_
+    quit_()

@@ -1,0 +1,169 @@
+"""What the window shows for a snapshot, and which commands it passes on."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
+from PySide6.QtGui import QColor, QDesktopServices, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QApplication
+
+from tutor_app.cancel.interface import Lock, Status
+from tutor_app.practice.settings import Settings
+from tutor_app.practice.snapshot import Banner, Job, Mode, Remedy, Replay, Severity, Spectra
+from tutor_app.practice.spectrogram import ROW_HZ
+
+
+@pytest.mark.parametrize(
+    ("status", "words"),
+    [
+        (Status(Lock.SEARCHING), "Listening…"),
+        (Status(Lock.ABSENT), "None in the mic"),
+        (Status(Lock.LOCKED, removed_db=27.6), "28 dB  Excellent"),
+        (Status(Lock.LOCKED, removed_db=4.0), "4 dB  Poor"),
+    ],
+)
+def test_it_says_how_much_backing_is_removed(staged, status, words):
+    staged.stage(mode=Mode.PLAYING, status=status)
+    assert staged.window.header.removed.text() == words
+
+
+def test_the_dial_asks_for_two_mics_and_then_points(staged):
+    dial = staged.window.sound.dial
+    assert "two mics" in dial.caption
+    pair = replace(staged.session.snapshot().connection, input_channels=(0, 1))
+    staged.stage(connection=pair, status=Status(angle_deg=-21.3))
+    assert dial.caption == "21° towards mic 2"
+
+
+def test_a_note_is_drawn_beside_its_name_and_alike_in_both_pictures(staged):
+    sound = staged.window.sound
+    columns = np.full((500, ROW_HZ.size), -120.0)
+    columns[:, np.abs(ROW_HZ - 261.63).argmin()] = -20
+    sound.show_spectra(Spectra(columns, columns))
+    assert np.array_equal(sound.raw.picture.pixels, sound.cleaned.picture.pixels)
+    image = sound.raw.grab().toImage()
+    lightness = [image.pixelColor(200, y).lightness() for y in range(image.height())]
+    (c4,) = [row for row, name in sound.raw.left._tickLevels[0] if name == "C4"]
+    label_y = sound.raw.view.mapViewToScene(QPointF(0, c4)).y()
+    assert np.argmax(lightness) == pytest.approx(label_y, abs=1.5)
+
+
+def test_a_quieter_cleaned_signal_looks_darker_and_bad_numbers_do_no_harm(staged):
+    sound = staged.window.sound
+    raw = np.full((3, ROW_HZ.size), -30.0)
+    raw[0, :2] = np.nan, -np.inf
+    sound.show_spectra(Spectra(raw, raw - 25))
+    raw_pixel, cleaned_pixel = (v.picture.pixels[130, -1] for v in (sound.raw, sound.cleaned))
+    assert QColor(int(cleaned_pixel)).lightness() < QColor(int(raw_pixel)).lightness() - 40
+
+
+def test_the_bars_follow_the_band_gains(staged):
+    centres_hz, gains = np.geomspace(50, 16_000, 39), np.linspace(0, 1, 39)
+    staged.stage(status=Status(band_centres_hz=centres_hz, band_gains=np.ones(39)))
+    for _ in range(15):
+        staged.stage(status=Status(band_centres_hz=centres_hz, band_gains=gains))
+    assert staged.window.sound.bands.heights == pytest.approx(gains, abs=0.01)
+
+
+def test_the_meter_shows_level_and_clipping(staged):
+    meter = staged.window.header.meter
+    staged.stage(level_db=-30.0)
+    half = meter.lit
+    staged.stage(level_db=0.0, clipping=True)
+    assert meter.lit == 2 * half > 0
+    assert meter.clipping
+
+
+def test_a_click_on_the_waveform_seeks(staged):
+    view = staged.window.timeline.waveform
+    staged.click(view, pos=QPoint(view.width() // 4, 10))
+    assert staged.session.seek.call_args.args[0] == pytest.approx(50, abs=0.5)
+
+
+@pytest.mark.filterwarnings("ignore:.*QDragEnterEvent")  # older Qt has only this constructor
+def test_a_song_can_be_dropped_on_the_window(staged, tmp_path):
+    data = QMimeData()
+    data.setUrls([QUrl("https://example.org/a.mp3"), QUrl.fromLocalFile(tmp_path / "é #1.mp3")])
+    how = (Qt.DropAction.CopyAction, data, Qt.MouseButton.LeftButton, Qt.KeyboardModifier(0))
+    over = staged.window.sound.raw.mapTo(staged.window, QPoint(100, 20))
+    for event in (QDragEnterEvent(over, *how), QDropEvent(QPointF(over), *how)):
+        QApplication.sendEvent(staged.window.windowHandle(), event)
+    staged.session.open_song.assert_called_once_with(tmp_path / "é #1.mp3")
+
+
+def test_with_no_song_it_offers_the_recent_ones(staged):
+    staged.stage(song=None, settings=Settings(recent_songs=(Path("a.mp3"), Path("b.mp3"))))
+    assert not staged.window.transport.record.isEnabled()
+    staged.click(staged.window.welcome.recent[1])
+    staged.window.menus.recent.actions()[0].trigger()
+    opened = [call.args[0].name for call in staged.session.open_song.call_args_list]
+    assert opened == ["b.mp3", "a.mp3"]
+
+
+def test_a_moved_song_is_located_from_its_banner(staged, tmp_path):
+    (tmp_path / "moved.wav").touch()
+    staged.stage(banners=(Banner("song", Severity.WARNING, "It moved.", Remedy.LOCATE_SONG),))
+    staged.click(staged.window.banners.rows[0].remedy)
+    staged.choose_file(tmp_path / "moved.wav")
+    staged.session.relocate_song.assert_called_once_with(tmp_path / "moved.wav")
+    staged.press("Esc")
+    staged.session.dismiss.assert_called_once_with("song")
+
+
+def test_a_new_take_is_selected_and_cannot_be_exported_until_it_is_cleaned(staged):
+    new = staged.take(3, finished=False)
+    jobs = (Job(7, "Cleaning Take 3", 0.4, new.folder),)
+    staged.stage(takes=(new, *staged.session.snapshot().takes), jobs=jobs)
+    window = staged.window
+    assert window.takes.selected == new
+    assert not window.action["export_take"].isEnabled()
+    assert window.jobs.progress.value() == 40
+    assert "40%" in window.takes.model.rows[0].detail
+    staged.click(window.jobs.cancel)
+    staged.session.cancel_job.assert_called_once_with(7)
+
+
+def test_a_click_on_a_takes_play_button_replays_that_take(staged):
+    takes = staged.window.takes
+    second = takes.list.visualRect(takes.model.index(1))
+    staged.click(takes.list.viewport(), pos=QPoint(20, second.center().y()))
+    assert staged.session.replay.call_args.args[0].name == "Take 1"
+
+
+def test_typing_a_name_survives_background_progress_and_presses_no_hot_keys(staged, qtbot):
+    take = staged.window.takes.selected
+    staged.press("F2")
+    qtbot.keyClicks(QApplication.focusWidget(), "r a")
+    staged.stage(jobs=(Job(1, "Cleaning", 0.5, take.folder),))
+    qtbot.keyClicks(QApplication.focusWidget(), "s 1")
+    staged.press("Return")
+    qtbot.waitUntil(lambda: staged.session.rename_take.called)
+    staged.session.rename_take.assert_called_once_with(take, "r as 1")
+    for command in (staged.session.record, staged.session.play, staged.session.replay):
+        command.assert_not_called()
+
+
+def test_a_stall_is_marked_in_the_list_and_on_the_waveform(staged):
+    take = staged.take(1, stalls_s=(64.0,))
+    staged.stage(takes=(take,), replay=Replay(take, staged.waveform, with_backing=False))
+    assert staged.window.takes.marks.text() == "Playback skipped at 1:04."
+    view = staged.window.timeline.waveform
+    mark = view.grab().toImage().pixelColor(round(view.width() * 64 / 200), 3)
+    assert mark.red() > 2 * mark.green()
+
+
+def test_a_take_from_a_newer_version_can_be_heard_but_not_changed(staged):
+    staged.stage(takes=(staged.take(1, read_only=True),))
+    names = ("replay", "export_take", "rename_take", "delete_take", "clean_again")
+    assert [staged.window.action[name].isEnabled() for name in names] == [True] * 2 + [False] * 3
+
+
+def test_the_help_menu_opens_the_log_or_says_where_it_is(staged, monkeypatch, tmp_path):
+    staged.session.log_path = tmp_path / "woodshed.log"
+    asked = []
+    monkeypatch.setattr(QDesktopServices, "openUrl", lambda url: asked.append(url.toLocalFile()))
+    staged.press("Ctrl+L")
+    assert [Path(name) for name in asked] == [staged.session.log_path]
+    assert "woodshed.log" in str(staged.session.report.call_args.args[0])
