@@ -49,17 +49,26 @@ def test_anc_follows_its_definition():
 
 def test_whitened_anc_follows_its_definition():
     backing, taps, step, order = music(4 * BLOCK), 24, 0.05, 4
-    mic, weights, errors = heard(backing), np.zeros(taps), [0.0] * order
+    mic, weights, expected = heard(backing), np.zeros(taps), []
+    mics = lagged(mic, order + 1)
     for n, recent in enumerate(lagged(backing, taps + order)):
         if n % nlms.PREDICTOR_HOP == 0:
             span = lagged(backing, taps + order - 1 + nlms.PREDICTOR_HOP)
             whitener, left = nlms.whitening_filter(span[n + nlms.PREDICTOR_HOP - 1, ::-1], order)
-        errors.append(mic[n] - weights @ recent[:taps])
-        u = sliding_window_view(recent, order + 1) @ whitener
-        error = whitener @ errors[: -order - 2 : -1]
+        inputs = sliding_window_view(recent, taps)  # now, and at the `order` samples before
+        expected.append(weights @ inputs[0])
+        u, error = whitener @ inputs, whitener @ (mics[n] - inputs @ weights)
         weights += step * error * u / (u @ u + taps * nlms.QUIET_POWER * left)
     result = streamed(nlms.WhitenedNlms(taps, step=step, order=order), mic, backing)
-    assert error_db(result, mic - errors[order:]) < -100
+    assert error_db(result, np.array(expected)) < -100
+
+
+def test_whitened_anc_stays_stable_on_a_very_predictable_backing():
+    noise = np.random.default_rng(0).normal(0, 0.5, 64 * BLOCK)
+    backing = signal.sosfilt(signal.butter(6, 0.02, output="sos"), noise).astype(np.float32)
+    mic = 0.5 * np.pad(backing, (32, 0))[:-32]
+    result = streamed(nlms.WhitenedNlms(1023, step=0.1, order=15), mic, backing)
+    assert error_db(result[-BLOCK:], mic[-BLOCK:]) < -20
 
 
 def test_the_whitening_filter_undoes_a_known_resonance():

@@ -26,10 +26,7 @@ class Nlms:
 
     def estimate(self, mic: Array, backing: Array) -> Array:
         mic = mic[self.history_samples :]
-        errors = np.zeros(mic.size, np.float32)
-        unwhitened = np.ones(1, np.float32)
-        _adapt(mic, backing, backing, unwhitened, self._step, QUIET_POWER, self._weights, errors)
-        return mic - errors
+        return _adapt(backing, mic, backing, self._step, QUIET_POWER, self._weights)
 
 
 class WhitenedNlms:
@@ -37,33 +34,29 @@ class WhitenedNlms:
 
     Music's spectrum is steep, so plain NLMS learns the bass and little else. Whitened, all
     frequencies are learned at about one speed.
+
+    The errors that enter the whitener are those that the present weights would have made, which is
+    the same as whitening the mic and the backing. Errors left over from earlier weights close a
+    second feedback loop, which diverges on a very predictable backing.
     """
 
     def __init__(self, taps: int, *, step: float, order: int) -> None:
         self.history_samples = taps - 1 + order
-        self._step = step
+        self._step, self._order = step, order
         self._weights = np.zeros(taps, np.float32)
-        self._recent_errors = np.zeros(order, np.float32)
 
     def estimate(self, mic: Array, backing: Array) -> Array:
-        mic, order = mic[self.history_samples :], self._recent_errors.size
-        errors = np.concatenate([self._recent_errors, np.zeros(mic.size, np.float32)])
-        for start in range(0, mic.size, PREDICTOR_HOP):
-            stop = min(start + PREDICTOR_HOP, mic.size)
-            span = backing[start : stop + self.history_samples]
+        history, order = self.history_samples, self._order
+        estimates = []
+        for start in range(history, mic.size, PREDICTOR_HOP):
+            span = backing[start - history : start + PREDICTOR_HOP]
             whitener, power_left = whitening_filter(span, order)
-            _adapt(
-                mic[start:stop],
-                span[order:],
-                np.convolve(span, whitener, "valid"),
-                whitener,
-                self._step,
-                QUIET_POWER * power_left,
-                self._weights,
-                errors[start : stop + order],
+            target = np.convolve(mic[start - order : start + PREDICTOR_HOP], whitener, "valid")
+            source, quiet_power = np.convolve(span, whitener, "valid"), QUIET_POWER * power_left
+            estimates.append(
+                _adapt(span[order:], target, source, self._step, quiet_power, self._weights)
             )
-        self._recent_errors = errors[mic.size :]
-        return mic - errors[order:]
+        return np.concatenate(estimates)
 
 
 def whitening_filter(signal: Array, order: int) -> tuple[Array, float]:
@@ -77,27 +70,19 @@ def whitening_filter(signal: Array, order: int) -> tuple[Array, float]:
 
 @numba.njit(nogil=True, cache=True, fastmath=True)
 def _adapt(
-    mic: Array,
-    backing: Array,
-    whitened: Array,
-    whitener: Array,
-    step: float,
-    quiet_power: float,
-    weights: Array,
-    errors: Array,
-) -> None:
-    """Update `weights`, and fill `errors` after the earlier ones that the whitener needs."""
-    taps, order = weights.size, whitener.size - 1
-    for n in range(mic.size):
-        recent, direction = backing[n : n + taps], whitened[n : n + taps]
-        estimate = energy = np.float32(0)
+    backing: Array, target: Array, source: Array, step: float, quiet_power: float, weights: Array
+) -> Array:
+    """Filter `backing` while teaching `weights` to turn `source` into `target`."""
+    taps, estimates = weights.size, np.empty_like(target)
+    for n in range(target.size):
+        recent, direction = backing[n : n + taps], source[n : n + taps]
+        estimate = predicted = energy = np.float32(0)
         for i in range(taps):
             estimate += weights[i] * recent[i]
+            predicted += weights[i] * direction[i]
             energy += direction[i] * direction[i]
-        errors[n + order] = mic[n] - estimate
-        error = 0.0
-        for i in range(order + 1):
-            error += whitener[i] * errors[n + order - i]
-        gain = np.float32(step * error / (energy + taps * quiet_power))
+        estimates[n] = estimate
+        gain = np.float32(step * (target[n] - predicted) / (energy + taps * quiet_power))
         for i in range(taps):
             weights[i] += gain * direction[i]
+    return estimates
