@@ -1,0 +1,1 @@
+"""Musical analysis: beats, pitch, notes and their judgement. See docs/feedback.md."""

@@ -1,0 +1,149 @@
+"""A song's beats and bars, and the corrections that a musician can make to them."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from tutor_app.errors import WoodshedError
+
+SLOWEST_BPM, FASTEST_BPM = 15, 480
+MOST_BEATS_PER_BAR = 16
+FEWEST_TAPS = 4
+_SAME_S = 1e-6
+
+
+@dataclass(frozen=True)
+class BeatGrid:
+    """Beats are counted from 0 at the first, and go on at the nearest tempo beyond both ends."""
+
+    times_s: tuple[float, ...]
+    beats_per_bar: int = 4
+    downbeat: int = 0
+    """The index of the beat that starts bar 1. Any before it are a pickup, in bar 0."""
+
+    def __post_init__(self) -> None:
+        rising = all(math.isfinite(b - a) and b > a for a, b in pairwise(self.times_s))
+        if len(self.times_s) < 2 or not rising:
+            raise WoodshedError("A beat grid needs at least two beats, each after the last.")
+        if not 1 <= self.beats_per_bar <= MOST_BEATS_PER_BAR:
+            raise WoodshedError(f"A bar must have from 1 to {MOST_BEATS_PER_BAR} beats.")
+
+    @classmethod
+    def steady(
+        cls, bpm: float, length_s: float, *, downbeat_s: float = 0.0, beats_per_bar: int = 4
+    ) -> "BeatGrid":
+        """Return even beats from 0 to `length_s`, with a bar starting at `downbeat_s`."""
+        period_s = 60 / _checked(bpm)
+        first_s = max(0.0, (downbeat_s + _SAME_S) % period_s - _SAME_S)
+        count = max(2, int((length_s - first_s) / period_s) + 1)
+        times_s = tuple(first_s + index * period_s for index in range(count))
+        return cls(times_s, beats_per_bar).with_downbeat(downbeat_s)
+
+    @property
+    def bpm(self) -> float:
+        """The usual tempo."""
+        span = min(8, len(self.times_s) - 1)
+        spans_s = np.subtract(self.times_s[span:], self.times_s[:-span])
+        return float(60 * span / np.median(spans_s))
+
+    def time_s(self, position: float) -> float:
+        """Return the time of a beat, or of a place between two."""
+        index = min(max(math.floor(position), 0), len(self.times_s) - 2)
+        start_s, stop_s = self.times_s[index : index + 2]
+        return start_s + (position - index) * (stop_s - start_s)
+
+    def position(self, time_s: float) -> float:
+        """Return a time in beats: the inverse of `time_s`."""
+        index = min(max(bisect_right(self.times_s, time_s) - 1, 0), len(self.times_s) - 2)
+        start_s, stop_s = self.times_s[index : index + 2]
+        return index + (time_s - start_s) / (stop_s - start_s)
+
+    def between(self, start_s: float, stop_s: float) -> range:
+        """Return the indices of the beats from `start_s` up to, but not at, `stop_s`."""
+        return range(*(math.ceil(self.position(t - _SAME_S)) for t in (start_s, stop_s)))
+
+    def bar_and_beat(self, index: int) -> tuple[int, int]:
+        """Return a beat's bar and its place in it, both counted from 1 as musicians do."""
+        bar, beat = divmod(index - self.downbeat, self.beats_per_bar)
+        return bar + 1, beat + 1
+
+    def bar_at(self, time_s: float) -> int:
+        return self.bar_and_beat(math.floor(self.position(time_s + _SAME_S)))[0]
+
+    def bar_start_s(self, bar: int) -> float:
+        return self.time_s(self.downbeat + (bar - 1) * self.beats_per_bar)
+
+    def snap(self, time_s: float, *, to_bar: bool = False) -> float:
+        """Return the nearest beat or bar line that is not before the song's start."""
+        step = self.beats_per_bar if to_bar else 1
+        index = self.downbeat + step * round((self.position(time_s) - self.downbeat) / step)
+        return max(0.0, self.time_s(index))
+
+    def with_downbeat(self, time_s: float) -> "BeatGrid":
+        """Start a bar on the beat nearest to a time."""
+        return replace(self, downbeat=round(self.position(time_s)) % self.beats_per_bar)
+
+    def with_metre(self, beats_per_bar: int) -> "BeatGrid":
+        return replace(self, beats_per_bar=beats_per_bar).with_downbeat(self.bar_start_s(1))
+
+    def halved(self) -> "BeatGrid":
+        """Keep every other beat, the first downbeat among them."""
+        _checked(self.bpm / 2)
+        indices = range(self.downbeat % 2, max(len(self.times_s), 4), 2)
+        return self._at(indices).with_downbeat(self.bar_start_s(1))
+
+    def doubled(self) -> "BeatGrid":
+        _checked(self.bpm * 2)
+        halves = [index / 2 for index in range(2 * len(self.times_s) - 1)]
+        return self._at(halves).with_downbeat(self.bar_start_s(1))
+
+    def tapped(self, taps_s: Sequence[float]) -> "BeatGrid":
+        """Return the grid that some taps mean. The first tap starts a bar.
+
+        Taps at a simple ratio to these beats, or between them, choose among them, so the result
+        still follows the band and has none of the hand's error. Other taps give a steady grid.
+        """
+        bpm, first_s = tapped_tempo(taps_s)
+        positions = np.array([self.position(tap_s) for tap_s in taps_s])
+        counts = np.round((np.asarray(taps_s) - first_s) * bpm / 60)
+        for step, unit in _TAP_RATIOS:
+            starts = positions - step * counts
+            start = round(float(np.mean(starts)) / unit) * unit
+            if abs(np.polyfit(counts, positions, 1)[0] / step - 1) < 0.04:
+                count = max(2, math.ceil((len(self.times_s) - start % step) / step))
+                grid = self._at([start % step + step * index for index in range(count)])
+                return grid.with_downbeat(first_s)
+        return self.steady(
+            bpm, self.times_s[-1], downbeat_s=first_s, beats_per_bar=self.beats_per_bar
+        )
+
+    def _at(self, positions: Sequence[float]) -> "BeatGrid":
+        return BeatGrid(tuple(map(self.time_s, positions)), self.beats_per_bar)
+
+
+_TAP_RATIOS = (
+    (1, 1 / 2), (2, 1 / 2), (1 / 2, 1 / 2), (3, 1), (1 / 3, 1 / 3), (3 / 2, 1 / 2), (2 / 3, 1 / 3),
+)  # fmt: skip
+"""Beats to a tap, and the parts of a beat on which such taps can fall."""
+
+
+def tapped_tempo(taps_s: Sequence[float]) -> tuple[float, float]:
+    """Return the beats per minute of some taps, and the first one's time. A beat may be skipped."""
+    gaps_s = np.diff(taps_s)
+    if len(taps_s) < FEWEST_TAPS or not np.all(gaps_s > 0):
+        raise WoodshedError(f"Tap at least {FEWEST_TAPS} beats in a row.")
+    counts = np.concatenate([[0], np.cumsum(np.round(gaps_s / np.median(gaps_s)))])
+    period_s, first_s = np.polyfit(counts, taps_s, 1)
+    return _checked(float(60 / period_s)), float(first_s)
+
+
+def _checked(bpm: float) -> float:
+    if not SLOWEST_BPM <= bpm <= FASTEST_BPM:
+        raise WoodshedError(
+            f"The tempo must be from {SLOWEST_BPM} to {FASTEST_BPM} beats a minute."
+        )
+    return bpm
