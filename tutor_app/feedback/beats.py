@@ -1,5 +1,7 @@
 """Finding the beats, the downbeat and the metre of a backing."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import linalg, ndimage
@@ -16,14 +18,18 @@ _PERIODS = 60 / FRAME_S / np.geomspace(220, 45, 240)
 _TEMPO_WINDOW, _TEMPO_HOP = 800, 100
 _TEMPO_RANGE = 1.25
 """How far the tempo may wander from the usual one. Further, and 4 against 3 would fit too."""
-_STIFFNESS = 200
+_UNEVEN_COST = 200
 """What an uneven beat costs against a missed accent. Lower follows rubato, and syncopation."""
 _FAINTEST_PULSE = 0.09
 """Accents that repeat less than this (1 is exactly) have no beat. Noise reaches about 0.05."""
+_AS_GOOD = 0.7
+"""Free beats always catch more accent, by leaning towards syncopations."""
+_METRE_DOUBTS = {4: 0.0, 3: 0.7, 5: 1.8, 7: 2.2}
+"""How much more evidence than 4 a metre needs, in standard deviations."""
 _LOW_BANDS = 4
 _SEARCH_S = 0.03
-_STEADY_S = 0.004
-"""Attacks that wander less than this from an even grid were played to a click."""
+_STIFFNESSES = (1e8, 1e4, 300, 10, 0.3)
+"""From music played to a click down to a band whose every bar differs."""
 
 
 def find_beats(backing: Signal, rate: int) -> BeatGrid | None:
@@ -37,9 +43,11 @@ def find_beats(backing: Signal, rate: int) -> BeatGrid | None:
     periods = _follow_tempo(accents)
     if periods is None:
         return None
-    frames = _place_beats(accents, periods)
-    if frames.size < 4:
+    frames = _even_if_as_good(accents, _place_beats(accents, periods))
+    sounding = np.flatnonzero(ndimage.maximum_filter1d(accents, 5)[frames] > 0.5)
+    if sounding.size < 4:
         return None
+    frames = frames[sounding[0] : sounding[-1] + 1]
     times_s = _sharpened(sound, frames * FRAME_S)
     beats_per_bar, downbeat = _bars(times_s, ndimage.maximum_filter1d(low, 5)[frames], sound)
     return BeatGrid(tuple(times_s.tolist()), beats_per_bar, downbeat)
@@ -50,33 +58,43 @@ def _standardised(accents: Array) -> Array:
     accents[:6] = np.minimum(accents[:6], accents[6:].max())  # a file's start is not an accent
     accents -= ndimage.uniform_filter1d(accents, 100)
     power = ndimage.uniform_filter1d(accents**2, 600)
-    return accents / np.sqrt(power + 0.1 * power.mean() + 0.01)
+    accents /= np.sqrt(power + 0.1 * power.mean() + 0.01)
+    accents = np.arcsinh(accents)  # a few loud syncopations must not outvote many quiet beats
+    return (accents - accents.mean()) * 1.4
 
 
 def _follow_tempo(accents: Array) -> Array | None:
     """Return the beat's period at each frame, in frames."""
     padded = np.pad(accents, _TEMPO_WINDOW // 2)
     windows = sliding_window_view(padded, _TEMPO_WINDOW)[::_TEMPO_HOP]
-    likeness = autocorrelation(windows * np.hanning(_TEMPO_WINDOW) ** 0.5, _TEMPO_WINDOW)
-    likeness /= likeness[:, :1] + 0.05 * _TEMPO_WINDOW
-
-    def at(multiple: float) -> Array:
-        lag, part = np.divmod(_PERIODS * multiple, 1)
-        return likeness[:, lag.astype(int)] * (1 - part) + likeness[:, lag.astype(int) + 1] * part
-
-    salience = (at(1) + at(2) + at(3) / 2 + at(4)) / 3.5
-    # A true beat divides in two or three, where one and a half beats would not.
-    divides = np.maximum(np.maximum(at(1 / 2), (at(1 / 3) + at(2 / 3)) / 2), 0)
-    usual = ndimage.maximum_filter1d(salience + 0.1 * divides, 9, axis=1).mean(axis=0)
+    local = _likeness(windows * np.hanning(_TEMPO_WINDOW) ** 0.5)
+    salience = local(1, 2, 3, 4)
+    # A true beat groups into bars that repeat, where a syncopated beat and a half would not.
+    whole = _likeness(accents[None])
+    bars = np.maximum(whole(4, 8), whole(3, 6))[0]
+    usual = ndimage.maximum_filter1d(salience, 9, axis=1).mean(axis=0) + bars
     octaves = np.log2(_PERIODS * FRAME_S * LIKELIEST_BPM / 60)
     best = _PERIODS[np.argmax(usual * np.exp(-0.5 * (octaves / 0.9) ** 2))]
     near = np.abs(np.log(_PERIODS / best)) < np.log(_TEMPO_RANGE)
-    path = _smoothest_path(salience[:, near])
-    if salience[:, near][np.arange(path.size), path].mean() < _FAINTEST_PULSE:
+    path = _smoothest_path((salience + bars / 2)[:, near])
+    pulse = max(salience[:, near][np.arange(path.size), path].mean(), bars[near].max() / 1.5)
+    if pulse < _FAINTEST_PULSE:
         return None
-    return np.interp(
-        np.arange(accents.size) / _TEMPO_HOP, np.arange(path.size), _PERIODS[near][path]
-    )
+    frames = _TEMPO_HOP * np.arange(path.size)
+    return np.interp(np.arange(accents.size), frames, _PERIODS[near][path])
+
+
+def _likeness(rows: Array) -> Callable[..., Array]:
+    """Return a function giving (rows, periods): how well accents repeat after some beats."""
+    values = autocorrelation(rows, int(8 * _PERIODS.max()) + 2)
+    values /= values[:, :1] + 0.05 * rows.shape[1]
+
+    def after(*beats: int) -> Array:
+        lags, parts = np.divmod(np.outer(beats, _PERIODS), 1)
+        below, above = values[:, lags.astype(int)], values[:, lags.astype(int) + 1]
+        return np.mean(below + parts * (above - below), axis=1)
+
+    return after
 
 
 def _smoothest_path(salience: Array) -> Array:
@@ -102,16 +120,27 @@ def _place_beats(accents: Array, periods: Array) -> Array:
         frames = np.arange(start, min(start + block, accents.size))
         sources = frames[:, None] - steps
         options = np.where(sources >= 0, total[np.maximum(sources, 0)], 0)
-        options -= _STIFFNESS * np.log(steps / periods[frames, None]) ** 2
+        options -= _UNEVEN_COST * np.log(steps / periods[frames, None]) ** 2
         total[frames] += options.max(axis=1)
         previous[frames] = frames - steps[options.argmax(axis=1)]
     last = accents.size - round(periods[-1])
     beats = [last + int(total[last:].argmax())]
     while previous[beats[-1]] >= 0:
         beats.append(previous[beats[-1]])
-    found = np.array(beats[::-1])
-    sounding = np.flatnonzero(ndimage.maximum_filter1d(accents, 5)[found] > 0.5)
-    return found[sounding[0] : sounding[-1] + 1] if sounding.size else found[:0]
+    return np.array(beats[::-1])
+
+
+def _even_if_as_good(accents: Array, frames: Array) -> Array:
+    """Return evenly spaced frames if they catch nearly as much accent as the free ones."""
+    count, usual = frames.size, np.median(np.diff(frames))
+    best, best_score = frames, _AS_GOOD * accents[frames].mean()
+    for period in np.arange(0.97 * usual, 1.03 * usual, 1 / count):
+        steps = np.round(np.arange(0, accents.size, period)).astype(int)
+        grids = np.arange(int(period) + 1)[:, None] + steps
+        scores = np.take(accents, grids, mode="clip").mean(axis=1)
+        if scores.max() > best_score:
+            best, best_score = grids[scores.argmax()], scores.max()
+    return best[best < accents.size]
 
 
 def _sharpened(sound: Array, rough_s: Array) -> Array:
@@ -121,28 +150,33 @@ def _sharpened(sound: Array, rough_s: Array) -> Array:
     ).T
     attacks_s = np.where(rises_db > 2, attacks_s, rough_s)
     trust = np.clip(rises_db / 10, 0.05, 1) ** 2
-    counts = np.arange(rough_s.size)
-    weights = trust
-    for _ in range(8):
-        even_s = np.polyval(np.polyfit(counts, attacks_s, 1, w=np.sqrt(weights)), counts)
-        weights = trust / (1 + ((attacks_s - even_s) / _STEADY_S) ** 2)
-    wander_s = ndimage.median_filter(attacks_s - even_s, 9, mode="mirror")
-    if np.percentile(np.abs(wander_s), 80) < _STEADY_S and np.abs(wander_s).max() < _SEARCH_S:
-        return np.maximum(even_s, 0)
-    return np.maximum(_smoothed(attacks_s, trust), 0)
+    folds = np.arange(rough_s.size) % 3
+
+    def surprise_s(stiffness: float) -> float:
+        """How badly the curve foretells attacks that it was not shown."""
+        total = 0.0
+        for fold in range(3):
+            misses_s = np.abs(_smoothed(attacks_s, trust * (folds != fold), stiffness) - attacks_s)
+            total += np.sum((trust * np.minimum(misses_s, 2 * _SEARCH_S))[folds == fold])
+        return total / trust.sum()
+
+    surprises_s = np.array([surprise_s(stiffness) for stiffness in _STIFFNESSES])
+    stiffest = np.argmax(surprises_s <= 1.2 * surprises_s.min() + 0.0002)
+    return np.maximum(_smoothed(attacks_s, trust, _STIFFNESSES[stiffest]), 0)
 
 
-def _smoothed(times_s: Array, trust: Array) -> Array:
+def _smoothed(times_s: Array, trust: Array, stiffness: float) -> Array:
     """Fit a curve whose tempo changes little, giving way to outliers (Whittaker's smoother)."""
     bands, inner = np.zeros((3, times_s.size)), np.ones(times_s.size - 2)
     bands[0, 2:] = inner
     bands[1, 1:] = np.convolve(inner, [-2, -2])
     bands[2] = np.convolve(inner, [1, 4, 1])
+    line_s = np.linspace(times_s[0], times_s[-1], times_s.size)  # taken off to keep precision
     weights = trust
-    for _ in range(4):
-        system = 0.3 * bands + np.outer([0, 0, 1], weights)
-        smooth_s = linalg.solveh_banded(system, weights * times_s)
-        weights = trust / (1 + ((times_s - smooth_s) / 0.012) ** 2)
+    for outlier_s in (0.03, 0.015, 0.008, 0.008, 0.008):
+        system = stiffness * bands + np.outer([0, 0, 1], weights)
+        smooth_s = line_s + linalg.solveh_banded(system, weights * (times_s - line_s))
+        weights = trust / (1 + ((times_s - smooth_s) / outlier_s) ** 2)
     return smooth_s
 
 
@@ -163,9 +197,6 @@ def _bars(times_s: Array, low_accents: Array, sound: Array) -> tuple[int, int]:
     def fit(choice: tuple[int, int]) -> float:
         metre, first = choice
         chosen = evidence[first::metre]
-        return float(chosen.sum() / np.sqrt(max(chosen.size, 1))) * _METRE_ODDS[metre]
+        return float(chosen.sum() / np.sqrt(max(chosen.size, 1))) - _METRE_DOUBTS[metre]
 
-    return max(((metre, first) for metre in _METRE_ODDS for first in range(metre)), key=fit)
-
-
-_METRE_ODDS = {4: 1.0, 3: 0.75, 5: 0.5, 7: 0.45}
+    return max(((metre, first) for metre in _METRE_DOUBTS for first in range(metre)), key=fit)
