@@ -1,9 +1,14 @@
 """The sound card, as the rest of Woodshed sees it."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Literal, Protocol
 
 from tutor_app.dsp.arrays import Audio
+from tutor_app.errors import WoodshedError
+
+Direction = Literal["input", "output"]
 
 
 @dataclass(frozen=True)
@@ -23,6 +28,8 @@ class Device:
     """The device's own sample rate."""
     is_default_input: bool = False
     is_default_output: bool = False
+    inputs_are_claimed: bool = False
+    """A sound server offers any number of inputs, whatever is behind it."""
 
 
 class Stream(Protocol):
@@ -36,6 +43,10 @@ class Stream(Protocol):
 
     @property
     def channels(self) -> int: ...
+
+    @property
+    def latency_s(self) -> float:
+        """What the driver says, which can be tens of milliseconds off."""
 
     @property
     def dropouts(self) -> int:
@@ -55,8 +66,11 @@ class OutputStream(Stream, Protocol):
     def queued_samples(self) -> int:
         """Written, and not yet taken by the device."""
 
-    def write(self, audio: Audio) -> None:
-        """Queue (channels, samples). The device plays silence when the queue is empty."""
+    def write(self, audio: Audio, *, song_s: float | None = None) -> None:
+        """Queue (channels, samples). The device plays silence when the queue is empty.
+
+        `song_s` is where in a song the audio begins, for a simulated player to follow.
+        """
 
 
 class Card(Protocol):
@@ -69,3 +83,45 @@ class Card(Protocol):
 
     def open_output(self, device: Device, *, quick: bool = False) -> OutputStream:
         """Open one or two speakers. `quick` prefers low latency to safety from dropouts."""
+
+
+def choose(devices: Sequence[Device], wanted: DeviceId | None, direction: Direction) -> Device:
+    """Find a remembered device, or the default one. Another is never used in its place."""
+    able = _able(devices, direction)
+    if wanted is None:
+        return max(
+            able, key=lambda d: d.is_default_input if direction == "input" else d.is_default_output
+        )
+    alike = [device for device in able if _unnumbered(device.id) == _unnumbered(wanted)]
+    if not alike:
+        raise WoodshedError(
+            f"{wanted.name} is not connected: plug it in, or choose another {direction}."
+        )
+    return max(alike, key=lambda device: device.id == wanted)
+
+
+def find_by_name(devices: Sequence[Device], name: str | None, direction: Direction) -> Device:
+    """Find a device by its name or a part of it, preferring the default device's host API."""
+    default = choose(devices, None, direction)
+    if name is None:
+        return default
+    found = [d for d in _able(devices, direction) if name.casefold() in d.id.name.casefold()]
+    found = [d for d in found if name.casefold() == d.id.name.casefold()] or found
+    found = [d for d in found if d.id.host_api == default.id.host_api] or found
+    if not found:
+        raise WoodshedError(f"No {direction} is called '{name}'; 'woodshed devices' lists them.")
+    if len(names := sorted({device.id.name for device in found})) > 1:
+        raise WoodshedError(f"The {direction} '{name}' could be any of {', '.join(names)}.")
+    return found[0]
+
+
+def _able(devices: Sequence[Device], direction: Direction) -> list[Device]:
+    able = [d for d in devices if (d.inputs if direction == "input" else d.outputs)]
+    if not able:
+        raise WoodshedError(f"No sound {direction} was found, so connect one and try again.")
+    return able
+
+
+def _unnumbered(device: DeviceId) -> tuple[str, str]:
+    """ALSA ("hw:2,0") and Windows ("(2- USB") number names in the order of plugging in."""
+    return re.sub(r"(?<=hw:)\d+|(?<=\()\d+- ", "", device.name), device.host_api

@@ -126,7 +126,7 @@ def _with_ffmpeg(path: Path, file: BinaryIO, stack: ExitStack) -> Decoder:
                 assert converter is not None
                 for converted in converter.resample(frame):
                     count += converted.samples
-                    planes = converted.planes
+                    planes: Any = converted.planes
                     yield np.stack([np.frombuffer(p, "f4", converted.samples) for p in planes])
         decoder.damaged |= count / decoder.rate < _stated_s(container) - LENGTH_TOLERANCE_S
 

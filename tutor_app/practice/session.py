@@ -1,16 +1,25 @@
 """The whole application behind one object, for a window to drive."""
 
+import time
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from tutor_app.audio.card import Card
+from tutor_app.practice.control import Control
+from tutor_app.practice.export import export_name
 from tutor_app.practice.export_options import ExportOptions
+from tutor_app.practice.home import Home
+from tutor_app.practice.log import usable_log
+from tutor_app.practice.notices import Notices
 from tutor_app.practice.snapshot import Hear, Snapshot, Spectra
-from tutor_app.practice.spectrogram import ROW_HZ
+from tutor_app.practice.spectrogram import collect
+from tutor_app.practice.studio import Studio
 from tutor_app.practice.take import Take
+
+CLOSE_WITHIN_S = 10.0
+"""Each step of closing has its own, shorter limit. This one is for a disk that hangs."""
 
 
 class Session:
@@ -29,115 +38,160 @@ class Session:
         With `demo`, or with no sound card, that is the demo room with its tune loaded.
         `home` holds the settings and takes, in place of WOODSHED_HOME or the user's folders.
         """
+        self._home = Home.find(home)
+        self._notices = Notices(usable_log(self._home.log))
+        self._studio = Studio(self._home, self._notices, demo=demo, card=card)
+        self._publish()
+        self._control = Control(self._notices.report)
+        self._control.post(self._studio.start)
+        self._control.start(self._studio.tick, self._publish)
 
     @property
     def log_path(self) -> Path:
         """The file that unexpected errors are written to. It exists."""
-        raise NotImplementedError
+        return self._notices.log_path
 
     @property
     def takes_folder(self) -> Path:
-        raise NotImplementedError
+        """The folder of all takes. It is made if need be."""
+        with suppress(OSError):
+            self._home.takes.mkdir(parents=True, exist_ok=True)
+        return self._home.takes
 
     def snapshot(self) -> Snapshot:
         """Describe the present. It is cheap enough for every frame."""
-        return Snapshot()
+        return self._snapshot
 
     def new_spectra(self) -> Spectra:
         """Take the columns made since the last call: of the mic, or of the take being replayed.
 
         `spectrogram.ROW_HZ` and `spectrogram.COLUMNS_PER_S` give the axes.
         """
-        return Spectra(np.zeros((0, ROW_HZ.size)), np.zeros((0, ROW_HZ.size)))
+        return collect(self._studio.player.columns)
 
     def wait_until(self, ready: Callable[[Snapshot], object], timeout_s: float = 30) -> Snapshot:
         """Return the first snapshot after the commands so far that is ready, or time out."""
-        raise NotImplementedError
+        deadline = time.monotonic() + timeout_s
+        drained = self._control.drain(timeout_s)
+        while not (drained and ready(snapshot := self._snapshot)):
+            if time.monotonic() > deadline:
+                told = [banner.text for banner in self._snapshot.banners]
+                raise TimeoutError(f"Not ready after {timeout_s} s. The banners say: {told}")
+            time.sleep(0.01)
+        return snapshot
 
     def report(self, error: BaseException) -> None:
         """Show an error as a banner, and log it if it was unexpected."""
+        self._notices.report(error)
 
     def dismiss(self, banner_key: str) -> None:
         """Hide a banner."""
+        self._notices.dismiss(banner_key)
 
     def cancel_job(self, job_id: int) -> None:
         """Stop background work. No take and no existing file is harmed."""
+        self._control.post(self._studio.jobs.cancel, job_id)
 
     def close(self) -> None:
         """Keep any take, save the settings and let go of the devices, within about 2 s.
 
         Cleaning that is cut short is done at the next start. Call it on SIGINT and SIGTERM too.
         """
+        self._control.end(self._studio.close, timeout_s=CLOSE_WITHIN_S)
 
     def open_song(self, path: Path) -> None:
         """Load a backing track, as a job."""
+        self._control.post(self._studio.deck.unless_busy, self._studio.songs.open, path)
 
     def relocate_song(self, path: Path) -> None:
         """Open the song that a banner says is missing from its new place."""
+        self._control.post(self._studio.deck.unless_busy, self._studio.songs.relocate, path)
 
     def play(self) -> None:
         """Play the song, or the take being replayed, from the present position."""
+        self._control.post(self._studio.deck.unless_busy, self._studio.player.play)
 
     def pause(self) -> None:
         """Stop and keep the place. This ends a take or a sound check."""
+        self._control.post(self._studio.deck.pause)
 
     def stop(self) -> None:
         """Stop, leave any replay, and go back to the start. This ends a take or a sound check."""
+        self._control.post(self._studio.deck.stop)
 
     def seek(self, position_s: float) -> None:
         """Move within the song, or within the take being replayed."""
+        self._control.post(self._studio.deck.unless_busy, self._studio.player.seek, position_s)
 
     def record(self) -> None:
         """Play the song from the present position and record, until stopped or the song ends."""
+        self._control.post(self._studio.deck.record)
 
     def sound_check(self) -> None:
         """Play a few seconds of test sound, set the volume, and give the verdict as a banner."""
+        self._control.post(self._studio.deck.sound_check)
 
     def configure(self, **changes: Any) -> None:
         """Change and remember fields of `Settings`, as in `configure(volume_db=-12)`.
 
         Devices and cancellers that are changed during a take come into use when it ends.
         """
+        self._control.post(self._studio.preferences.change, changes)
 
     def refresh_devices(self) -> None:
         """Look for devices that were plugged in. The sound stops for a moment."""
+        self._control.post(self._studio.deck.unless_busy, self._studio.link.close)
 
     def set_demo(self, demo: bool) -> None:
         """Move to the demo room and its tune, or back to the real devices."""
+        self._control.post(self._studio.deck.unless_busy, self._studio.set_demo, demo)
 
     def set_hear(self, hear: Hear) -> None:
         """Switch the monitor and the replay between raw and cleaned, without a click."""
+        self._control.post(self._studio.player.set_hear, hear)
 
     def set_monitor(self, on: bool, *, on_speakers: bool = False) -> None:
         """Send the mic to `Settings.monitor_output`.
 
         If that plays the backing too, a banner warns first, unless `on_speakers` is set.
         """
+        self._control.post(self._studio.monitoring.switch, on, on_speakers)
 
     def replay(self, take: Take) -> None:
         """Put a take in the transport and play it. `stop` and `record` return to the song."""
+        self._control.post(self._studio.deck.replay, take)
 
     def set_replay_backing(self, on: bool) -> None:
         """Mix the backing into replays."""
+        self._control.post(self._studio.player.set_replay_backing, on)
 
     def rename_take(self, take: Take, name: str) -> None:
         """Give a take any text as its name."""
+        self._control.post(self._studio.shelf.rename, take, name)
 
     def delete_take(self, take: Take) -> None:
         """Move a take to Woodshed's own bin."""
+        self._control.post(self._studio.delete_take, take)
 
     def undo_delete(self) -> None:
         """Bring back the take that was deleted last."""
+        self._control.post(self._studio.shelf.undo_delete)
 
     def clean_again(self, take: Take, method: str = "offline") -> None:
         """Clean a take anew from its raw recording, as a job."""
+        self._control.post(self._studio.shelf.clean_again, take, method)
 
     def import_recording(self, path: Path) -> None:
         """Make a take of the open song from a recording made elsewhere, as a job."""
+        self._control.post(self._studio.shelf.import_recording, path)
 
     def export_name(self, take: Take, options: ExportOptions, file_format: str) -> str:
         """Suggest a file name that is safe on every system."""
-        raise NotImplementedError
+        return export_name(take, options, file_format)
 
     def export(self, take: Take, path: Path, options: ExportOptions) -> None:
         """Write a take to a file, as a job. An existing file is replaced only on success."""
+        self._control.post(self._studio.shelf.export, take, path, options)
+
+    def _publish(self) -> None:
+        self._snapshot = self._studio.snapshot()

@@ -6,6 +6,14 @@ from pathlib import Path
 
 
 @dataclass(frozen=True)
+class Passage:
+    """From this sample of `played.wav` on, the song was played from this time."""
+
+    played_sample: int
+    song_s: float
+
+
+@dataclass(frozen=True)
 class Take:
     folder: Path
     """Identifies the take. Renaming a take does not move it."""
@@ -25,6 +33,13 @@ class Take:
     warnings: tuple[str, ...] = ()
     simulated: bool = False
     """Recorded in the demo room."""
+    channels: tuple[int, ...] = (0,)
+    """The one or two channels of `raw.wav` that were cleaned. The first is the raw sound."""
+    passages: tuple[Passage, ...] = (Passage(0, 0.0),)
+    delay_track: tuple[tuple[float, float], ...] = ()
+    """As `Cleaned.delay_track`, from `raw.wav` to `played.wav`."""
+    expected_delay_samples: int = 0
+    """What the drivers suggested, which stands in if the backing is not found in the take."""
     read_only: bool = False
     """Made by a newer Woodshed: it can be replayed and exported, but not changed."""
 

@@ -1,0 +1,41 @@
+"""Cleaning one file into another."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from tutor_app.audio.atomic import refuse_to_overwrite
+from tutor_app.audio.files import IN_MEMORY_VALUES, check_output, open_audio, write_audio
+from tutor_app.audio.signals import resampled, stage
+from tutor_app.cancel.interface import Cleaned
+from tutor_app.cancel.options import Options
+from tutor_app.cancel.take import clean
+from tutor_app.dsp.arrays import Progress
+from tutor_app.practice.take_files import refuse_take_file
+
+
+def clean_file(
+    mic: Path,
+    backing: Path,
+    output: Path,
+    *,
+    method: str,
+    options: Options,
+    bits: int | None = None,
+    progress: Progress | None = None,
+) -> Cleaned:
+    """Write the solo at the mic's rate and length. The result has the files' warnings too."""
+    refuse_to_overwrite(output, mic, backing)
+    refuse_take_file(output)
+    check_output(output, bits=bits)
+    heard = open_audio(mic, progress=stage(progress, 0, 0.03))
+    song = open_audio(backing, stereo=True, progress=stage(progress, 0.03, 0.06))
+    played = resampled(song.audio, song.rate, heard.rate)
+    if played is not song.audio and played.shape[0] * played.shape[1] <= IN_MEMORY_VALUES:
+        played = played[:, :]  # the cleaning reads it several times
+    cleaning = stage(progress, 0.06, 0.95)
+    result = clean(
+        heard.audio, played, heard.rate, method=method, options=options, progress=cleaning
+    )
+    writing = stage(progress, 0.95, 1)
+    written = write_audio(output, result.audio, heard.rate, bits=bits, progress=writing)
+    return replace(result, warnings=(*heard.warnings, *song.warnings, *result.warnings, *written))

@@ -1,0 +1,29 @@
+"""Where Woodshed keeps its files."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+import platformdirs
+
+
+@dataclass(frozen=True)
+class Home:
+    settings: Path
+    takes: Path
+    rooms: Path
+    log: Path
+
+    @staticmethod
+    def find(root: Path | None = None) -> "Home":
+        """Use `root`, or else WOODSHED_HOME, or else the user's own folders."""
+        if chosen := root or os.environ.get("WOODSHED_HOME"):
+            root = Path(chosen).expanduser().absolute()
+            return Home(*(root / n for n in ("settings.json", "takes", "rooms", "woodshed.log")))
+        folders = platformdirs.PlatformDirs("Woodshed", appauthor=False)
+        return Home(
+            settings=folders.user_config_path / "settings.json",
+            takes=folders.user_music_path / "Woodshed",
+            rooms=folders.user_data_path / "rooms",
+            log=folders.user_log_path / "woodshed.log",
+        )

@@ -1,0 +1,141 @@
+"""What is in the transport, and where. It outlives any one opening of the devices."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+from tutor_app.practice.engine import Engine
+from tutor_app.practice.link import Link
+from tutor_app.practice.preferences import Preferences
+from tutor_app.practice.settings import gain
+from tutor_app.practice.snapshot import Hear, Replay
+from tutor_app.practice.song import Song
+from tutor_app.practice.sources import SongSource, TakeSource
+from tutor_app.practice.spectrogram import Spectrogram, no_columns
+from tutor_app.practice.take import Take
+from tutor_app.practice.transport import Transport
+
+
+class Player:
+    def __init__(self, link: Link, preferences: Preferences) -> None:
+        self.song: Song | None = None
+        self.hear = Hear.CLEANED
+        self.position_s = 0.0
+        self.columns = no_columns()
+        self._link, self._preferences = link, preferences
+        self._replay: TakeSource | None = None
+        self._song_position_s = 0.0
+        self._with_backing = False
+        self._loaded_in: Engine | None = None
+        self._mixed: object = None
+
+    @property
+    def replay(self) -> Replay | None:
+        return self._replay.view if self._replay else None
+
+    @property
+    def playing(self) -> bool:
+        engine = self._link.engine
+        return bool(engine and engine is self._loaded_in and engine.transport.playing)
+
+    @property
+    def duration_s(self) -> float:
+        source = self._source()
+        return source.audio.shape[1] / source.rate if source else 0.0
+
+    def set_song(self, song: Song | None) -> None:
+        self.song, self._replay = song, None
+        self.load(0.0)
+
+    def start_replay(self, take: Take) -> None:
+        source = TakeSource(take, self.columns, with_backing=self._with_backing)
+        if not self._replay:
+            self._song_position_s = self.position_s
+        self._replay = source
+        self.load(0.0)
+        self.play()
+
+    def leave_replay(self) -> None:
+        if self._replay:
+            self._replay = None
+            self.load(self._song_position_s)
+
+    def follow_take(self, take: Take) -> None:
+        """Show a take's new name, if it is the one being replayed."""
+        if self._replay and self._replay.view.take.folder == take.folder:
+            self._replay.view = replace(self._replay.view, take=take)
+
+    def set_replay_backing(self, on: bool) -> None:
+        self._with_backing = on
+        if self._replay:
+            self._replay.set_backing(on)
+
+    def set_hear(self, hear: Hear) -> None:
+        self.hear = hear
+
+    def play(self) -> None:
+        if self._source():
+            self.rewind_if_at_end()
+            with self._transport() as transport:
+                transport.play()
+
+    def pause(self) -> None:
+        with self._transport() as transport:
+            if transport.playing:
+                transport.pause()
+                self.position_s = min(transport.position_s, self.duration_s)
+
+    def seek(self, position_s: float) -> None:
+        self.position_s = min(max(0.0, position_s), self.duration_s)
+        with self._transport() as transport:
+            transport.seek(self.position_s)
+
+    def rewind_if_at_end(self) -> None:
+        if self.position_s >= self.duration_s - 0.05:
+            self.seek(0.0)
+
+    def load(self, position_s: float) -> None:
+        """Put the song or the replay in the transport, stopped."""
+        self._loaded_in = engine = self._link.engine
+        source, backing_gain = self._source(), gain(self._preferences.settings.volume_db)
+        with self._transport() as transport:
+            transport.pause()
+            if source:
+                mix = source.mix(self.hear, backing_gain)
+                transport.load(source.audio, source.rate, mix, is_song=not self._replay)
+            if engine:
+                engine.spectrogram = (
+                    None if self._replay else Spectrogram(engine.rate, self.columns)
+                )
+        self.seek(position_s)
+
+    def tick(self, *, stop_at_end: bool) -> None:
+        if not (engine := self._link.engine):
+            return
+        if engine is not self._loaded_in:
+            self.load(self.position_s)
+        engine.hear = self.hear
+        volume_db, source = self._preferences.settings.volume_db, self._source()
+        if source and self._mixed != (mixed := (volume_db, self.hear, self._with_backing)):
+            self._mixed = mixed
+            with self._transport() as transport:
+                transport.set_mix(source.mix(self.hear, gain(volume_db)))
+        if engine.transport.playing:
+            self.position_s = min(engine.transport.heard_s(engine.lag_s), self.duration_s)
+            if self._replay:
+                self._replay.show_until(self.position_s)
+            if stop_at_end and self.position_s >= self.duration_s:
+                self.pause()
+                self.seek(0.0)
+
+    def _source(self) -> SongSource | TakeSource | None:
+        return self._replay or (SongSource(self.song) if self.song else None)
+
+    @contextmanager
+    def _transport(self) -> Iterator[Transport]:
+        """With no devices open, commands go to a transport that nobody hears."""
+        if engine := self._link.engine:
+            with engine.lock:
+                yield engine.transport
+        else:
+            yield Transport(1, 1)

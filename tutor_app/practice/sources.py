@@ -1,0 +1,66 @@
+"""What the transport can hold: a song, or a take that is being replayed."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from tutor_app.audio import signals
+from tutor_app.dsp.arrays import Array, Signal, excerpt
+from tutor_app.practice.snapshot import Hear, Replay, Waveform
+from tutor_app.practice.song import Song, waveform
+from tutor_app.practice.spectrogram import Columns, Spectrogram
+from tutor_app.practice.take import Take
+from tutor_app.practice.take_files import BACKING, CLEANED, RAW
+from tutor_app.practice.take_folder import take_audio
+from tutor_app.practice.transport import plain_mix
+
+REPLAY_PEAK = 0.5
+"""A take and its backing are each brought to this peak, so that their sum cannot clip."""
+MAX_REPLAY_GAIN = 10.0
+
+
+class SongSource:
+    def __init__(self, song: Song) -> None:
+        self.audio, self.rate = song.audio, song.rate
+
+    def mix(self, hear: Hear, backing_gain: float) -> Array:
+        return plain_mix(self.audio.shape[0], backing_gain)
+
+
+class TakeSource:
+    """Raw, cleaned and backing side by side. Raw and cleaned get the same gain, to be fair."""
+
+    def __init__(self, take: Take, columns: Columns, *, with_backing: bool) -> None:
+        raw = signals.channel(take_audio(take, RAW), take.channels[0])
+        stems = raw, take_audio(take, CLEANED), take_audio(take, BACKING)
+        self.rate = take.rate
+        self.audio: Signal = signals.Lazy(
+            sum(stem.shape[0] for stem in stems),
+            take.samples,
+            lambda start, stop: np.vstack([excerpt(stem, start, stop) for stem in stems]),
+        )
+        heard, cleaned, backing = (waveform(stem, take.rate) for stem in stems)
+        self.view = Replay(take, cleaned, with_backing)
+        self._solo_gain, self._backing_gain = _gain(heard), _gain(backing)
+        self._spectrogram = Spectrogram(take.rate, columns)
+        self._shown = 0
+
+    def set_backing(self, on: bool) -> None:
+        self.view = replace(self.view, with_backing=on)
+
+    def mix(self, hear: Hear, backing_gain: float) -> Array:
+        solo = self._solo_gain * np.array([[hear is Hear.RAW, hear is Hear.CLEANED]] * 2)
+        backing_gain *= self._backing_gain * self.view.with_backing
+        return np.c_[solo, plain_mix(self.audio.shape[0] - 2, backing_gain)]
+
+    def show_until(self, position_s: float) -> None:
+        """Make the spectrogram's columns for what has been heard since the last call."""
+        position = round(position_s * self.rate)
+        if 0 < position - self._shown < self.rate:
+            self._spectrogram.add(*self.audio[:2, self._shown : position])
+        self._shown = position
+
+
+def _gain(overview: Waveform) -> float:
+    peak = max(-float(overview.low.min(initial=0)), float(overview.high.max(initial=0)))
+    return REPLAY_PEAK / max(peak, REPLAY_PEAK / MAX_REPLAY_GAIN)
