@@ -97,6 +97,14 @@ def test_compare_needs_neither_files_nor_matplotlib(tmp_path, monkeypatch):
     assert "'plots' extra" in result.stderr
 
 
+def test_compare_can_skip_the_rest_before_a_solo(tmp_path):
+    late, backing = wav("late.wav", np.pad(SOLO, (RATE, 0))), wav("backing.wav", BACKING)
+    lab("compare", late, backing, "-o", "out", "-m", "untreated", "--start", 1)
+    reference, _ = soundfile.read(tmp_path / "out/audio/reference.wav")
+    assert reference.size == RATE
+    assert np.std(reference[: RATE // 2]) == pytest.approx(0.03, rel=0.5)
+
+
 def test_compare_keeps_songs_apart_and_their_names_as_text(tmp_path):
     for name in ("=1+1", "[bold] $é$, b"):
         song(tmp_path / "songs" / name)
@@ -140,7 +148,8 @@ def test_the_help_of_sweep_names_every_experiment():
         ("score silent.wav solo.wav", "reference is silent"),
         ("score solo.wav short.wav", "too short"),
         ("score solo.wav missing.wav", "missing.wav"),
-        ("compare silent.wav solo.wav", "silent.wav are silent"),
+        ("compare silent.wav solo.wav", "silent.wav is silent"),
+        ("compare solo.wav solo.wav --start 1.5", "solo.wav is too short.* 2.5 s"),
         ("compare solo.wav short.wav", "short.wav is too short"),
         ("compare solo.wav solo.wav -m magic", "no method 'magic'"),
         ("compare solo.wav solo.wav -o short.wav", "could not be written"),

@@ -4,7 +4,7 @@ import soxr
 from scipy import signal
 
 from tutor_app.errors import WoodshedError
-from tutor_app.lab.metrics import LIMIT_DB, rmsd_db, score, sdr_db, snrf_db
+from tutor_app.lab.metrics import LIMIT_DB, gains_db, rmsd_db, score, sdr_db, snrf_db
 
 RATE = 44_100
 NOISE = np.random.default_rng(0).normal(0, 0.1, 64 * 1024).astype(np.float32)
@@ -39,6 +39,13 @@ def test_snrf_leaves_out_the_rests_and_sdr_counts_what_is_left_in_them():
     test[-NOISE.size // 2 :] = NOISE[: NOISE.size // 2]
     assert snrf_db(reference, test, RATE) == pytest.approx(20, abs=0.01)
     assert sdr_db(reference, test) == pytest.approx(2.9, abs=0.2)
+
+
+def test_the_gains_tell_a_thinned_solo_from_a_backing_that_doubles_it():
+    bleed = NOISE + np.roll(NOISE, 999)
+    assert gains_db(NOISE, bleed, 0.5 * NOISE + 0.1 * bleed) == pytest.approx(
+        (-6.02, -20), abs=0.01
+    )
 
 
 def test_a_perfect_copy_gets_the_limit_and_silence_gets_zero():

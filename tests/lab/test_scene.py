@@ -21,6 +21,7 @@ def test_the_backing_is_6_db_louder_than_the_solo_and_32_samples_late():
     mixture = mix(SONG, Scene(mic_response=FLAT))
     assert sdr_db(mixture.solo, mixture.mic[0]) == pytest.approx(-6.02, abs=0.01)
     assert lag_samples(mixture.mic[0], mixture.backing[0]) == pytest.approx(32, abs=0.02)
+    assert mixture.backing.std() == pytest.approx((mixture.mic - mixture.solo).std(), rel=0.001)
     assert lag_samples(mixture.solo, SONG.solo) == pytest.approx(0, abs=0.02)
 
 

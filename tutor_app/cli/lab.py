@@ -1,25 +1,18 @@
 """`woodshed lab`. The lab itself is imported inside the commands, so that others start quickly."""
 
 import json
-import math
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from tutor_app.cli.terminal import finite, progress_bar, warn
+
 app = typer.Typer(
     help="Measure the methods, and repeat the paper's experiments.", no_args_is_help=True
 )
 
-_SHORTEST_S, _LONGEST_S = 1, 600
-
-
-def _finite(value: float | None) -> float | None:
-    if value is not None and not math.isfinite(value):
-        raise typer.BadParameter("It must be a number.")
-    return value
+_SHORTEST_S, _LONGEST_S, _LATEST_START_S = 1, 600, 86_400
 
 
 Output = Annotated[
@@ -35,8 +28,12 @@ Songs = Annotated[
 Seconds = Annotated[
     float,
     typer.Option(
-        min=_SHORTEST_S, max=_LONGEST_S, callback=_finite, help="How much of each song to use."
+        min=_SHORTEST_S, max=_LONGEST_S, callback=finite, help="How much of each song to use."
     ),
+]
+Start = Annotated[
+    float,
+    typer.Option(min=0, max=_LATEST_START_S, callback=finite, help="Seconds to skip in each song."),
 ]
 MicResponse = Annotated[
     Path | None,
@@ -51,7 +48,7 @@ def score(
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
     run_seconds: Annotated[
         float | None,
-        typer.Option(min=0, callback=_finite, help="How long the cleaning took. Adds the RTF."),
+        typer.Option(min=0, callback=finite, help="How long the cleaning took. Adds the RTF."),
     ] = None,
 ) -> None:
     """Score a cleaned recording against the true solo."""
@@ -59,13 +56,13 @@ def score(
     from tutor_app.lab.inputs import Inputs
     from tutor_app.lab.tables import COLUMNS, formatted
 
-    wanted, found, rate = Inputs(_warn).pair(reference, test)
+    wanted, found, rate = Inputs(warn).pair(reference, test)
     scores = metrics.score(wanted, found, rate)
     figures = scores.figures()
     if run_seconds is not None:
         figures["rtf"] = run_seconds * rate / wanted.size
     for warning in scores.warnings:
-        _warn(warning)
+        warn(warning)
     if as_json:
         typer.echo(json.dumps(figures, allow_nan=False))
         return
@@ -83,6 +80,7 @@ def compare(
         list[str] | None,
         typer.Option("--method", "-m", help="Run only this method. It may be repeated."),
     ] = None,
+    start: Start = 0,
     seconds: Seconds = 20,
     mic_response: MicResponse = None,
 ) -> None:
@@ -96,13 +94,13 @@ def compare(
     from tutor_app.lab.reports import report_comparison
     from tutor_app.lab.tables import comparison_text
 
-    entries, inputs = choose_entries(methods or ()), Inputs(_warn)
+    entries, inputs = choose_entries(methods or ()), Inputs(warn)
     if solo and backing:
-        chosen = [inputs.song(solo.stem, solo, backing, seconds)]
+        chosen = [inputs.song(solo.stem, solo, backing, seconds, start_s=start)]
     else:
-        chosen = inputs.songs(songs, seconds)
+        chosen = inputs.songs(songs, seconds, start_s=start)
     response = inputs.mic_response(mic_response)
-    with _progress_bar("Comparing") as progress:
+    with progress_bar("Comparing") as progress:
         means = report_comparison(
             output, chosen, entries, mic_response=response, inputs=inputs, progress=progress
         )
@@ -123,6 +121,7 @@ def sweep(
     ] = None,
     output: Output = Path("woodshed-sweep"),
     songs: Songs = None,
+    start: Start = 0,
     seconds: Seconds = 20,
     mic_response: MicResponse = None,
 ) -> None:
@@ -132,27 +131,13 @@ def sweep(
     from tutor_app.lab.sweep import choose_experiments
     from tutor_app.lab.tables import sweep_text
 
-    experiments, inputs = choose_experiments(names or ()), Inputs(_warn)
-    chosen, response = inputs.songs(songs, seconds), inputs.mic_response(mic_response)
-    with _progress_bar("Sweeping") as progress:
+    experiments, inputs = choose_experiments(names or ()), Inputs(warn)
+    chosen = inputs.songs(songs, seconds, start_s=start)
+    response = inputs.mic_response(mic_response)
+    with progress_bar("Sweeping") as progress:
         points = report_sweep(
             output, chosen, experiments, mic_response=response, inputs=inputs, progress=progress
         )
     for name in experiments:
         typer.echo(sweep_text(name, points) + "\n")
     typer.echo(f"The results are in {typer.format_filename(output)}")
-
-
-def _warn(message: str) -> None:
-    typer.echo(message, err=True)
-
-
-@contextmanager
-def _progress_bar(label: str) -> Iterator[Callable[[float], None]]:
-    from rich.console import Console
-    from rich.progress import Progress
-
-    console = Console(stderr=True)
-    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task(label, total=1)
-        yield lambda share: bar.update(task, completed=share)

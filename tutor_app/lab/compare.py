@@ -92,19 +92,24 @@ def _measure(song: str, entry: Entry, mixture: Mixture, progress: Progress) -> t
     # Loading and compiling are paid once, not for each second of audio, so they are not timed.
     _run(entry, mic[:, :_WARM_UP_SAMPLES], backing[:, :_WARM_UP_SAMPLES], None)
     clock_s, cpu_s = time.perf_counter(), time.process_time()
-    cleaned = _run(entry, mic, backing, progress)
+    cleaned, warnings = _run(entry, mic, backing, progress)
     clock_s, cpu_s = time.perf_counter() - clock_s, time.process_time() - cpu_s
 
     if entry.method in _PEERS:  # they filter out rumble, and its phase shift would count as error
-        solo = _run(entry, solo[None], 0 * backing, None)
+        solo, _ = _run(entry, solo[None], 0 * backing, None)
     duration_s = solo.size / RATE
     scores = score(solo, cleaned, RATE)
+    scores = replace(scores, warnings=(*warnings, *scores.warnings))
     return Result(song, entry, scores, clock_s / duration_s, cpu_s / duration_s), cleaned
 
 
-def _run(entry: Entry, mic: Audio, backing: Audio, progress: Progress | None) -> Audio:
+def _run(
+    entry: Entry, mic: Audio, backing: Audio, progress: Progress | None
+) -> tuple[Audio, tuple[str, ...]]:
+    """The cleaned audio and the method's warnings."""
     if entry.method in _PEERS:
-        return _PEERS[entry.method](mic[0], backing, RATE)
+        return _PEERS[entry.method](mic[0], backing, RATE), ()
     # The paper's methods are left with the scene's short delay. The others must find it.
     options = Options(mics=entry.mics, delay_samples=0 if entry.in_paper else None)
-    return clean(mic, backing, RATE, method=entry.method, options=options, progress=progress).audio
+    result = clean(mic, backing, RATE, method=entry.method, options=options, progress=progress)
+    return result.audio, result.warnings

@@ -1,6 +1,6 @@
 """Reading what the lab measures: songs, a microphone's response, and pairs of files to score."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -10,7 +10,7 @@ from scipy.signal import correlate
 from tutor_app.audio import demo_tune, signals
 from tutor_app.audio.atomic import cause
 from tutor_app.audio.files import open_audio, read_audio
-from tutor_app.dsp.arrays import Array, Audio, excerpt
+from tutor_app.dsp.arrays import Array, Audio, Signal, excerpt
 from tutor_app.errors import WoodshedError
 from tutor_app.lab.scene import RATE, Song, simulated_mic_response
 
@@ -31,26 +31,19 @@ class Inputs:
     warn: Warn
     paths: list[Path] = field(default_factory=list)
 
-    def song(self, name: str, solo: Path, backing: Path, seconds: float) -> Song:
-        """The first `seconds` of both files, or as much as the shorter one holds."""
-        parts = [self._mono(path, seconds) for path in (solo, backing)]
-        length = min(part.size for part in parts)
-        for path, part in zip((solo, backing), parts, strict=True):
-            if part.size < SHORTEST_SONG_S * RATE:
-                raise WoodshedError(f"{path} is too short: it takes at least {SHORTEST_SONG_S} s.")
-        for path, part in zip((solo, backing), parts, strict=True):
-            if np.abs(part[:length]).max() < SILENT_PEAK:
-                raise WoodshedError(
-                    f"The first {length / RATE:.1f} s of {path} are silent in mono."
-                )
-        return Song(name, parts[0][:length], parts[1][:length])
+    def song(
+        self, name: str, solo: Path, backing: Path, seconds: float, *, start_s: float = 0.0
+    ) -> Song:
+        """`seconds` of both files, or as much as the shorter one holds."""
+        parts = [(str(path), self._open(path)) for path in (solo, backing)]
+        return _cut(name, parts, start_s, seconds)
 
-    def songs(self, folder: Path | None, seconds: float) -> list[Song]:
+    def songs(self, folder: Path | None, seconds: float, *, start_s: float = 0.0) -> list[Song]:
         """The song in a folder, or else those in its subfolders. No folder means the demo tune."""
         if folder is None:
-            part = slice(round(seconds * RATE))
-            backing = demo_tune.backing(RATE)[:, part].mean(axis=0)
-            return [Song(demo_tune.title(), demo_tune.solo(RATE)[part], backing)]
+            tune = (demo_tune.solo(RATE)[None], demo_tune.backing(RATE))
+            parts = [("The demo tune", part) for part in tune]
+            return [_cut(demo_tune.title(), parts, start_s, seconds)]
         if not folder.is_dir():
             raise WoodshedError(f"{folder} is not a folder.")
         try:
@@ -63,13 +56,17 @@ class Inputs:
             raise WoodshedError(
                 f"{folder} has no songs: each is a folder with files named solo.* and backing.*."
             )
-        return [self.song(solo.absolute().parent.name, solo, band, seconds) for solo, band in pairs]
+        return [
+            self.song(solo.absolute().parent.name, solo, backing, seconds, start_s=start_s)
+            for solo, backing in pairs
+        ]
 
     def mic_response(self, path: Path | None) -> Array:
         """The impulse response in a file, or without one, the simulated microphone's."""
         if path is None:
             return simulated_mic_response()
-        taps = self._mono(path, 2 * LONGEST_RESPONSE_S)
+        response = self._open(path)
+        taps = excerpt(response, 0, min(response.shape[1], RATE)).mean(axis=0)
         if taps.size > LONGEST_RESPONSE_S * RATE or not taps.any():
             raise WoodshedError(
                 f"{path} is no microphone response: it is silent or over {LONGEST_RESPONSE_S} s."
@@ -96,13 +93,29 @@ class Inputs:
             )
         return wanted, found, rate
 
-    def _mono(self, path: Path, seconds: float) -> Audio:
+    def _open(self, path: Path) -> Signal:
         recording = open_audio(path)
         self.paths.append(path)
         for warning in recording.warnings:
             self.warn(warning)
-        audio = signals.resampled(recording.audio, recording.rate, RATE)
-        return excerpt(audio, 0, min(audio.shape[1], round(seconds * RATE))).mean(axis=0)
+        return signals.resampled(recording.audio, recording.rate, RATE)
+
+
+def _cut(name: str, parts: Sequence[tuple[str, Signal]], start_s: float, seconds: float) -> Song:
+    """`parts` are the solo and the backing, each with what a message should call it."""
+    start = round(start_s * RATE)
+    stop = min(start + round(seconds * RATE), *(audio.shape[1] for _, audio in parts))
+    for label, audio in parts:
+        if audio.shape[1] < start + SHORTEST_SONG_S * RATE:
+            needed_s = start_s + SHORTEST_SONG_S
+            raise WoodshedError(f"{label} is too short: it takes at least {needed_s:g} s.")
+    solo, backing = (excerpt(audio, start, stop).mean(axis=0) for _, audio in parts)
+    for (label, _), mono in zip(parts, (solo, backing), strict=True):
+        if np.abs(mono).max() < SILENT_PEAK:
+            raise WoodshedError(
+                f"{label} is silent in mono from {start_s:g} s to {stop / RATE:.1f} s."
+            )
+    return Song(name, solo, backing)
 
 
 def _pair_in(folder: Path) -> tuple[Path, Path] | None:

@@ -87,6 +87,17 @@ def sdr_db(reference: Array, test: Array) -> float:
     return float(_ratio_db(np.sum(reference**2), np.sum((test - reference) ** 2)))
 
 
+def gains_db(solo: Array, bleed: Array, test: Array) -> tuple[float, float]:
+    """The gains at which the solo and the backing, each as the mic heard it, best explain `test`.
+
+    They tell a thinned solo from a leaking backing, which the other measures lump together.
+    """
+    sources = np.array([solo, bleed], np.float64)
+    gains = np.linalg.lstsq(sources @ sources.T, sources @ test)[0]
+    solo_db, backing_db = _ratio_db(gains**2, 1.0)
+    return float(solo_db), float(backing_db)
+
+
 def _odg(reference: Array, test: Array, rate: int) -> tuple[float | None, tuple[str, ...]]:
     if rate != ear.RATE:
         reference, test = (soxr.resample(signal, rate, ear.RATE) for signal in (reference, test))

@@ -23,7 +23,7 @@ def bar_chart(path: Path, table: Means) -> None:
         values = [row[column] for row in table.values()]
         bars = axes.barh(names, [value or 0 for value in values], color=colours)
         axes.bar_label(bars, [formatted(column, value) for value in values], padding=3, fontsize=8)
-        axes.margins(x=0.25)
+        axes.margins(x=0.35)
         _dress(axes, column)
     figure.axes[0].invert_yaxis()
     figure.supxlabel("Blue: the paper's methods", fontsize=9)

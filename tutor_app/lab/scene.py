@@ -11,7 +11,6 @@ from tutor_app.dsp.arrays import Array, Audio
 
 SOLO_RMS = 0.03
 """At the mic (-30 dBFS). The paper gives no level, and RMSD moves with it dB for dB."""
-PLAYED_RMS = 0.06
 MIC_TAPS = 606
 
 
@@ -51,7 +50,7 @@ class Mixture:
     mic: Audio
     """(mics, samples)."""
     backing: Audio
-    """(1, samples), as played."""
+    """(1, samples), as played. It is as loud as at the mic, so the path's gain is about 1."""
     solo: Audio
     """(samples,), as the first mic would hear it alone."""
 
@@ -60,8 +59,9 @@ def mix(song: Song, scene: Scene) -> Mixture:
     """Play a song in a scene. Both sources are far enough away to arrive as plane waves."""
     solo = _heard(song.solo, scene, 0, scene.solo_angle_deg)
     bleed = _heard(song.backing, scene, scene.delay_samples, scene.backing_angle_deg)
-    mic = solo + bleed * 10 ** (-scene.solo_over_backing_db / 20)
-    played = song.backing[None] * (PLAYED_RMS / _rms(song.backing))
+    backing_gain = 10 ** (-scene.solo_over_backing_db / 20)
+    mic = solo + backing_gain * bleed
+    played = song.backing[None] * (backing_gain * SOLO_RMS / _rms(song.backing))
     return Mixture(mic.astype(np.float32), played.astype(np.float32), solo[0].astype(np.float32))
 
 

@@ -11,7 +11,7 @@ from tutor_app.cancel.options import Options, SbwOptions
 from tutor_app.cancel.take import clean
 from tutor_app.dsp.arrays import Array, Progress
 from tutor_app.errors import WoodshedError
-from tutor_app.lab.metrics import rmsd_db, sdr_db, snrf_db
+from tutor_app.lab.metrics import gains_db, rmsd_db, sdr_db, snrf_db
 from tutor_app.lab.scene import RATE, Scene, Song, mix
 
 
@@ -94,6 +94,8 @@ class Point:
     rmsd_db: float
     snrf_db: float
     sdr_db: float
+    solo_gain_db: float
+    backing_gain_db: float
 
 
 def choose_experiments(names: Sequence[str]) -> tuple[str, ...]:
@@ -148,4 +150,5 @@ def measure(name: str, value: float, song: Song, mic_response: Array) -> Point:
         rmsd_db(mixture.solo, cleaned, RATE),
         snrf_db(mixture.solo, cleaned, RATE),
         sdr_db(mixture.solo, cleaned),
+        *gains_db(mixture.solo, mixture.mic[0] - mixture.solo, cleaned),
     )

@@ -17,13 +17,16 @@ COLUMNS = {  # each one's heading and format
     "rmsd_db": ("RMSD, dB", ".1f"),
     "snrf_db": ("SNRF, dB", ".1f"),
     "sdr_db": ("SDR, dB", ".1f"),
-    "odg": ("ODG", ".2f"),
-    "mos": ("MOS", ".2f"),
+    "odg": ("ODG", ".3f"),
+    "mos": ("MOS", ".3f"),
     "rtf": ("RTF", ".3f"),
     "cpu_rtf": ("CPU RTF", ".3f"),
+    "solo_gain_db": ("Solo kept, dB", ".1f"),
+    "backing_gain_db": ("Backing left, dB", ".1f"),
 }
+MEASURED = ("rmsd_db", "snrf_db", "sdr_db", "odg", "mos", "rtf", "cpu_rtf")
 COMPARED = ("rmsd_db", "snrf_db", "sdr_db", "mos", "rtf")
-SWEPT = ("rmsd_db", "snrf_db", "sdr_db")
+SWEPT = ("rmsd_db", "snrf_db", "sdr_db", "solo_gain_db", "backing_gain_db")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -46,7 +49,7 @@ def means(rows: Sequence[Row]) -> Means:
             row for row in rows if (row["method"], int(row["mics"])) == (entry.method, entry.mics)
         ]
         if own:
-            table[entry] = {column: _mean([row[column] for row in own]) for column in COLUMNS}
+            table[entry] = {column: _mean([row[column] for row in own]) for column in MEASURED}
     return table
 
 
