@@ -2,6 +2,9 @@
 
 import numpy as np
 
+from tutor_app.feedback.notes import Transcription
+from tutor_app.feedback.pitch import PitchTrack
+
 RATE = 16_000
 
 
@@ -41,3 +44,8 @@ def band(times_s, *, metre=4, first=0, cents=0.0, swing=0.5):
             chord = [tone(m + cents / 100, metre * gap_s, harmonics=6) for m in chords[bar % 4]]
             sounds.append((time_s, 0.4 * sum(chord)))
     return mix(sounds)
+
+
+def heard(notes, unjudged=()):
+    """A transcription of notes that were never sounded."""
+    return Transcription(tuple(notes), tuple(unjudged), PitchTrack(*np.zeros((4, 0))))

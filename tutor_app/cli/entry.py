@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from tutor_app.cli import clean, lab, record, window
+from tutor_app.cli import clean, lab, notes, record, window
 from tutor_app.cli.terminal import handling_signals, say
 from tutor_app.errors import WoodshedError
 
@@ -26,6 +26,7 @@ app.command()(record.demo)
 app.command()(record.devices)
 app.command()(record.record)
 app.command()(clean.clean)
+app.command()(notes.notes)
 app.add_typer(lab.app, name="lab")
 
 

@@ -20,6 +20,8 @@ _FLUX_BANDS_HZ = np.concatenate([np.arange(31, 310, 62.5), np.geomspace(340, 780
 _PREDICTOR_TAPS = 24
 _PREDICTOR_LEARNS_S = 0.04
 _ATTACK_MARGIN_S = 0.015
+_ATTACK_FLOOR = 0.1
+"""The last note's release is unforeseen too, but much less so than the new note."""
 
 
 def prepared(audio: Signal, rate: int) -> Audio:
@@ -81,6 +83,7 @@ def find_attack(sound: Array, earliest_s: float, latest_s: float) -> tuple[float
     moments = rows[:learn].T @ rows[:learn] + learn * floor * np.eye(_PREDICTOR_TAPS + 1)
     taps = linalg.solve(moments[:-1, :-1], moments[:-1, -1], check_finite=False)
     errors = (rows[learn - margin :] @ np.append(-taps, 1)) ** 2 + floor
+    errors += _ATTACK_FLOOR * errors.mean()
     total, counts = np.cumsum(errors), np.arange(margin, errors.size - margin)
     before = total[counts - 1] / counts
     after = (total[-1] - total[counts - 1]) / (errors.size - counts)

@@ -1,0 +1,49 @@
+"""Note numbers and names. A MIDI number is fractional, and 69 is A4 = 440 Hz unless stated."""
+
+import math
+from dataclasses import dataclass
+
+from tutor_app.errors import WoodshedError
+
+INSTRUMENT_KEYS = {"C": 0, "B♭": 2, "E♭": 9, "F": 7}
+"""The semitones by which each kind of instrument is written above its sound."""
+LOWEST_A4_HZ, HIGHEST_A4_HZ = 390.0, 490.0
+_USUAL = ("C", "C♯", "D", "E♭", "E", "F", "F♯", "G", "A♭", "A", "B♭", "B")
+
+
+def to_midi(hz: float) -> float:
+    return 69 + 12 * math.log2(hz / 440)
+
+
+def to_hz(midi: float) -> float:
+    return float(440 * 2 ** ((midi - 69) / 12))
+
+
+@dataclass(frozen=True)
+class Naming:
+    """How a player reads pitch."""
+
+    a4_hz: float = 440.0
+    instrument_key: str = "C"
+
+    def __post_init__(self) -> None:
+        if not LOWEST_A4_HZ <= self.a4_hz <= HIGHEST_A4_HZ:
+            raise WoodshedError(f"A4 must be from {LOWEST_A4_HZ:.0f} to {HIGHEST_A4_HZ:.0f} Hz.")
+        if self.instrument_key not in INSTRUMENT_KEYS:
+            raise WoodshedError(
+                f"The instrument's key must be one of {', '.join(INSTRUMENT_KEYS)}."
+            )
+
+    @property
+    def tuning_cents(self) -> float:
+        return 100 * (to_midi(self.a4_hz) - 69)
+
+    def name(self, number: int) -> str:
+        """Return the written name of a sounding note, such as "F♯4"."""
+        octave, step = divmod(number + INSTRUMENT_KEYS[self.instrument_key], 12)
+        return f"{_USUAL[step]}{octave - 1}"
+
+    def read(self, midi: float) -> tuple[str, float]:
+        """Return what a tuner shows: the nearest note's name, and the cents above it."""
+        tuned = midi - self.tuning_cents / 100
+        return self.name(round(tuned)), 100 * (tuned - round(tuned))

@@ -1,0 +1,106 @@
+"""Reading a rhythm: where in the beat each note was meant to fall.
+
+Each beat is read as the simplest figure that fits, allowing for a player who is ahead or behind
+for a while. A late eighth note is therefore not excused as an exact triplet.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tutor_app.dsp.arrays import Array
+
+STRAIGHT = 0.5
+_LEAST_SWING, _MOST_SWING = 0.535, 0.72
+"""The share of a beat that its first eighth takes. A triplet feel is 0.67, a dotted one 0.75."""
+_FEWEST_OFFBEATS = 4
+_LEANS_S = np.arange(-10, 11) / 100
+_LEAN_COST, _LEAN_CHANGE_COST = 0.15, 0.7
+"""For each second of leaning, and of change in it. Other costs are in seconds of error."""
+_UNUSUAL_COST_S = 0.068
+"""A lone note is read as part of a finer figure only if that makes it this much more exact."""
+_SHARED_SLOT_COST_S = 0.1
+_FIGURES = (  # the slots inside a beat, how many must be played to make it usual, and its cost then
+    ((1 / 3, 2 / 3), 2, 0.02),
+    ((1 / 4, 1 / 2, 3 / 4), 2, 0.025),
+    ((1 / 3, 1 / 2, 5 / 6), 3, 0.04),
+    (tuple(np.arange(1, 6) / 6), 4, 0.06),
+    (tuple(np.arange(1, 8) / 8), 5, 0.08),
+)
+_FREE_S, _FREE_BEATS = 0.12, 0.2
+"""A note further than both from any slot was not aimed at one."""
+
+
+@dataclass(frozen=True, eq=False)
+class Rhythm:
+    positions: Array
+    """In beats from the first, for each note. NaN where it cannot be told."""
+    due_s: Array
+    swing: float
+
+
+def read_rhythm(onsets_s: Array, beats_s: Array) -> Rhythm:
+    """Place rising onsets among at least two beats."""
+    if not onsets_s.size:
+        return Rhythm(onsets_s, onsets_s, STRAIGHT)
+    beat = np.clip(np.searchsorted(beats_s, onsets_s, "right") - 1, 0, beats_s.size - 2)
+    periods_s = np.diff(beats_s)[beat]
+    played = beat + (onsets_s - beats_s[beat]) / periods_s
+    swing = _swing(played, periods_s)
+    positions = _read(played, periods_s, swing, swing)
+    late_s = (played - positions) * periods_s
+    free = np.abs(late_s) > np.maximum(_FREE_S, _FREE_BEATS * periods_s)
+    free |= (played < -1) | (played > beats_s.size)
+    free[1:] |= np.diff(positions) < 1e-6
+    return Rhythm(
+        np.where(free, np.nan, positions), np.where(free, np.nan, onsets_s - late_s), swing
+    )
+
+
+def _swing(played: Array, periods_s: Array) -> float:
+    """Measure the player's own swing, against their own notes on the beat."""
+    positions = _read(played, periods_s, STRAIGHT, _MOST_SWING)
+    on_beat, offbeat = positions % 1 == 0, positions % 1 == STRAIGHT
+    beats, counts = np.unique(np.floor(positions[~on_beat]), return_counts=True)
+    offbeat &= np.isin(np.floor(positions), beats[counts == 1])
+    if offbeat.sum() < _FEWEST_OFFBEATS:
+        return STRAIGHT
+    errors = played - positions
+    leans = np.interp(played, played[on_beat], errors[on_beat]) if on_beat.any() else 0
+    swing = STRAIGHT + float(np.median((errors - leans)[offbeat]))
+    return min(swing, _MOST_SWING) if swing >= _LEAST_SWING else STRAIGHT
+
+
+def _read(played: Array, periods_s: Array, least: float, most: float) -> Array:
+    """Return each note's slot, where an offbeat eighth may be anywhere from `least` to `most`."""
+    groups = np.split(np.arange(played.size), np.flatnonzero(np.diff(np.floor(played + 0.06))) + 1)
+    change = _LEAN_CHANGE_COST * np.abs(_LEANS_S[:, None] - _LEANS_S)
+    total, steps = np.zeros(_LEANS_S.size), []
+    for group in groups:
+        costs, slots = _read_beat(played[group], periods_s[group], least, most)
+        options = total + change
+        total = options.min(axis=1) + costs + _LEAN_COST * np.abs(_LEANS_S) * group.size
+        steps.append((group, slots, options.argmin(axis=1)))
+    positions, lean = np.zeros(played.size), total.argmin()
+    for group, slots, sources in reversed(steps):
+        positions[group], lean = slots[lean], sources[lean]
+    return positions
+
+
+def _read_beat(played: Array, periods_s: Array, least: float, most: float) -> tuple[Array, Array]:
+    """Return the cost and the slots of the best figure, for each lean."""
+    whole, phases = np.divmod(played - _LEANS_S[:, None] / periods_s, 1)
+    all_costs, all_slots = [], []
+    for index, (inner, usual, cost_s) in enumerate((((least,), 0, 0.0), *_FIGURES)):
+        places = np.array([0, *inner, 1])
+        distances = np.abs(phases[..., None] - places)
+        if index == 0:
+            distances[..., 1] = np.abs(phases - np.clip(phases, least, most))
+        slots = whole + places[distances.argmin(axis=-1)]
+        costs = np.sum(distances.min(axis=-1) * periods_s, axis=1)
+        costs += _SHARED_SLOT_COST_S * np.sum(np.diff(slots) == 0, axis=1)
+        missing = usual - np.sum(slots % 1 != 0, axis=1)
+        all_costs.append(costs + np.where(missing > 0, _UNUSUAL_COST_S * missing, cost_s))
+        all_slots.append(slots)
+    best = np.argmin(all_costs, axis=0)
+    return np.min(all_costs, axis=0), np.array(all_slots)[best, np.arange(best.size)]

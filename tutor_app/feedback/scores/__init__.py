@@ -1,0 +1,1 @@
+"""Scores and note lists, as bytes and text. Whoever calls these opens the files."""
