@@ -28,6 +28,8 @@ _VIBRATO_FRAMES = 12
 _GLIDE_SEMITONES = 0.45
 _PURE_SHARE = 0.7
 """A single note has at least this share of the sound's energy in its harmonics."""
+_BEATING_SEMITONES = 0.3
+"""Close notes beat, and shake the pitch from frame to frame more than any vibrato."""
 _LEAST_SHARE = 0.3
 """With less, the pitch is one partial of something else."""
 _SHORTEST_PASSAGE_S = 0.2
@@ -133,7 +135,8 @@ def _describe(sound: Array, track: PitchTrack, span: Span) -> Note | None:
     share = np.median([_share(sound, i * FRAME_S, to_hz(track.midi[i])) for i in probes])
     if share < _LEAST_SHARE:
         return None
-    if share < _PURE_SHARE:
+    wobble = np.median(np.abs(np.diff(track.midi[middle], 2))) if middle.size > 5 else 0
+    if share < _PURE_SHARE or wobble > _BEATING_SEMITONES:
         doubt = _kind(cut(sound, span.onset_s, offset_s))
     elif np.median(confidence) < SURE:
         doubt = "unheard"
@@ -143,7 +146,7 @@ def _describe(sound: Array, track: PitchTrack, span: Span) -> Note | None:
 def _centre(midi: Array, weights: Array) -> tuple[float, bool]:
     """Return the pitch at which a note dwells, and whether it dwells at all."""
     weights = weights * np.hanning(midi.size + 2)[1:-1] ** 0.5
-    usual = np.median(midi)
+    usual = np.quantile(midi, 0.5, weights=weights, method="inverted_cdf")
     weights = weights * (np.abs(midi - usual) < 1.5) + 1e-9
     if midi.size >= 2 * _VIBRATO_FRAMES:
         window = np.hanning(2 * _VIBRATO_FRAMES - 1)
@@ -151,9 +154,11 @@ def _centre(midi: Array, weights: Array) -> tuple[float, bool]:
     near = np.exp(-0.5 * ((midi[:, None] - midi[:: 1 + midi.size // 50]) / 0.15) ** 2)
     kernel = near[:, np.argmax(weights @ near)]
     low, high = np.quantile(midi, [0.2, 0.8], weights=weights, method="inverted_cdf")
-    return float(np.average(midi, weights=weights * kernel**0.5)), bool(
-        high - low < _GLIDE_SEMITONES
-    )
+    return float(
+        np.average(
+            midi, weights=weights * kernel ** (2 if midi.size >= 2 * _VIBRATO_FRAMES else 0.5)
+        )
+    ), bool(high - low < _GLIDE_SEMITONES)
 
 
 def _spectrum(piece: Array) -> tuple[Array, Array]:

@@ -20,7 +20,9 @@ SURE = 0.5
 """The confidence from which a frame counts as having a pitch."""
 _MODEL_LOWEST_MIDI = 31.5
 """The model is unsure below this, so it also hears the sound at double speed."""
-_CONTEXT_FRAMES = 24
+_CONTEXT_FRAMES, _LEAST_CONTEXT_FRAMES = 24, 4
+_OVERTONES_FROM_MIDI, _OVERTONE_DB = 76, 8.0
+"""The model can take an overtone for a high note. The true one then explains this much more."""
 _PIECE_FRAMES = 1024
 _MODEL_RMS = 0.05
 _SILENT_RMS = 1e-5
@@ -59,7 +61,7 @@ def track_pitch(
 class PitchStream:
     """Tracks a live signal, about `DELAY_S` behind it. Results do not depend on block sizes."""
 
-    _STEP, _BEFORE, _AFTER = 6, 4, 4  # frames; each step analyses all three again
+    _STEP, _BEFORE, _AFTER = 6, 14, 4  # frames; each step hears all three
     DELAY_S = (_STEP / 2 + _AFTER) * FRAME_S
 
     def __init__(self, rate: int) -> None:
@@ -100,12 +102,20 @@ def _analyse(sound: Array, frames: Array, least: float) -> Array:
     pitched = found[1] >= least
     measured = partials.measure(sound, frames[pitched] * HOP, midi[pitched])
     found[0, pitched], found[2, pitched] = measured.midi, measured.level_db
+    high = np.flatnonzero(found[0] > _OVERTONES_FROM_MIDI)
+    heard_midi = found[0, high]
+    for harmonic in (2, 3, 4):
+        lower = partials.measure(sound, frames[high] * HOP, heard_midi - 12 * np.log2(harmonic))
+        truer = lower.level_db > found[2, high] + _OVERTONE_DB
+        found[0, high[truer]], found[2, high[truer]] = lower.midi[truer], lower.level_db[truer]
     return found
 
 
 def _rough(sound: Array, frames: Array) -> tuple[Array, Array]:
-    heard = _model().detect(sound, RATE)
-    midi, confidence = 69 + 12 * np.log2(heard.pitch_hz[frames] / 440), heard.confidence[frames]
+    skipped = max(0, frames[0] - (_CONTEXT_FRAMES if frames.size > 8 else _LEAST_CONTEXT_FRAMES))
+    heard = _model().detect(sound[skipped * HOP :], RATE)
+    midi = 69 + 12 * np.log2(heard.pitch_hz[frames - skipped] / 440)
+    confidence = heard.confidence[frames - skipped]
     doubtful = (confidence < SURE) | (midi < _MODEL_LOWEST_MIDI)
     if doubtful.any() and _has_bass(sound):
         fast = _model().detect(sound, 2 * RATE)

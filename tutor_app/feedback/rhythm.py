@@ -15,8 +15,9 @@ _LEAST_SWING, _MOST_SWING = 0.535, 0.72
 """The share of a beat that its first eighth takes. A triplet feel is 0.67, a dotted one 0.75."""
 _FEWEST_OFFBEATS = 4
 _LEANS_S = np.arange(-10, 11) / 100
-_LEAN_COST, _LEAN_CHANGE_COST = 0.15, 0.7
-"""For each second of leaning, and of change in it. Other costs are in seconds of error."""
+_EARLY_BEATS = 0.06
+_LEAN_COST, _FAR_LEAN_COST, _LEAN_CHANGE_COST = 0.1, 2.0, 0.7
+"""For a second of lean, its square, and a second of change. Other costs are in seconds of error."""
 _UNUSUAL_COST_S = 0.068
 """A lone note is read as part of a finer figure only if that makes it this much more exact."""
 _SHARED_SLOT_COST_S = 0.1
@@ -63,44 +64,64 @@ def _swing(played: Array, periods_s: Array) -> float:
     on_beat, offbeat = positions % 1 == 0, positions % 1 == STRAIGHT
     beats, counts = np.unique(np.floor(positions[~on_beat]), return_counts=True)
     offbeat &= np.isin(np.floor(positions), beats[counts == 1])
-    if offbeat.sum() < _FEWEST_OFFBEATS:
-        return STRAIGHT
     errors = played - positions
     leans = np.interp(played, played[on_beat], errors[on_beat]) if on_beat.any() else 0
-    swing = STRAIGHT + float(np.median((errors - leans)[offbeat]))
-    return min(swing, _MOST_SWING) if swing >= _LEAST_SWING else STRAIGHT
+    shares = STRAIGHT + (errors - leans)[offbeat]
+    shares = shares[shares < _MOST_SWING]
+    if shares.size < _FEWEST_OFFBEATS:
+        return STRAIGHT
+    swing = float(np.quantile(shares, 0.5, method="lower"))
+    return swing if swing >= _LEAST_SWING else STRAIGHT
 
 
 def _read(played: Array, periods_s: Array, least: float, most: float) -> Array:
     """Return each note's slot, where an offbeat eighth may be anywhere from `least` to `most`."""
-    groups = np.split(np.arange(played.size), np.flatnonzero(np.diff(np.floor(played + 0.06))) + 1)
+    leaned = played - _LEANS_S[:, None] / periods_s
+    first = np.floor(leaned.min())
+    beats = np.floor(leaned - first + _EARLY_BEATS).astype(int)
+    costs, slots = _best_figures(leaned, beats, periods_s, least, most)
     change = _LEAN_CHANGE_COST * np.abs(_LEANS_S[:, None] - _LEANS_S)
-    total, steps = np.zeros(_LEANS_S.size), []
-    for group in groups:
-        costs, slots = _read_beat(played[group], periods_s[group], least, most)
+    total, sources = np.zeros(_LEANS_S.size), []
+    for beat_costs in costs.T:
         options = total + change
-        total = options.min(axis=1) + costs + _LEAN_COST * np.abs(_LEANS_S) * group.size
-        steps.append((group, slots, options.argmin(axis=1)))
-    positions, lean = np.zeros(played.size), total.argmin()
-    for group, slots, sources in reversed(steps):
-        positions[group], lean = slots[lean], sources[lean]
-    return positions
+        total = options.min(axis=1) + beat_costs
+        sources.append(options.argmin(axis=1))
+    leans = [total.argmin()]
+    for source in sources[:0:-1]:
+        leans.append(source[leans[-1]])
+    path = np.array(leans[::-1])
+    # A note's beat depends on the lean, so it may take the lean of either beat beside it.
+    notes, options = np.arange(played.size), path[beats[[0, -1]]]
+    nearer = np.abs(leaned - slots)[options, notes].argmin(axis=0)
+    return slots[options[nearer, notes], notes]
 
 
-def _read_beat(played: Array, periods_s: Array, least: float, most: float) -> tuple[Array, Array]:
-    """Return the cost and the slots of the best figure, for each lean."""
-    whole, phases = np.divmod(played - _LEANS_S[:, None] / periods_s, 1)
+def _best_figures(
+    leaned: Array, beats: Array, periods_s: Array, least: float, most: float
+) -> tuple[Array, Array]:
+    """Return the cost of each (lean, beat), and the slot of each (lean, note)."""
+    shape = _LEANS_S.size, beats.max() + 1
+    cells = beats + shape[1] * np.arange(shape[0])[:, None]
+
+    def per_beat(values: Array) -> Array:
+        return np.bincount(cells.ravel(), values.ravel(), shape[0] * shape[1])
+
+    whole, phases = np.divmod(leaned, 1)
+    leaning = _LEAN_COST * np.abs(_LEANS_S[:, None]) + _FAR_LEAN_COST * _LEANS_S[:, None] ** 2
     all_costs, all_slots = [], []
-    for index, (inner, usual, cost_s) in enumerate((((least,), 0, 0.0), *_FIGURES)):
+    for inner, usual, cost_s in (((least,), 0, 0.0), *_FIGURES):
         places = np.array([0, *inner, 1])
         distances = np.abs(phases[..., None] - places)
-        if index == 0:
+        if not usual:
             distances[..., 1] = np.abs(phases - np.clip(phases, least, most))
         slots = whole + places[distances.argmin(axis=-1)]
-        costs = np.sum(distances.min(axis=-1) * periods_s, axis=1)
-        costs += _SHARED_SLOT_COST_S * np.sum(np.diff(slots) == 0, axis=1)
-        missing = usual - np.sum(slots % 1 != 0, axis=1)
-        all_costs.append(costs + np.where(missing > 0, _UNUSUAL_COST_S * missing, cost_s))
+        shared = np.diff(slots, prepend=np.nan) == 0
+        costs = per_beat(
+            distances.min(axis=-1) * periods_s + _SHARED_SLOT_COST_S * shared + leaning
+        )
+        missing = usual - per_beat(slots % 1 != 0)
+        costs += np.where(missing > 0, _UNUSUAL_COST_S * missing, cost_s)
+        all_costs.append(costs + cost_s * (per_beat(slots % 1 == 0) == 0))
         all_slots.append(slots)
-    best = np.argmin(all_costs, axis=0)
-    return np.min(all_costs, axis=0), np.array(all_slots)[best, np.arange(best.size)]
+    best = np.argmin(all_costs, axis=0)[cells]
+    return np.min(all_costs, axis=0).reshape(shape), np.choose(best, all_slots)

@@ -18,9 +18,11 @@ _PIECE_FRAMES = 512
 _FLUX_WINDOW = 512
 _FLUX_BANDS_HZ = np.concatenate([np.arange(31, 310, 62.5), np.geomspace(340, 7800, 34)])
 _PREDICTOR_TAPS = 24
+_PREDICTOR_LEAD = 8
+"""Samples skipped, as a bass note is too easy to predict just one sample ahead."""
 _PREDICTOR_LEARNS_S = 0.04
 _ATTACK_MARGIN_S = 0.015
-_ATTACK_FLOOR = 0.1
+_ATTACK_FLOOR = 0.03
 """The last note's release is unforeseen too, but much less so than the new note."""
 
 
@@ -74,22 +76,25 @@ def find_attack(sound: Array, earliest_s: float, latest_s: float) -> tuple[float
     its error steps up at the attack, and the likeliest place of that step is the answer.
     """
     margin, learn = round(_ATTACK_MARGIN_S * RATE), round(_PREDICTOR_LEARNS_S * RATE)
-    start_s = earliest_s - (learn + _PREDICTOR_TAPS) / RATE
-    piece = cut(sound, start_s, latest_s + _ATTACK_MARGIN_S).astype(float)
-    rows = sliding_window_view(piece, _PREDICTOR_TAPS + 1)
-    if len(rows) <= learn + margin or not piece.any():
+    reach = _PREDICTOR_TAPS + _PREDICTOR_LEAD
+    piece = cut(sound, earliest_s - (learn + reach) / RATE, latest_s + _ATTACK_MARGIN_S).astype(
+        float
+    )
+    if piece.size <= reach + learn + margin + 1 or not piece.any():
         return (earliest_s + latest_s) / 2, 0.0
+    rows = sliding_window_view(piece, reach + 1)[:, [*range(_PREDICTOR_TAPS), reach]]
     floor = 1e-4 * np.mean(piece**2)  # what is 40 dB down is not the note
     moments = rows[:learn].T @ rows[:learn] + learn * floor * np.eye(_PREDICTOR_TAPS + 1)
     taps = linalg.solve(moments[:-1, :-1], moments[:-1, -1], check_finite=False)
     errors = (rows[learn - margin :] @ np.append(-taps, 1)) ** 2 + floor
-    errors += _ATTACK_FLOOR * errors.mean()
-    total, counts = np.cumsum(errors), np.arange(margin, errors.size - margin)
+    total = np.cumsum(errors + _ATTACK_FLOOR * errors.mean())
+    counts = np.arange(margin, errors.size - margin)
     before = total[counts - 1] / counts
     after = (total[-1] - total[counts - 1]) / (errors.size - counts)
     cost = counts * np.log(before) + (errors.size - counts) * np.log(after)
-    best = int(np.argmin(np.where(after > before, cost, np.inf)))
-    return earliest_s + best / RATE, max(0.0, float(10 * np.log10(after[best] / before[best])))
+    step = counts[np.argmin(np.where(after > before, cost, np.inf))]
+    rise_db = 10 * np.log10(errors[step:].mean() / errors[:step].mean())
+    return earliest_s + int(step - margin) / RATE, max(0.0, float(rise_db))
 
 
 def autocorrelation(rows: Array, lags: int) -> Array:

@@ -17,15 +17,19 @@ _NEW_NOTE_COST = 2.4
 _ATTACKED_NOTE_COST = 1.0
 _WORST_FRAME_COST = 1.2
 """So that a slip of an octave for a frame or two does not make a note."""
-_CLEAR_FLUX = 5.0
+_CLEAR_FLUX, _FAINT_FLUX = 5.0, 3.0
+"""In nepers over all bands. A pluck reaches 10 or more, and a held note stays under 2."""
 _CLEAR_DIP_DB = 12.0
+"""A note is tongued again if it dips this far. A room turns vibrato into dips of about 6 dB."""
 _SHORTEST_REPEAT_FRAMES = 6
-_CLEAR_ATTACK_DB = 5.0
-_FAINT_FLUX = 3.0
+_CLEAR_ATTACK_DB = 7.0
 _LATE_FRAMES = 6
+"""In a room, the pitch can show a new note this long after it starts."""
 _SEARCH_S = 0.03
+"""How far from the change in the spectrum an attack may be."""
 _SCOOP_FRAMES = 9
 _GAP_FRAMES = 3
+"""Notes nearer than this are joined: the pitch is often lost for a frame or two between them."""
 _MOVED_SEMITONES = 0.25
 
 
@@ -46,14 +50,15 @@ def split(sound: Array, track: PitchTrack) -> list[Span]:
     flux = ndimage.maximum_filter1d(flux, 2)[::2][: track.midi.size]
     flux -= ndimage.median_filter(flux, 15)
     spans: list[Span] = []
-    for start, stop in _without_sweeps(_level_runs(track, flux), track, flux):
+    runs = _without_sweeps(_level_runs(track, flux), track, flux)
+    for start, stop in _without_octave_slips(runs, track.midi, flux):
         for first, last in pairwise([start, *_repeats(track, flux, start, stop), stop]):
             joined = bool(spans) and first - spans[-1].stop < _GAP_FRAMES
             stepped = joined and first == start
             begins = _departure(track.midi, spans[-1], first, last) if stepped else first
             onset_s, rise_db = _onset(sound, begins, flux, spans[-1].onset_s if spans else -1)
             slid = stepped and _slides_into(track.midi, first)
-            spans.append(Span(first, last, onset_s, rise_db >= 2 * _CLEAR_ATTACK_DB or not slid))
+            spans.append(Span(first, last, onset_s, rise_db >= 1.5 * _CLEAR_ATTACK_DB or not slid))
     return spans
 
 
@@ -110,6 +115,26 @@ def _without_sweeps(
             kept[-1] = kept[-1][0], stop
         elif stop - first >= FEWEST_FRAMES and track.confidence[first:stop].max() >= SURE:
             kept.append((first, stop))
+    return kept
+
+
+def _without_octave_slips(
+    runs: list[tuple[int, int]], midi: Array, flux: Array
+) -> list[tuple[int, int]]:
+    """Join a note to its own overtone, heard as the pitch while the fundamental is weak."""
+    kept = runs[:1]
+    for start, stop in runs[1:]:
+        first, last = kept[-1]
+        leap = abs(_usual(midi[start:stop]) - _usual(midi[first:last]))
+        overtone = min(abs(leap - 12), abs(leap - 19), leap) < 0.15
+        if (
+            overtone
+            and start - last < _GAP_FRAMES
+            and flux[start - 3 : start + 3].max() < _FAINT_FLUX
+        ):
+            kept[-1] = first, stop
+        else:
+            kept.append((start, stop))
     return kept
 
 
@@ -183,7 +208,7 @@ def _onset(sound: Array, frame: int, flux: Array, previous_s: float) -> tuple[fl
     first = min(frame, max(0, frame - _LATE_FRAMES, round(previous_s / FRAME_S) + FEWEST_FRAMES))
     near = flux[first : frame + FEWEST_FRAMES]
     near = near * np.exp(-np.abs(first + np.arange(near.size) - frame) / 6)
-    rough_s = (first + near.argmax() - 0.5 if near.max() > _FAINT_FLUX else frame - 1) * FRAME_S
+    rough_s = (first + near.argmax() - 1 if near.max() > _FAINT_FLUX else frame - 1) * FRAME_S
     earliest_s = max(rough_s - _SEARCH_S, previous_s + 0.03)
     onset_s, rise_db = find_attack(sound, earliest_s, rough_s + _SEARCH_S)
     onset_s = onset_s if rise_db >= _CLEAR_ATTACK_DB else rough_s
