@@ -16,6 +16,7 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit
 
 from tutor_app.audio.card import Device, DeviceId
+from tutor_app.audio.demo_card import DemoCard
 from tutor_app.practice.session import Session
 from tutor_app.practice.snapshot import Connection, Snapshot, SongView, Spectra, Waveform
 from tutor_app.practice.spectrogram import ROW_HZ
@@ -57,9 +58,15 @@ class User:
 
     def wait(self, ready):
         """Let the window run until a snapshot is ready, and return that."""
-        self.qtbot.waitUntil(lambda: bool(ready(self.session.snapshot())), timeout=120_000)
+        seen = []
+
+        def look():
+            seen[:] = [self.session.snapshot()]
+            assert ready(seen[0]), [banner.text for banner in seen[0].banners]
+
+        self.qtbot.waitUntil(look, timeout=120_000)
         self.window.refresh()
-        return self.session.snapshot()
+        return seen[0]
 
     def _activate(self):
         self.window.activateWindow()
@@ -120,7 +127,10 @@ def start(styled, qtbot, tmp_path):
 
     def start_():
         quit_()
-        running.append(User(qtbot, Session(demo=True, home=tmp_path / "home")))
+        card = DemoCard(speed=3)
+        session = Session(demo=True, home=tmp_path / "home", card=card)
+        running.append(User(qtbot, session))
+        running[0].card = card
         running[0].wait(lambda now: now.connection and now.song)
         return running[0]
 

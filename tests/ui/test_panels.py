@@ -119,9 +119,9 @@ def test_a_new_take_is_selected_and_cannot_be_exported_until_it_is_cleaned(stage
     window = staged.window
     assert window.takes.selected == new
     assert not window.action["export_take"].isEnabled()
-    assert window.jobs.progress.value() == 40
+    assert window.takes.jobs.progress.value() == 40
     assert "40%" in window.takes.model.rows[0].detail
-    staged.click(window.jobs.cancel)
+    staged.click(window.takes.jobs.cancel)
     staged.session.cancel_job.assert_called_once_with(7)
 
 
@@ -167,3 +167,23 @@ def test_the_help_menu_opens_the_log_or_says_where_it_is(staged, monkeypatch, tm
     staged.press("Ctrl+L")
     assert [Path(name) for name in asked] == [staged.session.log_path]
     assert "woodshed.log" in str(staged.session.report.call_args.args[0])
+
+
+def test_old_warnings_do_not_hide_the_answer_to_what_was_just_done(staged):
+    old = tuple(Banner(key, Severity.WARNING, key) for key in ("a", "b"))
+    deleted = Banner("deleted", Severity.INFO, "Take 1 was deleted.", Remedy.UNDO_DELETE)
+    staged.stage(banners=old)
+    staged.stage(banners=(*old, deleted))
+    assert [line.banner for line in staged.window.banners.rows] == [old[0], deleted]
+    staged.stage(banners=old)
+    assert tuple(line.banner for line in staged.window.banners.rows) == old
+
+
+def test_long_work_can_be_cancelled_even_with_the_takes_hidden(staged):
+    staged.press("Ctrl+1")
+    staged.stage(jobs=(Job(7, "Exporting", 0.4),))
+    assert staged.window.takes.jobs.progress.value() == 40
+    staged.click(staged.window.takes.jobs.cancel)
+    staged.session.cancel_job.assert_called_once_with(7)
+    staged.stage(jobs=())
+    assert not staged.window.takes.isVisible()

@@ -46,7 +46,8 @@ MENUS: dict[str, tuple[Spec | None, ...]] = {
         Spec("quit", "Quit", "Ctrl+Q", "Close Woodshed. A take in progress is kept"),
     ),
     "&Play": (
-        Spec("play_pause", "Play", "Space", "Play or pause", "play", "connected loaded"),
+        Spec("play_pause", "Play", "Space", "Play or pause. Pausing finishes a take", "play",
+             "connected loaded"),
         Spec("record", "Record", "R", "Start a take from the playhead, or finish it",
              "record-circle", "connected song", checkable=True),
         Spec("stop", "Stop", "S", "Stop and go back to the start", "stop", "stoppable"),

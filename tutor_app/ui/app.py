@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from types import TracebackType
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import QEvent, QTimer
 from PySide6.QtWidgets import QApplication
 
 from tutor_app.practice.session import Session
@@ -26,14 +26,26 @@ def run(backing: Path | None, *, demo: bool) -> int:
         try:
             if backing is not None:
                 session.open_song(backing)
-            window = MainWindow(session)
-            window.show()
-            with reporting_errors(session):
-                status = app.exec()
-            window.close()
+            with shown_window(session), reporting_errors(session):
+                return app.exec()
         finally:
             session.close()
-    return status
+
+
+@contextmanager
+def shown_window(session: Session) -> Iterator[MainWindow]:
+    """Show the window, and destroy it afterwards.
+
+    Left to the garbage collector it could be destroyed on an audio thread, which crashes Qt.
+    """
+    window = MainWindow(session)
+    try:
+        window.show()
+        yield window
+    finally:
+        window.close()
+        window.deleteLater()
+        QApplication.sendPostedEvents(window, QEvent.Type.DeferredDelete)
 
 
 def application() -> QApplication:

@@ -31,7 +31,6 @@ class Commands:
         self._window = window
         self._session = session
         self._memory = memory
-        self._take_start_s = 0.0
 
     def apply_remedy(self, banner: Banner) -> None:
         """Do what a banner's button offers."""
@@ -75,13 +74,10 @@ class Commands:
 
     def record(self) -> None:
         """Finishing goes back to where the take began, ready for another try."""
-        snapshot = self._session.snapshot()
-        if snapshot.mode is Mode.RECORDING:
+        if self._session.snapshot().mode is Mode.RECORDING:
             self._session.pause()
-            self._session.seek(self._take_start_s)
+            self._session.seek(self._window.timeline.take_start_s)
         else:
-            if snapshot.replay is None:
-                self._take_start_s = snapshot.position_s
             self._session.record()
 
     def stop(self) -> None:
@@ -159,7 +155,9 @@ class Commands:
     # View
 
     def show_takes(self) -> None:
-        self._window.side.setVisible(self._window.action["show_takes"].isChecked())
+        """Hidden takes come back while there is work to watch or cancel."""
+        wanted = self._window.action["show_takes"].isChecked()
+        self._window.takes.setVisible(wanted or bool(self._session.snapshot().jobs))
 
     def show_details(self) -> None:
         self._window.sound.details.setVisible(self._window.action["show_details"].isChecked())

@@ -13,7 +13,6 @@ from tutor_app.ui.memory import Memory, encode_state
 from tutor_app.ui.menus import MenuBar
 from tutor_app.ui.panels.banners import Banners
 from tutor_app.ui.panels.header import Header
-from tutor_app.ui.panels.jobs import JobBar
 from tutor_app.ui.panels.sound import SoundPanel
 from tutor_app.ui.panels.takes import TakesPanel
 from tutor_app.ui.panels.timeline import Timeline
@@ -45,7 +44,6 @@ class MainWindow(QMainWindow):
         self.timeline = Timeline(self.action)
         self.sound = SoundPanel()
         self.takes = TakesPanel(self.action)
-        self.jobs = JobBar()
         self.transport = TransportBar(self.action)
         self._lay_out()
         self._connect()
@@ -71,7 +69,7 @@ class MainWindow(QMainWindow):
             self.transport,
         ):
             panel.show_snapshot(snapshot)
-        self.jobs.show_jobs(snapshot.jobs)
+        self.commands.show_takes()
         self.sound.show_spectra(self.session.new_spectra())
         loaded = snapshot.song or snapshot.replay
         self._pages.setCurrentWidget(self._stage if loaded else self.welcome)
@@ -84,7 +82,7 @@ class MainWindow(QMainWindow):
         self._timer.stop()
         self._memory.put(
             geometry=encode_state(self.saveGeometry()),
-            columns=encode_state(self._columns.saveState()),
+            columns=encode_state(self.columns.saveState()),
             rows=encode_state(self._stage.saveState()),
             **{name: str(self.action[name].isChecked()) for name in VIEW_TOGGLES},
         )
@@ -105,10 +103,9 @@ class MainWindow(QMainWindow):
         self._pages = QStackedWidget()
         self._pages.addWidget(self.welcome)
         self._pages.addWidget(self._stage)
-        self.side = Frame(column(self.takes, self.jobs, grow=self.takes))
-        self._columns = _splitter(Qt.Orientation.Horizontal, self._pages, self.side, grow=0)
-        self._columns.setSizes([900, 264])
-        middle = column(self.banners, self._columns, margin=GAP, grow=self._columns)
+        self.columns = _splitter(Qt.Orientation.Horizontal, self._pages, self.takes, grow=0)
+        self.columns.setSizes([900, 264])
+        middle = column(self.banners, self.columns, margin=GAP, grow=self.columns)
         whole = Frame(column(self.header, middle, self.transport, gap=0, grow=middle))
         self.setMenuBar(self.menus)
         self.setCentralWidget(whole)
@@ -127,7 +124,7 @@ class MainWindow(QMainWindow):
         self.timeline.waveform.seek_requested.connect(session.seek)
         self.takes.model.renamed.connect(session.rename_take)
         self.takes.list.selectionModel().currentChanged.connect(self._selection_changed)
-        self.jobs.cancelled.connect(session.cancel_job)
+        self.takes.jobs.cancelled.connect(session.cancel_job)
         self.transport.volume_changed.connect(lambda level: session.configure(volume_db=level))
 
     def _selection_changed(self) -> None:
@@ -138,7 +135,7 @@ class MainWindow(QMainWindow):
         if not self.restoreGeometry(self._memory.get_state("geometry")):
             room = self.screen().availableGeometry()
             self.resize(min(1280, room.width()), min(800, room.height() - 40))
-        self._columns.restoreState(self._memory.get_state("columns"))
+        self.columns.restoreState(self._memory.get_state("columns"))
         self._stage.restoreState(self._memory.get_state("rows"))
         for name in VIEW_TOGGLES:
             self.action[name].setChecked(self._memory.get(name) != "False")

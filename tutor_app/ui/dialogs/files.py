@@ -3,11 +3,23 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtCore import QStandardPaths, Qt
-from PySide6.QtWidgets import QFileDialog, QWidget
+from PySide6.QtCore import QDir, QStandardPaths, Qt, QUrl
+from PySide6.QtWidgets import QFileDialog, QHeaderView, QToolButton, QTreeView, QWidget
+
+from tutor_app.ui import theme
 
 AUDIO_ENDINGS = "wav flac mp3 ogg oga opus m4a aac aif aiff caf wma mp4 mov webm mkv 3gp amr"
 Chosen = Callable[[Path], None]
+Place = QStandardPaths.StandardLocation
+PLACES = (Place.MusicLocation, Place.HomeLocation, Place.DownloadLocation, Place.DesktopLocation)
+BUTTON_ICONS = {
+    "backButton": "arrow-left",
+    "forwardButton": "arrow-right",
+    "toParentButton": "arrow-up",
+    "newFolderButton": "folder-plus",
+    "listModeButton": "view-grid",
+    "detailModeButton": "view-list",
+}
 
 
 def ask_for_audio(parent: QWidget, title: str, folder: str, chosen: Chosen) -> None:
@@ -33,9 +45,22 @@ def ask_where_to_save(parent: QWidget, folder: str, name: str, chosen: Chosen) -
 
 
 def _file_dialog(parent: QWidget, title: str, folder: str) -> QFileDialog:
-    music = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.MusicLocation)
-    start = next((place for place in (folder, music) if place and Path(place).is_dir()), None)
-    dialog = QFileDialog(parent, title, start or str(Path.home()))
+    usual = list(filter(_exists, map(QStandardPaths.writableLocation, PLACES)))
+    dialog = QFileDialog(parent, title, folder if _exists(folder) else next(iter(usual), ""))
     dialog.setOption(QFileDialog.Option.HideNameFilterDetails)
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    # The rest is for Qt's own dialog, used where the system has none. Its arrows are black.
+    dialog.setSidebarUrls([QUrl("file:"), *map(QUrl.fromLocalFile, usual)])
+    dialog.resize(820, 500)
+    for name, icon in BUTTON_ICONS.items():
+        if button := dialog.findChild(QToolButton, name):
+            button.setIcon(theme.icon(icon))
+    if table := dialog.findChild(QTreeView, "treeView"):
+        table.header().setStretchLastSection(False)
+        table.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        table.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
     return dialog
+
+
+def _exists(folder: str) -> bool:
+    return bool(folder) and QDir(folder).exists()

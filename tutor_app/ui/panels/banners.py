@@ -62,13 +62,17 @@ class BannerRow(Frame):
 
 
 class Banners(Frame):
-    """The most severe of the session's banners."""
+    """The most severe of the session's banners, and the newest.
+
+    The newest is the answer to what the user has just done, so old warnings must not hide it.
+    """
 
     dismissed = Signal(object)
     remedy_chosen = Signal(object)
 
     def __init__(self) -> None:
         super().__init__()
+        self._by_age: list[Banner] = []
         self.rows = [BannerRow() for _ in range(MAX_SHOWN)]
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
@@ -79,7 +83,13 @@ class Banners(Frame):
             line.remedy.clicked.connect(lambda _, line=line: self.remedy_chosen.emit(line.banner))
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
-        waiting = iter(snapshot.banners)
+        banners = snapshot.banners
+        self._by_age = [banner for banner in self._by_age if banner in banners]
+        self._by_age += [banner for banner in reversed(banners) if banner not in self._by_age]
+        shown = list(banners[:MAX_SHOWN])
+        if shown and self._by_age[-1] not in shown:
+            shown[-1] = self._by_age[-1]
+        waiting = iter(shown)
         for line in self.rows:
             line.show_banner(next(waiting, None), mid_take=snapshot.mode is Mode.RECORDING)
         self.setVisible(bool(snapshot.banners))

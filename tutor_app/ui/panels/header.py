@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QSizePolicy
 
 from tutor_app.cancel.interface import Lock
-from tutor_app.practice.snapshot import Mode, Snapshot
+from tutor_app.practice.snapshot import Mode, Remedy, Snapshot
 from tutor_app.ui import theme
 from tutor_app.ui.actions import Actions
 from tutor_app.ui.views.level_meter import LevelMeter
@@ -33,7 +33,7 @@ class Header(Frame):
         self.leave_demo.clicked.connect(actions["demo"].trigger)
         self.mic = ElidedLabel(role="muted")
         self.meter = LevelMeter()
-        mic = Frame(column(self.mic, self.meter, gap=4))
+        mic = Frame(column(self.mic, STRETCH, self.meter, 4, gap=0))
         mic.setFixedWidth(self.meter.minimumWidth())
         self.removed = Label(role="title")
         removed = Frame(column(Label("Backing removed", "muted"), self.removed, gap=0))
@@ -65,12 +65,18 @@ class Header(Frame):
         self.title.setText(snapshot.song.title if snapshot.song else "No song open")
         self.badge.setVisible(snapshot.demo)
         self.leave_demo.setVisible(snapshot.demo and snapshot.mode in (Mode.STOPPED, Mode.PLAYING))
-        connection = snapshot.connection
-        self.mic.setText(f"Mic: {connection.input.id.name}" if connection else "No mic connected")
+        self.mic.setText(_mic_words(snapshot))
         self.meter.show_level(snapshot.level_db, snapshot.clipping)
         text, tone = removal(snapshot)
         self.removed.setText(text)
         theme.set_tone(self.removed, tone)
+
+
+def _mic_words(snapshot: Snapshot) -> str:
+    if snapshot.connection:
+        return f"Mic: {snapshot.connection.input.id.name}"
+    failed = any(banner.remedy is Remedy.CHOOSE_DEVICES for banner in snapshot.banners)
+    return "Not connected" if failed else "Connecting…"
 
 
 def removal(snapshot: Snapshot) -> tuple[str, str]:

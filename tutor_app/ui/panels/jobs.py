@@ -16,7 +16,7 @@ class JobBar(Frame):
     cancelled = Signal(int)
 
     def __init__(self) -> None:
-        super().__init__(role="card")
+        super().__init__()
         self._job_id = 0
         self.title = ElidedLabel()
         self.progress = QProgressBar()
@@ -27,7 +27,7 @@ class JobBar(Frame):
         describe(self.cancel, "Cancel", "Cancel this work. No take is harmed.")
         self.cancel.clicked.connect(lambda: self.cancelled.emit(self._job_id))
         texts = column(self.title, self.progress, gap=5)
-        self.setLayout(row(texts, self.cancel, margin=10, grow=texts))
+        self.setLayout(row(texts, self.cancel, margin=4, grow=texts))
 
     def show_jobs(self, jobs: tuple[Job, ...]) -> None:
         self.setVisible(bool(jobs))

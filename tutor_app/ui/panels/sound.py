@@ -2,13 +2,14 @@
 
 from pathlib import Path
 
-from PySide6.QtWidgets import QGridLayout
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QGridLayout, QStackedWidget
 
 from tutor_app.practice.snapshot import Hear, Snapshot, Spectra
 from tutor_app.ui import theme
 from tutor_app.ui.views.band_gains import BandGains
 from tutor_app.ui.views.dial import Dial
-from tutor_app.ui.views.spectrogram import AXIS_WIDTH, HISTORY_S, ColourScale, Spectrogram
+from tutor_app.ui.views.spectrogram import AXIS_WIDTH, HISTORY_S, ColourScale, Pacer, Spectrogram
 from tutor_app.ui.widgets.boxes import STRETCH, Frame, column, row
 from tutor_app.ui.widgets.labels import ElidedLabel, Label, describe
 
@@ -20,6 +21,7 @@ class SoundPanel(Frame):
     def __init__(self) -> None:
         super().__init__()
         self._scale = ColourScale()
+        self._pacer = Pacer()
         self._replayed: Path | None = None
         self.raw = Spectrogram()
         self.cleaned = Spectrogram()
@@ -45,7 +47,12 @@ class SoundPanel(Frame):
 
         self.bands = BandGains()
         self.dial = Dial()
-        bands = column(Label("Kept in each band", "heading"), self.bands, gap=2, grow=self.bands)
+        self.no_bands = Label("Shown while you play", "muted")
+        self.no_bands.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._band_pages = pages = QStackedWidget()
+        pages.addWidget(self.bands)
+        pages.addWidget(self.no_bands)
+        bands = column(Label("Kept in each band", "heading"), pages, gap=2, grow=pages)
         dial = column(Label("Your direction", "heading"), self.dial, gap=2, grow=self.dial)
         cards = column()
         for layout in (bands, dial):
@@ -59,6 +66,7 @@ class SoundPanel(Frame):
         replayed = snapshot.replay.take.folder if snapshot.replay else None
         if replayed != self._replayed:
             self._replayed = replayed
+            self._pacer.clear()
             self.raw.picture.clear()
             self.cleaned.picture.clear()
         self._captions[Hear.RAW].setText("What the mic heard" if replayed else "What the mic hears")
@@ -69,19 +77,21 @@ class SoundPanel(Frame):
             self._show_details(snapshot)
 
     def show_spectra(self, spectra: Spectra) -> None:
-        if len(spectra.raw_db):
-            self._scale.follow(spectra.raw_db)
-            self.raw.picture.append(self._scale.colours(spectra.raw_db))
-            self.cleaned.picture.append(self._scale.colours(spectra.cleaned_db))
+        raw_db, cleaned_db = self._pacer.next_frame(spectra)
+        if len(raw_db):
+            self._scale.follow(raw_db)
+            self.raw.picture.append(self._scale.colours(raw_db))
+            self.cleaned.picture.append(self._scale.colours(cleaned_db))
 
     def _show_details(self, snapshot: Snapshot) -> None:
         status = snapshot.status
         # These describe the mic as it is now, which would mislead beside a replayed take.
-        gains = 0 * status.band_gains if snapshot.replay else status.band_gains
-        self.bands.show_gains(status.band_centres_hz, gains)
-        if snapshot.replay:
+        live = snapshot.connection and not snapshot.replay
+        self._band_pages.setCurrentWidget(self.bands if live else self.no_bands)
+        self.bands.show_gains(status.band_centres_hz, status.band_gains)
+        if not snapshot.connection or not live:
             self.dial.show_no_angle("Shown while you play")
-        elif snapshot.connection is None or len(snapshot.connection.input_channels) < 2:
+        elif len(snapshot.connection.input_channels) < 2:
             self.dial.show_no_angle("Needs two mics. Cleaning works with one.")
         elif status.angle_deg is None:
             self.dial.show_no_angle("Play a few notes")

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QListView, QMenu, QSizePolicy, QStackedWidget
 from tutor_app.practice.snapshot import Snapshot
 from tutor_app.practice.take import Take
 from tutor_app.ui.actions import Actions
+from tutor_app.ui.panels.jobs import JobBar
 from tutor_app.ui.panels.take_list import ICON_WIDTH, TakeDelegate, TakeModel, TakeRow
 from tutor_app.ui.widgets.boxes import STRETCH, Frame, column, row
 from tutor_app.ui.widgets.buttons import ActionButton
@@ -37,6 +38,7 @@ class TakesPanel(Frame):
         self.marks.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.marks.setMaximumHeight(96)
 
+        self.jobs = JobBar()
         export = ActionButton(actions["export_take"])
         export.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
         self.setLayout(
@@ -51,6 +53,7 @@ class TakesPanel(Frame):
                 ),
                 self._pages,
                 self.marks,
+                self.jobs,
                 row(
                     export,
                     ActionButton(actions["rename_take"], text=""),
@@ -72,6 +75,7 @@ class TakesPanel(Frame):
         self.list.edit(self.list.currentIndex())
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
+        self.jobs.show_jobs(snapshot.jobs)
         busy = {job.take: f"Working… {job.progress:.0%}" for job in snapshot.jobs if job.take}
         replayed = snapshot.replay.take.folder if snapshot.replay else None
         no_song = snapshot.song is None

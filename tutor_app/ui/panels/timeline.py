@@ -14,7 +14,8 @@ class Timeline(Frame):
     def __init__(self, actions: Actions) -> None:
         super().__init__(role="card")
         self._actions = actions
-        self._take_start_s: float | None = None
+        self.take_start_s = 0.0
+        """Where in the song the take being recorded began, or the next one will."""
         self.state = ElidedLabel(role="heading")
         self.hint = ElidedLabel(role="muted")
         self.waveform = WaveformView()
@@ -31,34 +32,34 @@ class Timeline(Frame):
         self.setLayout(layout)
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
-        state, hint, tone = self._words(snapshot)
-        self.state.setText(state)
-        self.hint.setText(hint)
-        theme.set_tone(self.state, tone)
         self._replay_buttons.setVisible(snapshot.replay is not None)
         self.waveform.setEnabled(self._actions["back"].isEnabled())
 
-        if snapshot.mode is not Mode.RECORDING:
-            self._take_start_s = None
-        elif self._take_start_s is None:
-            self._take_start_s = snapshot.position_s - snapshot.recorded_s
+        recording = snapshot.mode is Mode.RECORDING
+        if recording:  # with the playhead at the very end, a take starts from the top
+            self.take_start_s = min(self.take_start_s, snapshot.position_s)
+        elif not snapshot.replay:
+            self.take_start_s = snapshot.position_s
         if snapshot.replay:
             self.waveform.show_waveform(snapshot.replay.waveform, snapshot.replay.take.stalls_s)
             colour = theme.ACCENT if snapshot.hear is Hear.RAW else theme.CLEANED
         else:
             self.waveform.show_waveform(snapshot.song.waveform if snapshot.song else None)
-            colour = theme.ALARM if snapshot.mode is Mode.RECORDING else theme.INFO
-        self.waveform.show_position(snapshot.position_s, colour, self._take_start_s or 0.0)
+            colour = theme.ALARM if recording else theme.INFO
+        self.waveform.show_position(snapshot.position_s, colour, self.take_start_s * recording)
+
+        state, hint, tone = self._words(snapshot)
+        self.state.setText(state)
+        self.hint.setText(hint)
+        theme.set_tone(self.state, tone)
 
     def _words(self, snapshot: Snapshot) -> tuple[str, str, str]:
         """Return the state, what to do next, and the state's tone."""
         record = key_name(self._actions["record"])
         if snapshot.mode is Mode.RECORDING:
-            return (
-                f"● Recording {clock(snapshot.recorded_s)}",
-                f"Press {record} to finish.",
-                "error",
-            )
+            # Counted by the playhead, so that it ticks together with the transport's clock.
+            length = clock(snapshot.position_s - self.take_start_s)
+            return f"● Recording {length}", f"Press {record} to finish.", "error"
         if snapshot.mode is Mode.SOUND_CHECK:
             return "Sound check", "Keep quiet for a few seconds while the test plays.", "warning"
         if snapshot.replay:
@@ -66,6 +67,11 @@ class Timeline(Frame):
             if snapshot.replay.take.stalls_s:
                 hint = "The red marks show where playback skipped."
             return snapshot.replay.take.name, hint, snapshot.hear.value
+        if not snapshot.connection:
+            return "Backing", "Waiting for the mic and the speakers.", ""
+        if self._actions["replay"].isEnabled():
+            replay = key_name(self._actions["replay"])
+            return "Backing", f"Press {replay} to hear your take, or {record} for another.", ""
         if snapshot.demo:
             return "Backing", f"Press Record or {record}, and a simulated player joins in.", ""
         return "Backing", f"Press Record or {record}, and play along.", ""

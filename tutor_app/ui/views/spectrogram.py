@@ -1,5 +1,6 @@
 """A scrolling picture of pitch against time."""
 
+import math
 from functools import cache
 
 import numpy as np
@@ -8,6 +9,7 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QImage, QPainter, QResizeEvent
 
 from tutor_app.dsp.arrays import Array
+from tutor_app.practice.snapshot import Spectra
 from tutor_app.practice.spectrogram import COLUMNS_PER_S, ROW_HZ, ROWS_PER_OCTAVE
 from tutor_app.ui.views.plot import Plot
 
@@ -25,6 +27,11 @@ FALL_DB_PER_S = 0.5
 TILT_DB = 2.0 * np.log2(ROW_HZ / 500)
 """Music weakens towards the treble, which would be black without this lift."""
 
+SPREAD_FRAMES = 4
+"""More is smoother, and shows the sound later."""
+LONGEST_BURST_S = 0.3
+"""A longer backlog is shown at once."""
+
 
 class ColourScale:
     """Maps dB to colours. It follows the mic's loudness, and is shared by raw and cleaned."""
@@ -41,6 +48,25 @@ class ColourScale:
         """Turn (columns, rows) in dB into 32-bit pixels of the same shape."""
         share = np.nan_to_num(1 + (columns_db + TILT_DB - self._top_db) / RANGE_DB)
         return _palette()[(255 * share.clip(0, 1)).astype(np.uint8)]
+
+
+class Pacer:
+    """Sound cards deliver in bursts. Spreading each over a few frames makes the scrolling even."""
+
+    def __init__(self) -> None:
+        self.clear()
+
+    def clear(self) -> None:
+        self._waiting: Array = np.zeros((2, 0, ROWS), np.float32)
+
+    def next_frame(self, spectra: Spectra) -> Array:
+        """Queue new columns, and return those to show now: (raw and cleaned, columns, rows)."""
+        waiting = np.concatenate([self._waiting, [spectra.raw_db, spectra.cleaned_db]], axis=1)
+        count = waiting.shape[1]
+        if count <= LONGEST_BURST_S * COLUMNS_PER_S:
+            count = math.ceil(count / SPREAD_FRAMES)
+        self._waiting = waiting[:, count:]
+        return waiting[:, :count]
 
 
 class Spectrogram(Plot):
