@@ -17,6 +17,8 @@ def cause(error: OSError) -> str:
     """Say why a file could not be used, to follow "because"."""
     causes = {
         errno.ENOSPC: "the disk is full",
+        errno.EDQUOT: "your share of the disk is used up",
+        errno.EFBIG: "the disk allows no bigger file",
         errno.ENOENT: "its folder does not exist",
         errno.EACCES: "permission was denied",
         errno.EROFS: "the disk is read-only",

@@ -118,7 +118,7 @@ def find_by_name(devices: Sequence[Device], name: str | None, direction: Directi
 def _able(devices: Sequence[Device], direction: Direction) -> list[Device]:
     able = [d for d in devices if (d.inputs if direction == "input" else d.outputs)]
     if not able:
-        raise WoodshedError(f"No sound {direction} was found, so connect one and try again.")
+        raise WoodshedError(f"No sound {direction} was found, so plug one in.")
     return able
 
 

@@ -151,6 +151,7 @@ class _Input(_Stream):
         mic = np.hstack([self._next_block() for _ in range(int(blocks))])
         if faults.mic:
             mic = faults.mic(mic)
+        mic = np.pad(mic, ((0, max(self.channels - len(mic), 0)), (0, 0)))  # unused inputs
         return np.clip(mic[: self.channels], -1, 1).astype(np.float32)
 
     def close(self) -> None:

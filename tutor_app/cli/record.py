@@ -165,8 +165,7 @@ def _make_take(
         terminal.warn(warning)
     if take.stalls_s:
         terminal.warn(f"Playback skipped at {', '.join(f'{s:.1f}' for s in take.stalls_s)} s.")
-    print(
-        f"The take is in {take.folder} ({take.duration_s:.1f} s).{terminal.removal(take.removed_db)}"
-    )
+    removal = terminal.removal(take.removed_db)
+    print(f"The take is in {take.folder} ({take.duration_s:.1f} s).{removal}")
     if trouble:
         raise trouble

@@ -43,7 +43,9 @@ class Attempt(Generic[Result]):
 
     def _run(self) -> None:
         try:
-            self._results.append(self._call())
+            result = self._call()
+            with self._lock:
+                self._results.append(result)
         except Exception as error:
             self._error = error
         if self._abandoned:

@@ -33,7 +33,7 @@ class Deck:
         self._flushing: list[Recorder] = []
         self._heard: list[Audio] | None = None
         """The mic during a sound check."""
-        link.before_closing.insert(0, lambda _: self.pause())
+        link.before_closing.insert(0, self._interrupt)
 
     @property
     def mode(self) -> Mode:
@@ -88,7 +88,8 @@ class Deck:
         simulated = isinstance(self._link.card, DemoCard)
         take = self._shelf.library.new_take(player.song, engine.rate, simulated=simulated)
         self._notices.hold("space", low_space_warning(take.folder, take.rate, channels))
-        self._notices.dismiss("take")
+        for outdated in ("take", "error", "sound check"):
+            self._notices.dismiss(outdated)
         self._recorder = Recorder(take, channels=channels, speakers=engine.streams.output.channels)
         left_s = player.duration_s - player.position_s
         engine.record(self._recorder, left_s + engine.lag_s + RING_OUT_S)
@@ -120,6 +121,11 @@ class Deck:
             if recorder.error:
                 self._notices.report(recorder.error, "take")
             self._shelf.add(recorder.take)
+
+    def _interrupt(self, engine: Engine) -> None:
+        if self._recorder and self._recorder.samples:
+            self._notices.warn("take", "The take ended early, and what you played has been kept.")
+        self.pause()
 
     def _follow_sound_check(self, engine: Engine, heard: list[Audio]) -> None:
         if sum(block.shape[1] for block in heard) < sound_check.LISTEN_S * engine.rate:

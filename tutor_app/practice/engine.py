@@ -27,7 +27,7 @@ LOST_AFTER_S = 1.3
 """A device that has been still for this long is given up."""
 START_WITHIN_S = 4.0
 """Bluetooth devices and sleeping sound servers take seconds to start."""
-_POLL_S, _MONITOR_POLL_S = 0.015, 0.003
+POLL_S, _MONITOR_POLL_S = 0.015, 0.003
 _STATUS_EVERY_S = 0.03
 
 
@@ -128,7 +128,7 @@ class Engine:
             self._wait_for_devices()
             heard_at = played_at = time.monotonic()
             while self.running:
-                stopping = self._stopping.wait(_MONITOR_POLL_S if self.monitor else _POLL_S)
+                stopping = self._stopping.wait(_MONITOR_POLL_S if self.monitor else POLL_S)
                 with self.lock:
                     now = time.monotonic()
                     mic = self.streams.read()
@@ -150,7 +150,7 @@ class Engine:
         heard = played = 0
         output.write(np.zeros((output.channels, queue), np.float32))
         while min(heard / self.rate, played / output.rate) < QUEUE_S:
-            if self._stopping.wait(_POLL_S):
+            if self._stopping.wait(POLL_S):
                 return
             heard += self.streams.read().shape[1]
             played += (room := queue - output.queued_samples)
@@ -164,9 +164,11 @@ class Engine:
 
     def _check(self, unheard_s: float, unplayed_s: float, limit_s: float) -> None:
         if max(unheard_s, unplayed_s) > limit_s:
-            stream = self.streams.input if unheard_s > limit_s / 2 else self.streams.output
+            deaf = unheard_s > limit_s / 2
+            kind, stream = ("mic", self.streams.input) if deaf else ("output", self.streams.output)
+            name = stream.device.id.name
             raise WoodshedError(
-                f"{stream.device.id.name} is not responding: check that it is plugged in."
+                f"The {kind} ({name}) is not responding: check that it is plugged in."
             )
 
     def _top_up(self) -> bool:

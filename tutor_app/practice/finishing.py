@@ -17,7 +17,7 @@ from tutor_app.practice.take import Take
 from tutor_app.practice.take_files import BACKING, CLEANED, PLAYED, RAW
 from tutor_app.practice.take_folder import acquire, claimed, save_take, take_audio
 
-SAME_STALL_S = 1.5
+SAME_STALL_S = 3.0
 """The sound card and the cleaning can each notice one stall, up to this far apart."""
 
 

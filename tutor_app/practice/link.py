@@ -35,10 +35,12 @@ class Link:
         self._attempt: Attempt[Engine] | None = None
         self._chosen: object = None
         self._retry_at = 0.0
+        self._lost = False
+        """The devices were working, and the banner that says which one stopped is to stay."""
 
     def use(self, card: Card) -> None:
         self.close()
-        self.card, self.devices, self.cardless = card, (), False
+        self.card, self.devices, self.cardless, self._lost = card, (), False, False
         self._say(None)
 
     def close(self) -> None:
@@ -63,8 +65,9 @@ class Link:
         chosen = settings.input, settings.output, settings.input_channels
         if self.engine and self.engine.fault:
             self._fail(self.engine.fault)
+            self._lost = True
         elif chosen != self._chosen and not busy:
-            self._chosen = chosen
+            self._chosen, self._lost = chosen, False
             self.close()
         if self._attempt:
             self._follow(self._attempt)
@@ -98,15 +101,16 @@ class Link:
         except Exception as error:
             self._fail(error)
         else:
+            self._lost = False
             self._say(None)
             self._notices.hold("headset", self.engine.streams.warning())
 
     def _fail(self, error: Exception) -> None:
         expected = isinstance(error, WoodshedError)
-        if expected:
-            self._say(str(error))
-        else:
+        if not expected:
             self._notices.report(error)
+        elif not self._lost:
+            self._say(f"{error} Woodshed will connect by itself.")
         self.close()
         self._retry_at = time.monotonic() + (RETRY_S if expected else PATIENCE_S)
 

@@ -9,8 +9,8 @@ from tutor_app.errors import WoodshedError
 from tutor_app.practice.log import log_error
 from tutor_app.practice.snapshot import Banner, Remedy, Severity
 
-INFO_S = 12.0
-"""Good news goes away by itself after this long. Trouble stays until dismissed or over."""
+SHOWN_S = {Severity.INFO: 12.0, Severity.WARNING: 30.0, Severity.ERROR: math.inf}
+"""How long the answer to a command stays. A lasting condition stays until it is over."""
 UNEXPECTED = "Something unexpected went wrong. Your takes are safe, and the log has the details."
 
 
@@ -35,10 +35,7 @@ class Notices:
             return self._banners
 
     def show(self, key: str, severity: Severity, text: str, remedy: Remedy | None = None) -> None:
-        until = time.monotonic() + (INFO_S if severity is Severity.INFO else math.inf)
-        with self._lock:
-            self.dismiss(key)
-            self._shown[key] = Banner(key, severity, text, remedy), until
+        self._put(Banner(key, severity, text, remedy), time.monotonic() + SHOWN_S[severity])
 
     def warn(self, key: str, *texts: str) -> None:
         """Show the warnings about a subject, which may be none, in place of its earlier ones."""
@@ -61,7 +58,7 @@ class Notices:
                 self.dismiss(key)
             elif self._conditions.get(key) != text:
                 self._conditions[key] = text
-                self.show(key, severity, text, remedy)
+                self._put(Banner(key, severity, text, remedy), math.inf)
 
     def dismiss(self, key: str) -> None:
         with self._lock:
@@ -73,3 +70,8 @@ class Notices:
         else:
             log_error(self.log_path, error)
             self.show("unexpected", Severity.ERROR, UNEXPECTED, Remedy.OPEN_LOG)
+
+    def _put(self, banner: Banner, until: float) -> None:
+        with self._lock:
+            self.dismiss(banner.key)  # so that it counts as the newest
+            self._shown[banner.key] = banner, until

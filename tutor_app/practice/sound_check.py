@@ -1,6 +1,7 @@
 """A few seconds of test sound, to set the volume and to teach the canceller the room."""
 
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -11,7 +12,9 @@ WAKE_S = 0.5
 """Sleeping speakers swallow the start, so it is not measured."""
 PART_S = 1.5
 """The left speaker plays alone for this long, then the right, then both for twice as long."""
-LISTEN_S = WAKE_S + 4 * PART_S + 1.5
+LATEST_S = 1.5
+"""A match that is later than this is chance, not the speakers."""
+LISTEN_S = WAKE_S + 4 * PART_S + LATEST_S
 TEST_RMS = 0.05
 TARGET_DB = -30.0
 """The backing's RMS level at the mic: far above its noise, with room for a louder solo."""
@@ -49,7 +52,8 @@ def judge(mic: Audio, rate: int, *, speakers: int, song_rms: float | None) -> Ve
     heard = np.nan_to_num(mic[np.nanstd(mic, axis=1).argmax()])
     signal = check_signal(rate, speakers)
     matches = [find_delay(heard, channel, rate) for channel in signal]
-    delays = [match.delay_samples for match in matches if match and match.delay_samples >= 0]
+    found = [match is not None and 0 <= match.delay_samples <= LATEST_S * rate for match in matches]
+    delays = [match.delay_samples for match in compress(matches, found) if match]
     if not delays:
         return Verdict(
             False,
@@ -65,7 +69,7 @@ def judge(mic: Audio, rate: int, *, speakers: int, song_rms: float | None) -> Ve
         text = "The speakers overload the mic: turn them or its gain down, and check again."
         return Verdict(False, text, volume_db)
     if len(delays) < speakers:
-        side = "right" if matches[0] else "left"
+        side = "right" if found[0] else "left"
         text = f"The mic hears only one speaker: if you have two, check the {side} one."
         return Verdict(False, text, volume_db)
     text = f"The mic hears the speakers, and the backing's volume is set to {volume_db:.0f} dB."

@@ -1,0 +1,68 @@
+"""Clean a long recording with `woodshed clean`, beside a 3-minute one.
+
+    python benchmarks/long_take.py [--minutes 30] [--method offline]
+
+The recording is the demo room's, repeated, at 48 kHz. It exits 1 if a take of up to 30 minutes
+needs 1.5 GB, if a minute of it costs over 1.25 times a minute of the short one, or if its end is
+cleaned 3 dB worse than its start. It needs about 1 GB of temporary space for each 20 minutes.
+"""
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import soundfile
+
+from tutor_app.audio import demo_room
+from tutor_app.cancel.warm_up import warm_up
+
+RATE, SHORT_MINUTES = 48_000, 3
+MAX_GB, MAX_COST_RATIO, MAX_DECLINE_DB = 1.5, 1.25, 3.0
+
+
+def measure(minute: demo_room.DemoTake, minutes: int, method: str) -> tuple[float, ...]:
+    """Return CPU seconds a minute, peak GB, and solo to error in the second and last minutes."""
+    with tempfile.TemporaryDirectory() as scratch:
+        mic, song, out = (Path(scratch, f"{name}.wav") for name in ("mic", "song", "out"))
+        for path, audio in ((mic, minute.mic), (song, minute.backing)):
+            with soundfile.SoundFile(path, "w", RATE, len(audio), "PCM_24", format="RF64") as file:
+                for _ in range(minutes):
+                    file.write(audio.T)
+        command = [sys.executable, "-m", "tutor_app.cli", "clean", mic, song, "-o", out]
+        process = subprocess.Popen([*command, "--method", method], stdout=subprocess.DEVNULL)
+        _, process.returncode, usage = os.wait4(process.pid, 0)
+        if process.returncode:
+            sys.exit("woodshed clean failed.")
+        scores_db = []
+        for index in (1, minutes - 1):
+            error = soundfile.read(out, 60 * RATE, index * 60 * RATE)[0] - minute.solo
+            scores_db.append(10 * np.log10(np.sum(minute.solo**2) / np.sum(error**2)))
+    peak_gb = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
+    return (usage.ru_utime + usage.ru_stime) / minutes, peak_gb, *scores_db
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--minutes", type=int, default=30)
+    parser.add_argument("--method", default="offline")
+    arguments = parser.parse_args()
+    warm_up()
+    minute, results = demo_room.play(demo_room.Scene(RATE), seconds=60), []
+    for minutes in (SHORT_MINUTES, arguments.minutes):
+        results.append(measure(minute, minutes, arguments.method))
+        line = "{} min: {:.2f} CPU s a minute, peak {:.2f} GB, {:.1f} dB early, {:.1f} dB late"
+        print(line.format(minutes, *results[-1]), flush=True)
+    cost, peak_gb, early_db, late_db = results[1]
+    return int(
+        (arguments.minutes <= 30 and peak_gb >= MAX_GB)
+        or cost > MAX_COST_RATIO * results[0][0]
+        or late_db < early_db - MAX_DECLINE_DB
+    )
+
+
+if __name__ == "__main__":
+    sys.exit(main())
