@@ -103,8 +103,11 @@ def _intonation(notes: Sequence[JudgedNote], naming: Naming) -> Iterator[_Habit]
 
 def _timing(notes: Sequence[JudgedNote]) -> Iterator[_Habit]:
     judged = [(n, n.late_ms) for n in notes if n.late_ms is not None and n.bar is not None]
+    # A player who is all over the beat leans both ways by chance, which is not the thing to say.
+    steps_ms = np.abs(np.diff([late_ms for _, late_ms in judged]))
+    erratic = steps_ms.size >= _FEWEST_IN_A_TAKE and np.median(steps_ms) > ON_TIME_MS
     found = False
-    for sign, verb in ((-1, "rush"), (1, "drag")):
+    for sign, verb in () if erratic else ((-1, "rush"), (1, "drag")):
         group = _worst_bars(judged, sign)
         errors = [late_ms for _, late_ms in group]
         if len(group) < _FEWEST_IN_A_PASSAGE or not (agree := _leaning(errors, _HABIT_MS)):

@@ -24,6 +24,8 @@ _FAINTEST_PULSE = 0.09
 """Accents that repeat less than this (1 is exactly) have no beat. Noise reaches about 0.05."""
 _AS_GOOD = 0.7
 """Free beats always catch more accent, by leaning towards syncopations."""
+_LONGEST_SONG_S = 900
+"""Anything longer is several songs, and the search for one tempo grows with length squared."""
 _METRE_DOUBTS = {4: 0.0, 3: 0.7, 5: 1.8, 7: 2.2}
 """How much more evidence than 4 a metre needs, in standard deviations."""
 _LOW_BANDS = 4
@@ -132,6 +134,8 @@ def _place_beats(accents: Array, periods: Array) -> Array:
 
 def _even_if_as_good(accents: Array, frames: Array) -> Array:
     """Return evenly spaced frames if they catch nearly as much accent as the free ones."""
+    if accents.size * FRAME_S > _LONGEST_SONG_S:
+        return frames
     count, usual = frames.size, np.median(np.diff(frames))
     best, best_score = frames, _AS_GOOD * accents[frames].mean()
     for period in np.arange(0.97 * usual, 1.03 * usual, 1 / count):

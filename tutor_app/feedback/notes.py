@@ -91,11 +91,8 @@ def transcribe(
     found = [
         (span, note) for span in split(sound, track) if (note := _describe(sound, track, span))
     ]
-    masked = [
-        bool(residue and residue.explains(n.onset_s, n.offset_s, to_hz(n.midi))) for _, n in found
-    ]
-    played = [pair for pair, hidden in zip(found, masked, strict=True) if not hidden]
-    loud_db = np.percentile([note.level_db for _, note in played] or [_SILENT_DB], 90)
+    played, floor_db = _without_residue(found, residue)
+    loud_db = float(np.percentile([note.level_db for _, note in played] or [_SILENT_DB], 90))
     played = list(compress(played, _audible([note for _, note in played], loud_db)))
     in_note = np.zeros(track.midi.size, bool)
     for span, _ in played:
@@ -103,9 +100,24 @@ def transcribe(
     notes = [note for _, note in played]
     for index, following in enumerate(notes[1:]):
         notes[index] = replace(notes[index], offset_s=min(notes[index].offset_s, following.onset_s))
-    unjudged = _unjudged(sound, in_note, float(loud_db), residue)
+    unjudged = _unjudged(sound, in_note, max(loud_db - 15, floor_db + 3, -60), residue)
     track = replace(track, midi=np.where(in_note, track.midi, np.nan))
     return Transcription(tuple(notes), unjudged, track)
+
+
+def _without_residue(
+    found: list[tuple[Span, Note]], residue: Residue | None
+) -> tuple[list[tuple[Span, Note]], float]:
+    """Return the player's notes, and the level that they had to exceed."""
+    played, leaked_db = [], []
+    for span, note in found:
+        if residue and residue.explains(note.onset_s, note.offset_s, to_hz(note.midi)):
+            leaked_db.append(note.level_db)
+        else:
+            played.append((span, note))
+    # Where most notes are plainly residue, so are the others that are no louder.
+    floor_db = float(np.percentile(leaked_db, 90)) + 6 if len(leaked_db) > len(played) else -np.inf
+    return [pair for pair in played if pair[1].level_db > floor_db], floor_db
 
 
 def _audible(notes: list[Note], loud_db: float) -> list[bool]:
@@ -188,12 +200,12 @@ def _kind(piece: Array) -> Doubt:
 
 
 def _unjudged(
-    sound: Array, in_note: Array, loud_db: float, residue: Residue | None
+    sound: Array, in_note: Array, floor_db: float, residue: Residue | None
 ) -> tuple[Unjudged, ...]:
     """Return the passages between notes that are about as loud as the playing."""
     frames = sound[: in_note.size * HOP].reshape(-1, HOP)
     levels_db = 10 * np.log10(ndimage.maximum_filter1d(frames.var(axis=1), 3) + 1e-14)
-    loud = (levels_db > max(loud_db - 15, -60)) & ~in_note
+    loud = (levels_db > floor_db) & ~in_note
     passages = []
     for (run,) in ndimage.find_objects(ndimage.label(loud)[0]):
         start_s, stop_s = run.start * FRAME_S, run.stop * FRAME_S

@@ -12,8 +12,8 @@ _RING_FRAMES = 8
 """The room holds a sound of the backing for about this long."""
 _ABOVE_USUAL_DB = 15.0
 """A note this far above the usual residue is the player's. Residue itself scatters by 10 dB."""
-_UNDER_MIC_DB = -10.0
-"""A note that cleaning turned down by more than this was mostly backing."""
+_UNDER_MIC_DB, _UNTOUCHED_DB = -10.0, -2.0
+"""What cleaning turned down by the first was backing, and by less than the second was not."""
 
 
 class Residue:
@@ -37,10 +37,11 @@ class Residue:
             bins = np.round(hz * np.arange(1, 9) * _WINDOW / RATE).astype(int)
             bins = bins[bins < _TOP_BIN]
         heard = self._cleaned[frames, bins]
+        backed = heard < self._played[frames, bins] * self._gain * 10 ** (_ABOVE_USUAL_DB / 10)
         if self._mic is not None:
-            backed = heard < self._mic[frames, bins] * 10 ** (_UNDER_MIC_DB / 10)
-        else:
-            backed = heard < self._played[frames, bins] * self._gain * 10 ** (_ABOVE_USUAL_DB / 10)
+            mic = self._mic[frames, bins]
+            backed &= heard < mic * 10 ** (_UNTOUCHED_DB / 10)
+            backed |= heard < mic * 10 ** (_UNDER_MIC_DB / 10)
         return bool(heard[backed].sum() > 0.6 * heard.sum())
 
 

@@ -92,7 +92,8 @@ def _read(played: Array, periods_s: Array, least: float, most: float) -> Array:
     path = np.array(leans[::-1])
     # A note's beat depends on the lean, so it may take the lean of either beat beside it.
     notes, options = np.arange(played.size), path[beats[[0, -1]]]
-    nearer = np.abs(leaned - slots)[options, notes].argmin(axis=0)
+    disagrees = path[beats[options, notes]] != options
+    nearer = np.argmin(np.abs(leaned - slots)[options, notes] + disagrees, axis=0)
     return slots[options[nearer, notes], notes]
 
 
