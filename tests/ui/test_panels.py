@@ -13,6 +13,7 @@ from tutor_app.cancel.interface import Lock, Status
 from tutor_app.practice.settings import Settings
 from tutor_app.practice.snapshot import Banner, Job, Mode, Remedy, Replay, Severity, Spectra
 from tutor_app.practice.spectrogram import ROW_HZ
+from tutor_app.ui.views.spectrogram import Pacer
 
 
 @pytest.mark.parametrize(
@@ -187,3 +188,12 @@ def test_long_work_can_be_cancelled_even_with_the_takes_hidden(staged):
     staged.session.cancel_job.assert_called_once_with(7)
     staged.stage(jobs=())
     assert not staged.window.takes.isVisible()
+
+
+def test_a_burst_from_the_sound_card_is_spread_over_frames_and_loses_nothing():
+    pacer = Pacer()
+    burst = np.arange(2 * 6 * ROW_HZ.size, dtype=np.float32).reshape(2, 6, -1)
+    frames = [pacer.next_frame(Spectra(*burst))]
+    frames += [pacer.next_frame(Spectra(*burst[:, :0])) for _ in range(5)]
+    assert all(frame.size for frame in frames[:3])
+    assert np.array_equal(np.concatenate(frames, axis=1), burst)

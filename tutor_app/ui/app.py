@@ -16,12 +16,16 @@ from tutor_app.ui import theme
 from tutor_app.ui.window import MainWindow
 
 QUIT_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP")
+THREAD_TURN_S = 0.0002
+"""Many calls into Qt give up the interpreter's lock, and then wait this long for a busy thread to
+hand it back. Python's own 5 ms stalls the window whenever something loads in the background."""
 
 
 def run(backing: Path | None, *, demo: bool) -> int:
     """Show the window until the user or a signal ends it, and return the exit status."""
     app = application()
     with _quitting_on_signals(app):
+        theme.icon("play")  # loads the icon fonts, before the session's threads compete
         session = Session(demo=demo)
         try:
             if backing is not None:
@@ -56,6 +60,7 @@ def application() -> QApplication:
     app.setApplicationName("Woodshed")
     app.setDesktopFileName("woodshed")
     theme.apply(app)
+    sys.setswitchinterval(THREAD_TURN_S)
     return app
 
 

@@ -47,7 +47,8 @@ class CleaningPage(Frame):
         self._session = session
         self._shown: object = None
         self.methods: dict[str, QRadioButton] = {}
-        layout = column(gap=2)
+        scope = Label("Used while you play. Finished takes always get the best cleaning.", "muted")
+        layout = column(scope, 6, gap=2)
         for method, (name, explanation) in METHODS.items():
             button = self.methods[method] = QRadioButton(name)
             describe(button, name, explanation)
@@ -73,7 +74,7 @@ class CleaningPage(Frame):
         parameters.hide()
 
         self.advanced = Button("quiet")
-        self.advanced.setText("Advanced")
+        self.advanced.setText("Advanced: SBW's parameters")
         self.advanced.setIcon(theme.icon("chevron-right"))
         describe(self.advanced, "Advanced", "Show the parameters of SBW, the simple method")
         self.advanced.clicked.connect(lambda: self._unfold(parameters))

@@ -9,6 +9,7 @@ from tutor_app.practice.take import Take
 from tutor_app.ui.actions import Actions
 from tutor_app.ui.panels.jobs import JobBar
 from tutor_app.ui.panels.take_list import ICON_WIDTH, TakeDelegate, TakeModel, TakeRow
+from tutor_app.ui.text import tooltip
 from tutor_app.ui.widgets.boxes import STRETCH, Frame, column, row
 from tutor_app.ui.widgets.buttons import ActionButton
 from tutor_app.ui.widgets.labels import Label, describe
@@ -36,7 +37,7 @@ class TakesPanel(Frame):
         self.marks = Label(role="muted", wrap=True)
         self.marks.setProperty("tone", "warning")
         self.marks.setAlignment(Qt.AlignmentFlag.AlignTop)
-        self.marks.setMaximumHeight(96)
+        self.marks.setMaximumHeight(112)
 
         self.jobs = JobBar()
         export = ActionButton(actions["export_take"])
@@ -76,7 +77,11 @@ class TakesPanel(Frame):
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
         self.jobs.show_jobs(snapshot.jobs)
-        busy = {job.take: f"Working… {job.progress:.0%}" for job in snapshot.jobs if job.take}
+        busy = {
+            job.take: f"{job.title.partition(' ')[0]}… {job.progress:.0%}"  # its verb
+            for job in snapshot.jobs
+            if job.take
+        }
         replayed = snapshot.replay.take.folder if snapshot.replay else None
         no_song = snapshot.song is None
         if (shown := (snapshot.takes, busy, replayed, no_song)) != self._shown:
@@ -89,7 +94,9 @@ class TakesPanel(Frame):
             )
         index = self.list.currentIndex()
         marks = self.model.rows[index.row()].marks if index.isValid() else []
-        self.marks.setText(marks[0] if marks else "")
+        more = f" (+{len(marks) - 1} more: point here)" if len(marks) > 1 else ""
+        self.marks.setText(marks[0] + more if marks else "")
+        self.marks.setToolTip(tooltip("\n".join(marks)))
         self.marks.setVisible(bool(marks))
 
     def _show_rows(self, rows: list[TakeRow]) -> None:

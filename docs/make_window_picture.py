@@ -1,0 +1,74 @@
+"""Regenerate window.png: the real window in the middle of a take in the demo room.
+
+    python docs/make_window_picture.py
+
+It needs Pillow, which comes with the `plots` extra.
+"""
+
+import os
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from PIL import Image
+from PySide6.QtCore import QEventLoop, QTimer
+
+from tutor_app.audio.demo_card import DemoCard
+from tutor_app.practice.session import Session
+from tutor_app.practice.snapshot import Snapshot
+from tutor_app.ui.app import application, shown_window
+from tutor_app.ui.window import MainWindow
+
+PICTURE = Path(__file__).with_name("window.png")
+EARLIER_TAKES_S = (6, 9)
+PICTURED_AT_S = 14
+PATIENCE_S = 300
+"""Long enough for the cancellers to be compiled on a first run."""
+
+
+def run_until(session: Session, ready: Callable[[Snapshot], object]) -> None:
+    deadline = time.monotonic() + PATIENCE_S
+    loop = QEventLoop()
+    while not ready(session.snapshot()):
+        if time.monotonic() > deadline:
+            sys.exit("The demo room did not get as far as the picture.")
+        QTimer.singleShot(50, loop.quit)
+        loop.exec()
+
+
+def photograph(window: MainWindow) -> None:
+    session = window.session
+    window.resize(1280, 720)
+    run_until(session, lambda now: now.song and now.method == now.settings.method)
+    for count, seconds in enumerate(EARLIER_TAKES_S, start=1):
+        session.record()
+        run_until(session, lambda now, seconds=seconds: now.recorded_s >= seconds)
+        session.stop()
+        run_until(session, lambda now, count=count: sum(t.finished for t in now.takes) == count)
+    session.record()
+    run_until(session, lambda now: now.recorded_s >= PICTURED_AT_S)
+    window.grab().save(str(PICTURE))
+    # The spectrograms' noise makes a full-colour file several times as large.
+    with Image.open(PICTURE) as picture:
+        reduced = picture.convert("RGB").quantize(
+            256, Image.Quantize.MAXCOVERAGE, kmeans=3, dither=Image.Dither.NONE
+        )
+    reduced.save(PICTURE, optimize=True)
+
+
+def main() -> None:
+    os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+    application()
+    with tempfile.TemporaryDirectory() as home:
+        session = Session(demo=True, home=Path(home), card=DemoCard())
+        try:
+            with shown_window(session) as window:
+                photograph(window)
+        finally:
+            session.close()
+
+
+if __name__ == "__main__":
+    main()
