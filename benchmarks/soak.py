@@ -1,6 +1,6 @@
 """Record take after take in the demo room while faults come and go at random.
 
-    python benchmarks/soak.py [--minutes 60] [--method live] [--seed 0]
+    python benchmarks/soak.py [--minutes 60] [--method live] [--rate 48000] [--seed 0]
 
 The room runs as fast as the computer allows. A spare input carries the number of each sample, so
 one that is lost or repeated shows in raw.wav. It exits 1 if any is, if a take is not finished, if
@@ -25,7 +25,6 @@ from tutor_app.practice import engine
 from tutor_app.practice.session import Session
 from tutor_app.practice.snapshot import Mode
 
-RATE = 32_000
 COUNT, STEP = 2**20, 2.0**-40  # far too quiet to be taken for an instrument
 MAX_GROWTH = 1.15
 PATIENCE_S = 600
@@ -80,11 +79,12 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--minutes", type=float, default=60)
     parser.add_argument("--method", default="live")
+    parser.add_argument("--rate", type=int, default=48_000)
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
     chance = random.Random(arguments.seed)
     engine.POLL_S = 0.001
-    card = DemoCard(Scene(RATE, reverb_s=0.1, drift_ppm=80), speed=1000, inputs=2)
+    card = DemoCard(Scene(arguments.rate, reverb_s=0.1, drift_ppm=80), speed=1000, inputs=2)
     card.faults.mic = NumberedMic()
     total_s, faults, broken, memory, threads = 0.0, 0, 0, [], []
     with tempfile.TemporaryDirectory() as home:

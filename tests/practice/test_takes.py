@@ -7,6 +7,7 @@ import soundfile
 from tests.helpers import lag, level_db, noise, read, write
 from tutor_app.audio import demo_room
 from tutor_app.audio.demo_room import Scene
+from tutor_app.cancel.take import clean
 from tutor_app.practice.export_options import FORMATS, Content, ExportOptions
 from tutor_app.practice.snapshot import Hear, Mode, Remedy
 
@@ -150,3 +151,15 @@ def test_awkward_titles_and_names_stay_text(start, tmp_path):
     assert take.folder.resolve().parent.parent == me.session.takes_folder.resolve()
     name = me.session.export_name(take, ExportOptions(), "wav")
     assert "練習" in name and not set(name) & set('/\\<>"*?') and name[0] not in "=."
+
+
+def test_if_the_room_model_fails_the_take_is_still_finished(start, monkeypatch):
+    def fragile(*arguments, method, **keywords):
+        assert method == "sbw"
+        return clean(*arguments, method=method, **keywords)
+
+    monkeypatch.setattr("tutor_app.cancel.take.clean", fragile)
+    me = start()
+    assert me.take(0.5).method == "sbw"
+    assert me.told("unexpected").remedy is Remedy.OPEN_LOG
+    me.session.log_path.write_text("")

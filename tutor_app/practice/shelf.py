@@ -13,14 +13,14 @@ from tutor_app.audio.signals import stage
 from tutor_app.cancel.methods import DEFAULT_METHOD
 from tutor_app.cancel.options import Options
 from tutor_app.dsp.arrays import Progress
-from tutor_app.errors import WoodshedError
+from tutor_app.errors import Cancelled, WoodshedError
 from tutor_app.practice import kernels
 from tutor_app.practice.export import export_take, original_song
 from tutor_app.practice.export_options import Content, ExportOptions
 from tutor_app.practice.finishing import finish_take, import_take
 from tutor_app.practice.jobs import Jobs
 from tutor_app.practice.library import Library, newest_first
-from tutor_app.practice.live_cleaning import cleaning_options
+from tutor_app.practice.live_cleaning import STAND_IN, cleaning_options
 from tutor_app.practice.notices import Notices
 from tutor_app.practice.preferences import Preferences
 from tutor_app.practice.snapshot import Remedy, Severity
@@ -158,12 +158,21 @@ class Shelf:
             while method in ("offline", "live") and not kernels.ready():
                 progress(0)
                 time.sleep(0.1)
-            finish = partial(finish_take, method=method, options=options, progress=progress)
-            if not quietly:
-                return finish(take.folder)
-            with suppress(TakeBusy):  # another copy of Woodshed has it
-                return finish(take.folder)
-            return take
+            finish = partial(finish_take, take.folder, options=options, progress=progress)
+            try:
+                return finish(method=method)
+            except TakeBusy:
+                if quietly:  # another copy of Woodshed has it
+                    return take
+                raise
+            except (WoodshedError, Cancelled):
+                raise
+            except Exception as error:
+                if take.finished or method == STAND_IN:
+                    raise
+                # A bug in the room model must not leave a take that cannot be heard.
+                self._notices.report(error)
+                return finish(method=STAND_IN)
 
         self._jobs.start(f"Cleaning {take.name}", work, self._note, take=take.folder, heavy=True)
 
