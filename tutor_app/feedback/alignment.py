@@ -5,19 +5,20 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from scipy import fft
+from scipy import fft, ndimage
 
 from tutor_app.dsp.arrays import Array, Signal
 from tutor_app.feedback.grid import BeatGrid
 from tutor_app.feedback.harmony import FRAME_S, Harmony
-from tutor_app.feedback.sound import prepared
+from tutor_app.feedback.sound import RATE, band_rises, prepared
 from tutor_app.feedback.target import Part, PartNote, Target, top_line
 
 _CELLS_PER_BEAT = 4
+_ATTACK_FRAME_S = 0.01
 _BEATS_PER_QUARTER = (1, 2, 1 / 2, 2 / 3, 4 / 3)
 _SPEEDS = np.exp(np.arange(-70, 71) * 0.005)
 """A recording may be this much slower or faster than the song."""
-_OTHER_KEY_ODDS, _OTHER_SPEED_ODDS, _OFF_BAR_ODDS, _OFF_BEAT_ODDS = 0.8, 0.88, 0.95, 0.85
+_OTHER_KEY_ODDS, _OTHER_SPEED_ODDS, _OFF_BAR_ODDS, _OFF_BEAT_ODDS = 0.7, 0.75, 0.95, 0.85
 """A less likely placing must fit better to be chosen."""
 _PLAYED_WEIGHT = 1.5
 """The same line played is better evidence than the chords under it."""
@@ -45,14 +46,16 @@ def align(
     With a `grid`, a score follows the band's beats. The score's `others` tracks and an attempt at
     the part, `played`, both make the placing surer.
     """
-    chroma = Harmony(prepared(backing, rate)).chroma()
+    sound = prepared(backing, rate)
+    chroma = Harmony(sound).chroma()
     chroma /= np.linalg.norm(chroma, axis=1, keepdims=True) + 0.1 * chroma.mean() + 1e-12
     if played:
         chroma += _PLAYED_WEIGHT * _roll(_table(played.notes), 1 / FRAME_S, len(chroma))
     chroma -= chroma.mean(axis=1, keepdims=True)
     chroma -= 0.7 * chroma.mean(axis=0)  # being in the key says little about where
     notes = _table([note for one in {part, *others} for note in one.notes])
-    if grid and len(part.quarters_s) > 1:
+    grid = grid if len(part.quarters_s) > 1 else None
+    if grid:
         placings = _by_beats(notes, chroma, BeatGrid(part.quarters_s), grid)
     else:
         placings = _by_seconds(notes, chroma)
@@ -61,7 +64,18 @@ def align(
         PartNote(best.song_s(note.start_s), best.song_s(note.stop_s), note.number + best.semitones)
         for note in top_line(part.notes)
     )
-    return Target(part.name, tuple(line))
+    target = Target(part.name, tuple(line))
+    return target if grid else target.nudged(_to_attacks_s(target, sound))
+
+
+def _to_attacks_s(target: Target, sound: Array) -> float:
+    """Return the small shift that puts most notes on the band's attacks. Harmony is blurred."""
+    flux = band_rises(sound, round(_ATTACK_FRAME_S * RATE), floor_db=-30).sum(axis=1)
+    flux = np.pad(ndimage.gaussian_filter1d(flux, 2), 1)
+    shifts = np.arange(-14, 15)
+    frames = np.round(_table(target.notes)[:, 0] / _ATTACK_FRAME_S).astype(int) + 1
+    scores = np.take(flux, frames + shifts[:, None], mode="clip").sum(axis=1)
+    return float(shifts[np.argmax(scores - 1e-3 * np.abs(shifts))] * _ATTACK_FRAME_S)
 
 
 def _by_beats(

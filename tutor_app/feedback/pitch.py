@@ -21,7 +21,7 @@ SURE = 0.5
 _MODEL_LOWEST_MIDI = 31.5
 """The model is unsure below this, so it also hears the sound at double speed."""
 _CONTEXT_FRAMES, _LEAST_CONTEXT_FRAMES = 24, 4
-_OVERTONES_FROM_MIDI, _OVERTONE_DB = 76, 8.0
+_OVERTONES_FROM_MIDI, _OVERTONE_DB = 76, 5.0
 """The model can take an overtone for a high note. The true one then explains this much more."""
 _PIECE_FRAMES = 1024
 _MODEL_RMS = 0.05

@@ -130,7 +130,7 @@ def _without_octave_slips(
         if (
             overtone
             and start - last < _GAP_FRAMES
-            and flux[start - 3 : start + 3].max() < _FAINT_FLUX
+            and flux[max(start - 3, first + 3) : start + 3].max() < _FAINT_FLUX
         ):
             kept[-1] = first, stop
         else:
