@@ -128,7 +128,9 @@ class _Input(_Stream):
     def __init__(self, card: DemoCard, device: Device, channels: int) -> None:
         super().__init__(card, device, channels)
         self._room = Room(card.scene, output_rate=card.output_rate)
-        self._solo = demo_tune.solo(self.rate) if card.solo is None else card.solo
+        # The player rests before beginning again, or the song's end would get a stray note.
+        tune = np.pad(demo_tune.solo(self.rate), (0, self.rate)) if card.solo is None else card.solo
+        self._solo = tune
         self._solo_at: int | None = None
         self._playing = Fifo(1, silence=round(card.scene.latency_s * self.rate))
         self._due = self._output_due = 0.0

@@ -66,7 +66,9 @@ def record(
     ] = None,
     volume: Annotated[
         float,
-        typer.Option(metavar="DB", min=-60, max=0, callback=terminal.finite, help="The backing's."),
+        typer.Option(
+            metavar="DB", min=-60, max=0, callback=terminal.finite, help="Of the backing."
+        ),
     ] = 0,
     mic_spacing: MicSpacing = USUAL_SPACING_CM,
 ) -> None:

@@ -140,6 +140,9 @@ class Engine:
                 if stopping:
                     return
                 self._check(now - heard_at, now - played_at, LOST_AFTER_S)
+        except WoodshedError as error:
+            # Its traceback would keep this engine's buffers alive until a full collection.
+            self.fault = error.with_traceback(None)
         except Exception as error:
             self.fault = error
 

@@ -10,7 +10,7 @@ from tutor_app.audio.files import Recording, open_audio, write_audio
 from tutor_app.audio.signals import resampled, stage
 from tutor_app.cancel.methods import DEFAULT_METHOD
 from tutor_app.cancel.options import Options
-from tutor_app.dsp.arrays import Progress, Signal
+from tutor_app.dsp.arrays import Progress, Signal, excerpt
 from tutor_app.practice import timeline
 from tutor_app.practice.song import Song
 from tutor_app.practice.take import Take
@@ -53,16 +53,23 @@ def finish_take(
             delay_track=tuple(map(tuple, result.delay_track.astype(float).round(3).tolist())),
             warnings=(*raw.warnings, *result.warnings),
         )
-        marks = list(take.stalls_s)
-        for time_s in timeline.stalls_s(take):
-            if all(abs(time_s - mark) > SAME_STALL_S for mark in marks):
-                marks.append(time_s)
-        take = replace(take, stalls_s=tuple(sorted(marks)))
         backing = timeline.in_take_time(played, take)
+        take = replace(take, stalls_s=_stalls_s(take, backing))
         write_audio(folder / BACKING, backing, take.rate, progress=stage(progress, 0.9, 0.97))
         write_audio(folder / CLEANED, result.audio, take.rate, progress=stage(progress, 0.97, 1))
         save_take(take)
     return take
+
+
+def _stalls_s(take: Take, backing: Signal) -> tuple[float, ...]:
+    """Add the stalls that the cleaning found. One in silence, as after the song, was not heard."""
+    marks = list(take.stalls_s)
+    for time_s in timeline.stalls_s(take):
+        start = round(time_s * take.rate)
+        audible = excerpt(backing, start, start + round(SAME_STALL_S * take.rate)).any()
+        if audible and all(abs(time_s - mark) > SAME_STALL_S for mark in marks):
+            marks.append(time_s)
+    return tuple(sorted(marks))
 
 
 def import_take(

@@ -9,6 +9,7 @@ from tutor_app.practice.recorder import RING_OUT_S, Recorder, low_space_warning
 from tutor_app.practice.song import Song
 from tutor_app.practice.streams import Streams
 from tutor_app.practice.take import Take
+from tutor_app.practice.take_folder import make_folder
 from tutor_app.practice.transport import plain_mix
 
 
@@ -31,6 +32,7 @@ def record_take(
     # The take is cleaned afterwards, so the cheapest canceller will do while it is played.
     engine = Engine.started(streams)
     try:
+        make_folder(take.folder)
         for warning in (streams.warning(), low_space_warning(take.folder, take.rate, channels)):
             if warning:
                 warn(warning)

@@ -39,7 +39,8 @@ def low_space_warning(folder: Path, rate: int, channels: int) -> str | None:
         free_bytes = max(shutil.disk_usage(existing).free - RESERVE_BYTES, 0)
         minutes = free_bytes // (60 * rate * 4 * (channels + 5))
         if minutes < LOW_SPACE_MINUTES:
-            return f"The disk has room for only about {minutes} min of takes: free some space."
+            room = f"only about {minutes} min" if minutes else "less than a minute"
+            return f"The disk has room for {room} of takes: free some space."
     return None
 
 
