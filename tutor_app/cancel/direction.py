@@ -30,11 +30,13 @@ class DirectionFinder:
         self._keep = keep
         self._histogram = np.zeros(SINES.size)
 
-    def update(self, spectra: Array, solo_share: Array) -> None:
+    def update(self, spectra: Array, solo_share: Array | None) -> None:
         """Add (2, ..., bins) of spectra, given the share of each bin that is solo, from 0 to 1."""
         cross = spectra[1, ..., self._bins] * spectra[0, ..., self._bins].conj()
         sines = -np.angle(cross) / self._radians_per_sine
-        weights = np.sqrt(np.abs(cross)) * solo_share[..., self._bins] ** 8 * self._radians_per_sine
+        weights = np.sqrt(np.abs(cross)) * self._radians_per_sine
+        if solo_share is not None:
+            weights *= solo_share[..., self._bins] ** 8
         cells = np.rint((sines - SINES[0]) / (SINES[1] - SINES[0])).astype(int)
         inside = (cells >= 0) & (cells < SINES.size)
         self._histogram *= self._keep

@@ -1,14 +1,18 @@
-"""The methods by name."""
+"""The methods by name. Each is imported when it is first used, so that the window opens fast."""
 
 from tutor_app.cancel.interface import Canceller, Room
 from tutor_app.cancel.options import Options
-from tutor_app.cancel.sbw import Sbw
 from tutor_app.errors import WoodshedError
 
 LIVE_METHODS = ("live", "sbw")
 """Those that suit playing along, the best first."""
 METHODS = ("offline", *LIVE_METHODS, "anc", "anc-whitened", "maw", "maw-spectral")
 DEFAULT_METHOD = "offline"
+
+
+def require_method(method: str) -> None:
+    if method not in METHODS:
+        raise WoodshedError(f"There is no method '{method}'; choose from {', '.join(METHODS)}.")
 
 
 def make_canceller(
@@ -24,9 +28,14 @@ def make_canceller(
 
     A `room` that does not suit the method, rate or speakers is ignored.
     """
-    if method not in METHODS:
-        raise WoodshedError(f"There is no method '{method}'; choose from {', '.join(METHODS)}.")
-    if method in ("sbw", "live", "offline"):
+    require_method(method)
+    if method in ("live", "offline"):
+        from tutor_app.cancel.room.live import Live
+
+        return Live(rate, channels=channels, speakers=speakers, options=options, room=room)
+    if method == "sbw":
+        from tutor_app.cancel.sbw import Sbw
+
         return Sbw(rate, channels=channels, speakers=speakers, options=options)
     from tutor_app.cancel.baselines import BASELINES
 

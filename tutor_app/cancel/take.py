@@ -1,13 +1,27 @@
 """Cleaning a whole take."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 import numpy as np
 
-from tutor_app.cancel.interface import LOOKAHEAD_S, Cleaned
-from tutor_app.cancel.methods import DEFAULT_METHOD, make_canceller
+from tutor_app.cancel.alignment import Block, align, seems_swapped, whole_track
+from tutor_app.cancel.interface import Cleaned, Trouble
+from tutor_app.cancel.methods import DEFAULT_METHOD, require_method
 from tutor_app.cancel.options import Options
-from tutor_app.dsp.arrays import Progress, Signal, excerpt
+from tutor_app.cancel.passes import fit_blocks, stream_through
+from tutor_app.cancel.survey import survey
+from tutor_app.dsp.arrays import Progress, Signal
+from tutor_app.errors import WoodshedError
 
 NOT_FOUND = "The backing was not found in the recording, so nothing was removed."
+SWAPPED = (
+    "The backing was not found in the recording, so nothing was removed: "
+    "the two files seem to be swapped."
+)
+ALIGN_SHARE = 0.1
+TROUBLE_SHARE = 0.3
+"""A trouble is reported if it lasts for this share of the take."""
 
 
 def clean(
@@ -19,30 +33,54 @@ def clean(
     options: Options = Options(),  # noqa: B008 (it is frozen)
     progress: Progress | None = None,
 ) -> Cleaned:
-    """Remove the backing from a recording. Both are (channels, samples) at `rate`."""
-    canceller = make_canceller(
-        method, rate, channels=mic.shape[0], speakers=backing.shape[0], options=options
-    )
-    length, ahead, late = mic.shape[1], round(LOOKAHEAD_S * rate), canceller.latency_samples
-    out = np.zeros(length + late, np.float32)
-    canceller.feed_backing(excerpt(backing, 0, ahead))
-    track = []
-    for start in range(0, out.size, rate):
-        stop = min(start + rate, out.size)
-        canceller.feed_backing(excerpt(backing, start + ahead, stop + ahead))
-        out[start:stop] = canceller.process(excerpt(mic, start, stop)).cleaned
-        status = canceller.status()
-        if status.delay_samples is not None:
-            track.append((stop, status.delay_samples))
-        if progress:
-            progress(stop / out.size)
+    """Remove the backing from a recording. Both are (channels, samples) at `rate`.
+
+    The recording may start before or after the backing. If the backing is not in it, it comes
+    back unchanged, with a warning.
+    """
+    require_method(method)
+    if len(mic.shape) != 2 or not mic.shape[0] or len(backing.shape) != 2:
+        raise WoodshedError("The recording and the backing must be arrays of (channels, samples).")
+    if backing.shape[0] not in (1, 2):
+        raise WoodshedError(f"The backing must be mono or stereo, not {backing.shape[0]} channels.")
+    report = progress or (lambda _: None)
+    mics = survey(mic, rate, options.mics)
+    warnings = list(mics.warnings)
+
+    if options.delay_samples is not None and method not in ("live", "offline"):
+        blocks = [Block(0, mic.shape[1], np.array([[0.0, options.delay_samples]]))]
+    else:
+        blocks = align(mics, backing, rate, lambda done: report(ALIGN_SHARE * done))
+        swapped = seems_swapped(mics, backing, blocks, rate)
+        if swapped or all(block.rows is None for block in blocks):
+            warnings.append(SWAPPED if swapped else NOT_FOUND)
+            blocks = [replace(block, rows=None) for block in blocks]
+
+    def report_cleaning(done: float) -> None:
+        report(ALIGN_SHARE + (1 - ALIGN_SHARE) * done)
+
+    heard = [block for block in blocks if block.rows is not None]
+    if method == "offline" or not heard:
+        result = fit_blocks(mics, backing, rate, blocks, options, report_cleaning)
+    else:
+        result = stream_through(mics, backing, rate, blocks, method, options, report_cleaning)
+    for trouble in Trouble:
+        lasted = sum(trouble in troubles for troubles in result.troubles)
+        if trouble is not Trouble.CLIPPING and lasted > TROUBLE_SHARE * len(result.troubles):
+            warnings.append(trouble.value)
+    track = whole_track(result.blocks, rate)
     return Cleaned(
-        out[late:],
-        np.array(track, float).reshape(-1, 2),
-        track[0][1] / rate * 1000 if track else None,
-        status.drift_ppm,
-        status.angle_deg,
-        status.channels,
-        status.removed_db,
-        () if track else (NOT_FOUND,),
+        audio=result.audio,
+        delay_track=track,
+        delay_ms=float(track[0, 1] / rate * 1000) if heard else None,
+        drift_ppm=_typical([block.drift_ppm for block in heard]),
+        angle_deg=_typical(result.angles_deg),
+        channels=mics.channels,
+        removed_db=_typical(result.removed_db),
+        warnings=tuple(warnings),
     )
+
+
+def _typical(readings: Sequence[float | None]) -> float | None:
+    known = [reading for reading in readings if reading is not None]
+    return float(np.median(known)) if known else None

@@ -42,14 +42,17 @@ class Whitener:
         return istft(white, self._synthesis, THIN_HOP)[..., THIN_HOP:-THIN_HOP]
 
     def whiten_all(self, signal: Signal) -> Array:
-        """Whiten the mono mix of a whole signal. Thin sample n stands for sample n * step."""
+        """Whiten the mono mix of a whole signal. Thin sample n stands for sample n * step.
+
+        The result is float16, so that hours of it fit in memory.
+        """
         piece = 256 * self.hop
         pieces = []
         for start in range(0, signal.shape[1], piece):
             hops = -(-min(piece, signal.shape[1] - start) // self.hop)
             part = excerpt(signal, start - self.hop, start + (hops + 1) * self.hop)
-            pieces.append(self.whiten(mono_mix(finite(part))))
-        return np.concatenate([*pieces, np.zeros(1, np.float32)])
+            pieces.append(self.whiten(mono_mix(finite(part))).astype(np.float16))
+        return np.concatenate([*pieces, np.zeros(1, np.float16)])
 
 
 def mono_mix(channels: Array) -> Array:
@@ -102,7 +105,7 @@ class Match:
 def find_delay(mic: Array, backing: Array, rate: int) -> Match | None:
     """Find the one offset at which two short mono signals agree, if there is one."""
     whitener = Whitener(rate)
-    heard, played = whitener.whiten_all(mic[None]), whitener.whiten_all(backing[None])
+    heard, played = (whitener.whiten_all(x[None]).astype(np.float32) for x in (mic, backing))
     padded = np.pad(played, heard.size)
     scores = significance(slide(heard, padded), slide_energy(heard.size, padded))
     peak = int(scores.argmax())

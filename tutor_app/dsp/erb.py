@@ -19,8 +19,11 @@ class ErbBands:
     can be below the number asked for.
     """
 
-    def __init__(self, rate: int, fft_size: int, count: int = 39) -> None:
-        hz = np.fft.rfftfreq(fft_size, 1 / rate)
+    def __init__(
+        self, rate: int, fft_size: int, count: int = 39, *, bins: int | None = None
+    ) -> None:
+        """With `bins`, spectra are taken to stop after that many."""
+        hz = np.fft.rfftfreq(fft_size, 1 / rate)[:bins]
         top_hz = min(TOP_HZ, rate / 2)
         band = np.minimum(
             (erb_rate(hz) / erb_rate(np.array(top_hz)) * count).astype(int), count - 1

@@ -52,6 +52,15 @@ def power(spectra: Array) -> Array:
     return spectra.real**2 + spectra.imag**2
 
 
+def blur(values: Array, axis: int = -1, share: float = 0.3) -> Array:
+    """Give `share` of each value to its two neighbours along an axis."""
+    values = values.swapaxes(axis, 0)
+    given, out = values * (share / 2), values * (1 - share)
+    out[1:] += given[:-1]
+    out[:-1] += given[1:]
+    return out.swapaxes(0, axis)
+
+
 class OverlapAdd:
     """Turns a stream of spectra into samples, a hop for each."""
 

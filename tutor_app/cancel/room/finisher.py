@@ -1,0 +1,97 @@
+"""What follows the subtraction in a stream: two-mic combining, the Wiener stage and the verdict."""
+
+from collections import deque
+
+import numpy as np
+
+from tutor_app.cancel.interface import Trouble
+from tutor_app.cancel.room.diagnosis import Levels, diagnose, removed_db
+from tutor_app.cancel.room.grid import Grid
+from tutor_app.cancel.room.learner import Frame
+from tutor_app.cancel.room.pair import TAPS, MicPair
+from tutor_app.cancel.room.residual import (
+    DOUBT,
+    ECHO,
+    LOUDNESS,
+    NOISE,
+    WienerStage,
+    no_louder,
+)
+from tutor_app.dsp.arrays import Array
+from tutor_app.dsp.stft import blur, power
+
+REVISE_HOPS = 8
+PAIR_HOPS = 24
+MEMORY_S = 10.0
+ERROR_FOLLOW, ECHO_FOLLOW = 0.65, 0.6
+"""The newest frame's share in the smoothed powers."""
+SHOWN_S, JUDGED_S = 4.0, 12.0
+"""The stretches that the figure and the troubles are taken from."""
+
+
+class Finisher:
+    """Turns each frame of a `Learner` into the solo, and keeps account of what it removed."""
+
+    def __init__(self, grid: Grid) -> None:
+        self._grid = grid
+        self._stage = WienerStage(grid, clues=DOUBT + 1)
+        self._pair = MicPair(grid)
+        self._clues = np.zeros((DOUBT + 1, 1, grid.bins), np.float32)
+        self._clues[NOISE] = 1
+        self._error_power = np.zeros((1, grid.bins), np.float32)
+        self._loudness, self._hops = 0.0, 0
+        self._pairs: list[tuple[Array, Array, Array, Array]] = []
+        self._levels: deque[tuple[float, ...]] = deque(maxlen=round(JUDGED_S / grid.hop_s))
+        self.gains = np.ones(grid.bins, np.float32)
+        self.removed_db: float | None = None
+        self.troubles: tuple[Trouble, ...] = ()
+
+    def finish(self, frame: Frame, volume: float) -> Array:
+        """Return the solo's (bins,). `volume` is the gain that the room is being played at."""
+        error = self._combine(frame)
+        error_power, echo_power, clues = power(error), power(frame.echoes[0]), self._clues[:, 0]
+        self._hops += 1
+        self._error_power += ERROR_FOLLOW * (error_power - self._error_power)
+        clues[ECHO] += ECHO_FOLLOW * (blur(echo_power, share=0.5) - clues[ECHO])
+        loudness = float(clues[ECHO].sum())
+        self._loudness += (loudness - self._loudness) / min(
+            self._hops, 3 * MEMORY_S / self._grid.hop_s
+        )
+        clues[LOUDNESS] = min(loudness / (self._loudness + 1e-30), 10) ** 3
+        clues[DOUBT] = frame.doubt
+        (gains,), (leak,) = self._stage.weigh(self._error_power, self._clues)
+        solo = np.maximum(error_power, self._error_power[0]) + 1e-30
+        gains *= solo / (solo + frame.doubt)
+
+        cleaned_power = np.vdot(gains * gains, error_power)
+        self.gains = gains * no_louder(cleaned_power, frame.mic_power)
+        left = np.vdot(gains, leak)
+        self._levels.append((frame.mic_power, echo_power.sum(), left, cleaned_power, volume))
+        if len(frame.errors) == 2:
+            self._learn_pair(frame, gains, leak)
+        if self._hops % REVISE_HOPS == 0:
+            self._stage.revise(self._keep(REVISE_HOPS))
+        if self._hops % (2 * REVISE_HOPS) == 0:
+            levels, hop_s = np.array(self._levels, float).T, self._grid.hop_s
+            self.removed_db = removed_db(Levels(*levels[:, -round(SHOWN_S / hop_s) :]))
+            self.troubles = diagnose(Levels(*levels), hop_s)
+        return error * self.gains
+
+    def _keep(self, hops: int) -> float:
+        return float(np.exp(-hops * self._grid.hop_s / MEMORY_S))
+
+    def _combine(self, frame: Frame) -> Array:
+        if len(frame.errors) == 1:
+            self._pairs.clear()
+        if len(self._pairs) < TAPS - 1:
+            return frame.errors[0]
+        recent = [errors for errors, *_ in self._pairs[1 - TAPS :]]
+        return self._pair.combine(np.stack([*recent, frame.errors], axis=1))[0]
+
+    def _learn_pair(self, frame: Frame, gains: Array, leak: Array) -> None:
+        self._pairs.append((frame.errors, frame.echoes, gains, leak))
+        if len(self._pairs) == PAIR_HOPS + TAPS - 1:
+            errors, echoes, gains, leak = (np.stack(x, -2) for x in zip(*self._pairs, strict=True))
+            keep = self._keep(PAIR_HOPS) ** 0.5
+            self._pair.learn(errors, echoes, gains[TAPS - 1 :], leak[TAPS - 1 :], keep)
+            del self._pairs[: 1 - TAPS]

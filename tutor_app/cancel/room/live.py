@@ -1,0 +1,112 @@
+"""The room model as a stream."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import fft
+
+from tutor_app.cancel.direction import DirectionFinder
+from tutor_app.cancel.interface import LOOKAHEAD_S, Lock, Room, Status, Trouble
+from tutor_app.cancel.options import Options
+from tutor_app.cancel.room.finisher import Finisher
+from tutor_app.cancel.room.follower import RoomFollower
+from tutor_app.cancel.room.grid import Grid
+from tutor_app.cancel.room.memory import recall, remember
+from tutor_app.cancel.stream import StreamingCanceller
+from tutor_app.dsp.arrays import Array, Audio
+from tutor_app.dsp.erb import ErbBands
+from tutor_app.dsp.stft import OverlapAdd, power
+
+WINDOW_S = 0.128
+"""Longer windows part the solo's harmonics from the backing's better, and show it later."""
+FRESH_S = 0.3
+"""How long a delay found by correlation counts as heard."""
+DIRECTION_MEMORY_S = 4.0
+
+
+class Live(StreamingCanceller):
+    """Subtracts the backing's echo, learning the room while the musician plays."""
+
+    def __init__(
+        self, rate: int, *, channels: int, speakers: int, options: Options, room: Room | None = None
+    ) -> None:
+        grid = self._grid = Grid(rate, speakers, window_s=WINDOW_S)
+        super().__init__(
+            rate,
+            channels=channels,
+            speakers=speakers,
+            options=replace(options, delay_samples=None),
+            hop=grid.hop,
+            lag=grid.edge,
+        )
+        self.monitor_latency_samples = 0
+        self._follower = RoomFollower(grid, self._mics, self._backing, round(LOOKAHEAD_S * rate))
+        if recalled := room and recall(room, grid):
+            self._follower.offer(*recalled)
+        self._finisher = Finisher(grid)
+        self._synthesis = OverlapAdd(grid.synthesis, grid.hop)
+        self._forecast = OverlapAdd(grid.synthesis, grid.hop)
+        self._coming_echo = np.zeros(grid.hop, np.float32)
+        keep = float(np.exp(-grid.hop_s / DIRECTION_MEMORY_S))
+        self._direction = DirectionFinder(rate, grid.size, options.mic_spacing_cm, keep=keep)
+        self._bands = ErbBands(rate, grid.size, options.sbw.bands, bins=grid.bins)
+        self._cleaned: Array | None = None
+        self._first_channel = 0
+
+    def status(self) -> Status:
+        status, follower, finisher = super().status(), self._follower, self._finisher
+        status = replace(
+            status,
+            angle_deg=self._direction.angle_deg() if len(status.channels) == 2 else None,
+            band_centres_hz=self._bands.centres_hz,
+            band_gains=self._band_gains(),
+        )
+        if not follower.learner:
+            lock = Lock.ABSENT if status.lock is Lock.ABSENT else Lock.SEARCHING
+            return replace(status, lock=lock, delay_samples=None)
+        troubles = (Trouble.MOVED,) if follower.moved else finisher.troubles
+        return replace(
+            status,
+            lock=Lock.LOCKED,
+            delay_samples=follower.played.delay_samples,
+            drift_ppm=follower.played.drift * 1e6,
+            removed_db=finisher.removed_db,
+            troubles=status.troubles or troubles,
+        )
+
+    def room(self) -> Room | None:
+        best = self._follower.best_room()
+        return remember(*best) if best else None
+
+    def _band_gains(self) -> Array:
+        if self._cleaned is None:
+            return np.ones(self._bands.count)
+        after = power(self._cleaned) + 1e-30
+        return np.sqrt(
+            self._bands.sum(after) / self._bands.sum(after / (self._finisher.gains**2 + 1e-6))
+        ).clip(0, 1)
+
+    def _step(self, end: int) -> Audio:
+        grid, follower = self._grid, self._follower
+        if self._chooser.channels[0] != self._first_channel:
+            self._first_channel = self._chooser.channels[0]
+            follower.let_go()
+        samples = self._mics(end - grid.size, end)
+        spectra = fft.rfft(samples * grid.window)
+        mics = spectra[:, : grid.bins]
+        heard_at = self._tracker.delay_samples if self._tracker.unheard_s < FRESH_S else None
+        faulty = self._clipping.since_s * self.rate < grid.size or not samples[0, -64:].any()
+        frame = follower.step(end, mics, heard_at, learn=not faulty)
+        self._cleaned = self._finisher.finish(frame, follower.played.gain) if frame else None
+        if len(mics) == 2:
+            self._direction.update(
+                *((frame.errors, self._finisher.gains) if frame else (mics, None))
+            )
+        if self._cleaned is not None:
+            mics[0] = self._cleaned
+        self._coming_echo = self._forecast.push(follower.forecast())
+        return self._synthesis.push(spectra[0])
+
+    def _monitor(self, start: int, stop: int) -> Audio:
+        raw, first = self._mics(start, stop)[0], start % self.hop
+        return np.array([raw, raw - self._coming_echo[first : first + raw.size]])
