@@ -12,6 +12,7 @@ class Home:
     settings: Path
     takes: Path
     rooms: Path
+    songs: Path
     log: Path
 
     @staticmethod
@@ -19,11 +20,13 @@ class Home:
         """Use `root`, or else WOODSHED_HOME, or else the user's own folders."""
         if chosen := root or os.environ.get("WOODSHED_HOME"):
             root = Path(chosen).expanduser().absolute()
-            return Home(*(root / n for n in ("settings.json", "takes", "rooms", "woodshed.log")))
+            names = "settings.json", "takes", "rooms", "songs", "woodshed.log"
+            return Home(*(root / name for name in names))
         folders = platformdirs.PlatformDirs("Woodshed", appauthor=False)
         return Home(
             settings=folders.user_config_path / "settings.json",
             takes=folders.user_music_path / "Woodshed",
             rooms=folders.user_data_path / "rooms",
+            songs=folders.user_data_path / "songs",
             log=folders.user_log_path / "woodshed.log",
         )

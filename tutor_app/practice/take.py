@@ -4,6 +4,9 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
+from tutor_app.feedback.grid import BeatGrid
+from tutor_app.practice.trainer import check_speed
+
 
 @dataclass(frozen=True)
 class Passage:
@@ -11,6 +14,16 @@ class Passage:
 
     played_sample: int
     song_s: float
+    speed: float = 1.0
+    semitones: float = 0.0
+    """Including any fine tuning."""
+    pass_number: int = 1
+    """It goes up each time that the song jumps, as at the end of a loop."""
+    samples: int | None = None
+    """How long it lasted. None is to the end of the take."""
+
+    def __post_init__(self) -> None:
+        check_speed(self.speed)
 
 
 @dataclass(frozen=True)
@@ -36,6 +49,9 @@ class Take:
     channels: tuple[int, ...] = (0,)
     """The one or two channels of `raw.wav` that were cleaned. The first is the raw sound."""
     passages: tuple[Passage, ...] = (Passage(0, 0.0),)
+    """In order. Between them are pauses and count-ins."""
+    metronome: BeatGrid | None = None
+    """The beats of a take that was played to the metronome alone."""
     delay_track: tuple[tuple[float, float], ...] = ()
     """As `Cleaned.delay_track`, from `raw.wav` to `played.wav`."""
     expected_delay_samples: int = 0

@@ -87,7 +87,6 @@ def load_take(folder: Path) -> Take:
         finished=(take.finished or found.newer)
         and all((folder / name).is_file() for name in (CLEANED, BACKING)),
         channels=take.channels if channels_exist else (0,),
-        passages=take.passages or Take.passages,
         warnings=(*take.warnings, DAMAGED) if found.damaged else take.warnings,
         read_only=found.newer,
     )

@@ -8,7 +8,7 @@ import soxr
 
 from tutor_app.audio.signals import Lazy
 from tutor_app.dsp.arrays import Array, Signal, excerpt
-from tutor_app.practice.take import Take
+from tutor_app.practice.take import Passage, Take
 
 TOLERANCE_S = 0.0002
 """Timing errors below this are left alone, so that a steady take is moved but not resampled."""
@@ -22,6 +22,8 @@ _OVERSAMPLING, _MARGIN = 4, 512
 
 Run = Array
 """Rows of (sample in the result, sample in the source), with straight lines in between."""
+Span = tuple[float, float]
+"""A first sample, and the one after the last."""
 
 
 def stalls_s(take: Take) -> list[float]:
@@ -36,6 +38,21 @@ def stalls_s(take: Take) -> list[float]:
 def in_take_time(played: Signal, take: Take) -> Signal:
     """Line up what was played with the take's raw recording."""
     return _warp(played, _runs(take), take.samples, take.rate)
+
+
+def take_spans(take: Take) -> list[tuple[Passage, Span, Span]]:
+    """Return each part of a passage that the mic heard unbroken: in the take, and as played."""
+    spans, runs = [], _runs(take)
+    for passage in take.passages:
+        start = passage.played_sample
+        stop = _FAR if passage.samples is None else start + passage.samples
+        for own, played in (run.T for run in runs):
+            first, last = np.interp([start, stop], played, own).clip(0, take.samples).tolist()
+            if last - first >= 1:
+                heard = np.interp([first, last], own, played).tolist()
+                spans.append((passage, (first, last), (heard[0], heard[1])))
+            start = max(start, played[-1])  # what a stall seems to repeat was played only once
+    return spans
 
 
 def song_span(take: Take) -> tuple[int, int]:
