@@ -1,6 +1,8 @@
 """Subband Wiener filtering and two-mic combining, after Gorlow, Ramona and Pachet (2016)."""
 
+from collections import deque
 from dataclasses import replace
+from math import log10
 
 import numpy as np
 from scipy import fft
@@ -11,11 +13,13 @@ from tutor_app.cancel.options import Options
 from tutor_app.cancel.stream import StreamingCanceller
 from tutor_app.dsp.arrays import Array, Audio, ratio_or_zero
 from tutor_app.dsp.erb import ErbBands
-from tutor_app.dsp.stft import OverlapAdd, fast_size, kbd_window, power
+from tutor_app.dsp.stft import OverlapAdd, fast_size, kbd_window
 
 PUBLISHED_RATE = 44_100
 MEMORY_S = 4.0
 """Of the direction and of the figure for the backing removed."""
+QUIET_SHARE = 0.85
+"""That figure is the drop in level at this quantile of the frames, where the solo is quietest."""
 
 
 def wiener_gains(mic: Array, backing: Array, *, bands: ErbBands) -> Array:
@@ -29,7 +33,7 @@ def wiener_gains(mic: Array, backing: Array, *, bands: ErbBands) -> Array:
 def subtraction_gains(mic: Array, matched: Array, *, exponent: float) -> Array:
     """The share of each bin's magnitude that is left when `matched` is subtracted from `mic`."""
     taken = np.minimum(ratio_or_zero(matched, mic), 1)
-    return (1 - taken**exponent) ** (1 / exponent)
+    return 1 - taken if exponent == 1 else (1 - taken**exponent) ** (1 / exponent)
 
 
 class Sbw(StreamingCanceller):
@@ -47,22 +51,22 @@ class Sbw(StreamingCanceller):
         self._window = kbd_window(size, options.sbw.window_shape)
         self._bands = ErbBands(rate, size, options.sbw.bands)
         self._synthesis = OverlapAdd(self._window, hop)
-        self._keep = float(np.exp(-hop / rate / MEMORY_S))
-        self._direction = DirectionFinder(rate, size, options.mic_spacing_cm, keep=self._keep)
+        keep = float(np.exp(-hop / rate / MEMORY_S))
+        self._direction = DirectionFinder(rate, size, options.mic_spacing_cm, keep=keep)
         self._radians_per_s = (2 * np.pi * np.fft.rfftfreq(size, 1 / rate)).astype(np.float32)
-        self._band_gains = np.ones(self._bands.count)
-        self._backing_power = np.zeros(hop + 1, np.float32)
-        self._with_backing = np.zeros((2, hop + 1), np.complex64)  # of the mic, and of the result
+        self._newest = np.ones((2, hop + 1), np.float32)  # the mic's magnitudes, and their gains
+        self._drops: deque[float] = deque(maxlen=round(MEMORY_S * rate / hop) + 1)
 
     def status(self) -> Status:
-        before, after = ratio_or_zero(power(self._with_backing), self._backing_power).sum(axis=1)
-        status = super().status()
+        status, (heard, kept) = super().status(), self._newest
+        before, after = self._bands.sum(np.array([heard, heard * kept]) ** 2) + 1e-20
+        drops = sorted(self._drops)
         return replace(
             status,
             angle_deg=self._angle_deg() if len(status.channels) == 2 else None,
-            removed_db=float(10 * np.log10(max(before / after, 1))) if after > 0 else None,
+            removed_db=10 * log10(drops[int(QUIET_SHARE * len(drops))]) if drops else None,
             band_centres_hz=self._bands.centres_hz,
-            band_gains=self._band_gains,
+            band_gains=np.sqrt(after / before),
         )
 
     def _step(self, end: int) -> Audio:
@@ -78,7 +82,10 @@ class Sbw(StreamingCanceller):
         matched = self._bands.spread(gains) * known
         kept = subtraction_gains(heard, matched, exponent=self.options.sbw.subtraction_exponent)
         cleaned = kept * mics
-        self._measure(mics[0], cleaned[0], backing)
+        self._newest[:] = heard[0], kept[0]
+        if known.any():
+            left = heard[0] * kept[0]
+            self._drops.append((np.dot(heard[0], heard[0]) + 1e-20) / (np.dot(left, left) + 1e-20))
         if len(mics) == 1:
             return self._synthesis.push(cleaned[0])
         self._direction.update(mics, kept.min(axis=0))
@@ -90,12 +97,3 @@ class Sbw(StreamingCanceller):
     def _angle_deg(self) -> float | None:
         fixed = self.options.angle_deg
         return self._direction.angle_deg() if fixed is None else fixed
-
-    def _measure(self, mic: Array, cleaned: Array, backing: Array) -> None:
-        """Follow the bands' gains, and the part of each signal that is coherent with the backing."""
-        both = np.array([mic, cleaned])
-        before, after = self._bands.sum(power(both))
-        self._band_gains = np.sqrt((after + 1e-20) / (before + 1e-20))
-        if backing.any():
-            self._with_backing = self._keep * self._with_backing + both * backing.conj()
-            self._backing_power = self._keep * self._backing_power + power(backing)

@@ -1,6 +1,7 @@
 """What all streaming cancellers share: whole hops, a choice of mics, and the delay."""
 
 from abc import ABC, abstractmethod
+from functools import partial
 
 import numpy as np
 
@@ -18,6 +19,14 @@ ABSENT_AFTER_S = 5.0
 """The backing is called absent when it has played unheard for this long."""
 
 
+def _read_mics(history: History, chooser: MicChooser, start: int, stop: int) -> Audio:
+    """(1 or 2, samples) of the channels in use, without DC."""
+    samples = history.read(start, stop)
+    if chooser.offsets.any():
+        samples -= chooser.offsets[:, None]
+    return samples if len(samples) == 1 else samples[list(chooser.channels)]
+
+
 class StreamingCanceller(ABC):
     """Cuts blocks of any size into hops, and has a subclass clean each one in `_step`."""
 
@@ -32,6 +41,7 @@ class StreamingCanceller(ABC):
         self._results.append(np.zeros((2, hop), np.float32))
         self._lag = lag
         self._chooser = MicChooser(channels, options.mics, hop / rate)
+        self._mics = partial(_read_mics, self._mic, self._chooser)
         self._clipping = ClipWatch(hop / rate)
         self._tracker = DelayTracker(rate, MAX_DELAY_S)
 
@@ -79,11 +89,6 @@ class StreamingCanceller(ABC):
             return self.options.delay_samples
         found = self._tracker.delay_samples
         return None if found is None else round(found)
-
-    def _mics(self, start: int, stop: int) -> Audio:
-        """(1 or 2, samples) of the channels in use, without DC."""
-        centred = self._mic.read(start, stop) - self._chooser.offsets[:, None]
-        return centred[list(self._chooser.channels)]
 
     def _monitor(self, start: int, stop: int) -> Audio:
         """Raw and cleaned for listening, as mic samples `start` to `stop` of one hop arrive."""

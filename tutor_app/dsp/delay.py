@@ -15,6 +15,8 @@ FLOOR = 3e-4
 """Bins this far below a frame's loudest are not raised to full level: they hold only noise."""
 SURE = 8.0
 """A peak this many times the correlation's RMS is no accident. Noise alone reaches about 5."""
+NEIGHBOURS, SHARP = 512, 4.5
+"""The delays that a peak must stand out from, and by how many times their RMS."""
 
 
 class Whitener:
@@ -84,6 +86,12 @@ def significance(correlation: Array, energy: Array) -> Array:
     return scaled / (np.sqrt(np.mean(heard**2)) + 1e-12)
 
 
+def stands_out(scores: Array, peak: int) -> bool:
+    """Whether a peak is sharp. A note that the player shares with the backing makes a broad one."""
+    around = scores[max(0, peak - NEIGHBOURS // 2) : peak + NEIGHBOURS // 2]
+    return bool(scores[peak] > SHARP * np.sqrt(np.mean(around**2)))
+
+
 def refine_peak(values: Array, index: int) -> float:
     """The position of the top of a parabola through a peak and its neighbours."""
     if not 0 < index < values.size - 1:
@@ -109,7 +117,7 @@ def find_delay(mic: Array, backing: Array, rate: int) -> Match | None:
     padded = np.pad(played, heard.size)
     scores = significance(slide(heard, padded), slide_energy(heard.size, padded))
     peak = int(scores.argmax())
-    if scores[peak] < SURE:
+    if scores[peak] < SURE or not stands_out(scores, peak):
         return None
     delay = (refine_peak(scores, peak) - played.size) * whitener.step
     return Match(round(delay), float(scores[peak]))

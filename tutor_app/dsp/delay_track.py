@@ -12,7 +12,7 @@ from scipy import fft
 from scipy.ndimage import uniform_filter1d
 
 from tutor_app.dsp.arrays import Array, excerpt
-from tutor_app.dsp.delay import refine_peak, significance
+from tutor_app.dsp.delay import NEIGHBOURS, refine_peak, significance
 from tutor_app.dsp.locate import Thinned, rough_delay
 from tutor_app.dsp.stft import sine_window
 
@@ -27,8 +27,6 @@ CHANCE_SCORE, PROOF = 3.0, 45.0
 """A path through noise earns less than the first a piece; a real one the second on top in all."""
 RESPONSE = 1024
 """Thin samples of each piece's correlation, about its peak, that are compared with others."""
-NEIGHBOURS = 512
-"""Delays that a peak must stand out from."""
 LONGEST_GAP = 32
 """In pieces. It gives the drift to about 0.1 ppm."""
 MOST_DRIFT = 7e-4
@@ -96,7 +94,7 @@ def _track_near(
     starts, lowest = np.arange(start, max(stop, start + 1), size), centre - reach
     correlations = np.empty((starts.size, 2 * reach + 1), np.float32)
     scores = np.empty_like(correlations)
-    for index, first in enumerate(starts):
+    for index, first in enumerate(starts.tolist()):
         correlations[index], energy = pair.correlate(first, first + size, lowest, centre + reach)
         squares = significance(correlations[index], energy) ** 2
         # Notes that the player shares with the backing raise whole ranges of lags, not one.

@@ -12,6 +12,7 @@ from tutor_app.dsp.delay import (
     significance,
     slide,
     slide_energy,
+    stands_out,
 )
 from tutor_app.dsp.history import History
 
@@ -67,13 +68,11 @@ class DelayTracker:
                 self._decide()
 
     def _decide(self) -> None:
-        quick, slow = (
-            significance(*pair) for pair in zip(self._correlation, self._energy, strict=True)
-        )
-        for scores in (quick, slow):
-            if scores.max() >= SURE:
-                self._peak = self._choose(scores)
-                lag = refine_peak(scores, self._peak) - self._earliest
+        for correlation, energy in zip(self._correlation, self._energy, strict=True):
+            scores = significance(correlation, energy)
+            if scores.max() >= SURE and stands_out(scores, peak := self._choose(scores)):
+                self._peak = peak
+                lag = refine_peak(scores, peak) - self._earliest
                 self.delay_samples = lag * self._whitener.step
                 self.unheard_s = 0.0
                 return

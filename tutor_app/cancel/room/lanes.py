@@ -138,10 +138,7 @@ def _root(builder: Any, real: Any, _: Any) -> tuple[Any, Any]:
     return builder.call(sqrt, [real]), _ZERO
 
 
-@intrinsic
-def splat(_: Any, number: Any) -> Any:
-    """One real number in every lane."""
-
+def _splat(_: Any, number: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         value = context.cast(builder, args[0], signature.args[0], types.float32)
         vector = _ZERO
@@ -152,6 +149,8 @@ def splat(_: Any, number: Any) -> Any:
     return _lanes(number), generate
 
 
+splat: Any = intrinsic(_splat)
+"""One real number in every lane."""
 load, store = _loader(types.float32, 2), _storer(types.float32, 2)
 load_real, store_real = _loader(types.float32, 1), _storer(types.float32, 1)
 load_bins, store_bins = _loader(types.complex64, 2), _storer(types.complex64, 2)

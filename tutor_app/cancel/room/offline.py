@@ -14,18 +14,15 @@ from tutor_app.cancel.room.grid import Grid
 from tutor_app.cancel.room.moves import blend_parts, split_parts
 from tutor_app.cancel.room.pair import TAPS, MicPair
 from tutor_app.cancel.room.residual import NOISE, WienerStage, no_louder
-from tutor_app.cancel.room.timing import follow_gain_and_delay, place_slip
+from tutor_app.cancel.room.timing import follow_gain_and_delay, slips_set_aside
 from tutor_app.dsp.arrays import Array, Audio, Progress, Signal
 from tutor_app.dsp.stft import blur, power
 
 WINDOW_S = 0.17
 """Longer than `live`'s, which parts held unisons better; here the lag does not matter."""
-ROUNDS = 7
-EXTRA_ROUNDS, MOST_ROUNDS = 2, 13
-"""Each move or distortion that is discovered earns more rounds, up to a limit."""
-SLIPS_AFTER, SPEAKER_AFTER = 2, 3
-"""Rounds by which the room is known well enough to judge those."""
-SPEAKER_ROUNDS = 3
+FIRST_ROUNDS, SPEAKER_ROUNDS, LAST_ROUNDS = 3, 3, 3
+MOST_SPLITTINGS = 3
+"""Each can double the number of rooms in the stretch."""
 STAGE_PASSES, STAGE_SHARE = 8, 8
 """The Wiener stage learns in this many passes, each over one frame in so many."""
 
@@ -86,34 +83,36 @@ def clean_stretch(
 
 
 def _fit_room(fit: RoomFit, progress: Progress) -> None:
-    """Alternate between the taps and all that comes before them, until the rounds run out."""
-    source, rounds, done, changed = fit.source, ROUNDS, 0, False
-    speaker_rounds = 0
-    while True:
-        evidence = fit.refit(source_changed=changed)
-        done += 1
-        progress(done / (done + 2 + (MOST_ROUNDS - done) / 3))
-        if done == rounds:
-            return blend_parts(fit)
-        changed = done == SLIPS_AFTER and source.slips().size > 0
-        for row in source.slips() if changed else ():
-            place_slip(fit, row)
-        if done <= SLIPS_AFTER:
-            continue
-        if done % 2 and rounds - done > 1 and split_parts(fit):
-            rounds, changed = min(rounds + EXTRA_ROUNDS, MOST_ROUNDS), True
-            continue
-        if done == SPEAKER_AFTER or (done == SPEAKER_AFTER + 2 and len(fit.parts) > 1):
-            if speaker := source.speaker or find_speaker(fit):
-                # The curves can only be fitted to taps that were learned behind the same bass cut.
-                source.speaker, speaker_rounds, changed = speaker, SPEAKER_ROUNDS, True
-                rounds = min(rounds + EXTRA_ROUNDS, MOST_ROUNDS)
-                continue
-        if source.speaker and speaker_rounds:
-            source.speaker, changed = refine_speaker(fit, source.speaker), True
-            speaker_rounds -= 1
-        else:
-            changed = follow_gain_and_delay(fit, evidence)
+    """Alternate between the taps and all that comes before them: slips, moves, speaker, clock."""
+    done = 0
+
+    def refit(rounds: int, *, source_changed: bool) -> Array:
+        nonlocal done
+        for index in range(rounds):
+            evidence = fit.refit(source_changed=source_changed and not index)
+            done += 1
+            progress(1 - 0.85**done)
+        return evidence
+
+    with slips_set_aside(fit):
+        evidence = refit(FIRST_ROUNDS, source_changed=False)
+    if fit.source.slips().size:
+        evidence = refit(1, source_changed=True)
+    for _ in range(MOST_SPLITTINGS):
+        if not split_parts(fit):
+            break
+        evidence = refit(2, source_changed=True)
+        evidence = refit(1, source_changed=follow_gain_and_delay(fit, evidence))
+    if speaker := find_speaker(fit):
+        # The curves can only be fitted to taps that were learned behind the same bass cut.
+        fit.source.speaker = speaker
+        refit(1, source_changed=True)
+        for _ in range(SPEAKER_ROUNDS):
+            fit.source.speaker = refine_speaker(fit, fit.source.speaker)
+            evidence = refit(1, source_changed=True)
+    for _ in range(LAST_ROUNDS):
+        evidence = refit(1, source_changed=follow_gain_and_delay(fit, evidence))
+    blend_parts(fit)
 
 
 def _wiener_gains(grid: Grid, error: Array, echo: Array) -> tuple[Array, Array]:

@@ -12,7 +12,7 @@ CLIPS = (2.5, 5.0)
 """Where the two soft clippers level off, in multiples of the signal's RMS."""
 ENVELOPES_S = (0.02, 0.12)
 """The time constants of a peak limiter and of a compressor."""
-KNEES = (1.0, 4.0)
+KNEES = (1.2, 4.0, 14.0)
 """Their thresholds, in multiples of the signal's mean power."""
 
 

@@ -1,17 +1,20 @@
 """Refining when and how loudly the backing was played, once the room is roughly known."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import numpy as np
 
 from tutor_app.cancel.room.fit import RoomFit
 from tutor_app.cancel.room.grid import OVERLAP
 from tutor_app.cancel.room.trend import trend
 from tutor_app.dsp.arrays import Array
-from tutor_app.dsp.stft import blur, power
+from tutor_app.dsp.stft import power
 
-SLIP_REACH_S, SLIP_PRECISION_S = 0.75, 0.001
+SLIP_REACH_S, SLIP_PRECISION_S = 0.6, 0.0007
 SLIP_TRIALS = 7
-NEGLIGIBLE_GAIN, NEGLIGIBLE_S = 0.003, 5e-7
-"""Corrections that mostly stay below these leave errors some 50 dB down, and are not made."""
+NEGLIGIBLE_GAIN, NEGLIGIBLE_S = 0.01, 2e-6
+"""Corrections that mostly stay below these leave errors some 40 dB down, and are not made."""
 
 
 def follow_gain_and_delay(fit: RoomFit, evidence: Array) -> bool:
@@ -36,20 +39,50 @@ def follow_gain_and_delay(fit: RoomFit, evidence: Array) -> bool:
     return True
 
 
-def place_slip(fit: RoomFit, row: int) -> None:
-    """Move a slip of the delay track to the moment that leaves the least error."""
-    grid, source = fit.grid, fit.source
-    gap = max(0, source.rows[row + 1, 1] - source.rows[row, 1])
-    best, reach = source.rows[row, 0] - gap / 2, SLIP_REACH_S * grid.rate + gap / 2
-    while reach > SLIP_PRECISION_S * grid.rate:
-        first = int((best - reach - fit.start) // grid.hop) - OVERLAP
-        last = int((best + reach + gap - fit.start) // grid.hop) + 1
-        frames = slice(*np.clip([first, last], [0, 1], [fit.count - 1, fit.count]))
-        costs = {}
+@contextmanager
+def slips_set_aside(fit: RoomFit) -> Iterator[None]:
+    """Hide the frames around each slip, and on leaving move it to where the error is least.
+
+    Taps that had seen those frames would favour the place that was first guessed.
+    """
+    usable, source = fit.usable.copy(), fit.source
+    for row in source.slips():
+        fit.usable[_frames_around(fit, row, *_first_guess(fit, row))] = 0
+    if fit.usable.sum() < usable.sum() / 3:
+        fit.usable = usable.copy()
+    yield
+    fit.usable = usable
+    for row in source.slips():
+        _place_slip(fit, row)
+
+
+def _gap(fit: RoomFit, row: int) -> float:
+    return max(0.0, fit.source.rows[row + 1, 1] - fit.source.rows[row, 1])
+
+
+def _first_guess(fit: RoomFit, row: int) -> tuple[float, float]:
+    """The sample at which a slip begins, and by how much that may be off."""
+    half = _gap(fit, row) / 2
+    return fit.source.rows[row, 0] - half, SLIP_REACH_S * fit.grid.rate + half
+
+
+def _frames_around(fit: RoomFit, row: int, sample: float, reach: float) -> slice:
+    first = (sample - reach - fit.start) // fit.grid.hop - OVERLAP
+    last = (sample + reach + _gap(fit, row) - fit.start) // fit.grid.hop + 1
+    return slice(int(np.clip(first, 0, fit.count - 1)), int(np.clip(last, 1, fit.count)))
+
+
+def _place_slip(fit: RoomFit, row: int) -> None:
+    best, reach = _first_guess(fit, row)
+    while reach > SLIP_PRECISION_S * fit.grid.rate:
+        frames = _frames_around(fit, row, best, reach)
+        heard, costs = fit.mics[0, frames], {}
+        spectrum = power(heard).mean(axis=0)
+        # A splice clicks, also in quiet bins whose taps are unknown, so those must count little.
+        weights = 1 / (spectrum + spectrum.mean() + 1e-20)
         for sample in np.linspace(best - reach, best + reach, SLIP_TRIALS):
-            source.move_slip(row, sample)
-            echo = fit.predict(fit.part_at(frames.start), fit.played(frames))
-            errors = blur(power(fit.mics[0, frames] - echo[0]))
-            costs[sample] = np.log(errors + 1e-12).sum(dtype=float)
+            fit.source.move_slip(row, sample)
+            echo = fit.predict(fit.part_at(frames.start), fit.played(frames))[0]
+            costs[sample] = np.log1p(power(heard - echo) * weights).sum(dtype=float)
         best, reach = min(costs, key=costs.__getitem__), reach / 3
-    source.move_slip(row, best)
+    fit.source.move_slip(row, best)
