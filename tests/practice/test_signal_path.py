@@ -76,7 +76,7 @@ def test_a_drifting_take_with_a_stall_maps_onto_the_song_and_back():
         28_886, abs=1
     )
     assert timeline.stalls_s(take) == [5]
-    back = timeline.in_song_time(heard, take)[:, :]
+    back = timeline.in_played_time(heard, take, 0, 10 * RATE)[:, :]
     for part in (slice(RATE, 4 * RATE), slice(6 * RATE, 9 * RATE)):
         assert np.corrcoef(back[0, part], song[0, part])[0, 1] > 0.95
 

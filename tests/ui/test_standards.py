@@ -18,11 +18,14 @@ from PySide6.QtWidgets import (
 
 from tutor_app.practice.settings import Settings
 from tutor_app.practice.snapshot import Banner, Job, Mode, Remedy, Replay, Severity
+from tutor_app.practice.song_state import Marker, SongState
+from tutor_app.practice.trainer import Training
 from tutor_app.ui import theme
-from tutor_app.ui.actions import SPECS, key_name
+from tutor_app.ui.action_table import SPECS
+from tutor_app.ui.actions import key_name
 
 NASTY = "<b>R&B</b> 'é' \"曲\" ../=1 [*] <img src=x>"
-DIALOG_KEYS = ("Ctrl+E", "Ctrl+,", "F1", "Shift+F1")
+DIALOG_KEYS = ("Ctrl+E", "Ctrl+,", "Ctrl+P", "F1", "Shift+F1")
 
 
 def crowd(staged, text):
@@ -78,6 +81,10 @@ def test_every_action_has_a_key_of_its_own_and_is_in_the_manual(staged):
 @pytest.mark.parametrize("keys", [None, *DIALOG_KEYS])
 def test_it_fits_a_small_screen_whatever_it_is_given_to_show(staged, keys):
     crowd(staged, "A very long name " * 100)
+    if keys in (None, "Ctrl+P"):
+        assert staged.window.minimumSizeHint().width() <= 1280
+        state = SongState(markers=(Marker(0, "A very long name " * 100),))
+        staged.stage(replay=None, state=state, training=Training(state.trainer, 0.7))
     if keys:
         staged.press(keys)
     needed = (staged.dialog if keys else staged.window).minimumSizeHint()

@@ -56,6 +56,19 @@ class Stream(Protocol):
         """Let go of the device. A broken driver may never return."""
 
 
+@dataclass(frozen=True)
+class Cue:
+    """Where in a song some audio begins, and how the song is being played."""
+
+    song_s: float
+    speed: float = 1.0
+    semitones: float = 0.0
+    run: int = 0
+    """It changes whenever the song stops, jumps, or takes another speed or key."""
+    jumps: int = 0
+    """It changes only at a jump."""
+
+
 class InputStream(Stream, Protocol):
     def read(self) -> Audio:
         """Take the (channels, samples) that have arrived, which may be none."""
@@ -66,10 +79,10 @@ class OutputStream(Stream, Protocol):
     def queued_samples(self) -> int:
         """Written, and not yet taken by the device."""
 
-    def write(self, audio: Audio, *, song_s: float | None = None) -> None:
+    def write(self, audio: Audio, *, cue: Cue | None = None) -> None:
         """Queue (channels, samples). The device plays silence when the queue is empty.
 
-        `song_s` is where in a song the audio begins, for a simulated player to follow.
+        `cue` is for a simulated player to follow.
         """
 
 

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from tutor_app.audio import demo_tune
-from tutor_app.audio.card import Card, Device, DeviceId, choose
+from tutor_app.audio.card import Card, Cue, Device, DeviceId, choose
+from tutor_app.audio.demo_player import DemoPlayer
 from tutor_app.audio.demo_room import BLOCK_SAMPLES, Room, Scene
 from tutor_app.audio.fifo import Fifo
 from tutor_app.audio.follower import Follower
@@ -99,25 +100,28 @@ class _Output(_Stream):
     def __init__(self, card: DemoCard, device: Device, *, is_monitor: bool) -> None:
         super().__init__(card, device, 2)
         self.is_monitor = is_monitor
-        # Beside the audio travel the whole seconds of song time (-1 for none) and their fraction.
-        self._queue = Fifo(4)
+        # Beside the audio travel the whole seconds of song time (-1 for none), their fraction, the
+        # speed and the key.
+        self._queue = Fifo(6)
 
     @property
     def queued_samples(self) -> int:
         return len(self._queue)
 
-    def write(self, audio: Audio, *, song_s: float | None = None) -> None:
-        steps_s = np.arange(audio.shape[1]) / self.rate
-        times_s = np.full_like(steps_s, -1) if song_s is None else song_s + steps_s
-        self._queue.push(np.vstack([audio, *np.divmod(times_s, 1)]))
+    def write(self, audio: Audio, *, cue: Cue | None = None) -> None:
+        cue, ones = cue or Cue(-1, speed=0), np.ones(audio.shape[1])
+        times_s = cue.song_s + np.arange(ones.size) * cue.speed / self.rate
+        self._queue.push(
+            np.vstack([audio, *np.divmod(times_s, 1), cue.speed * ones, cue.semitones * ones])
+        )
 
-    def take(self, samples: int) -> tuple[Audio, float | None]:
-        """Return the next audio, and the song time at which it begins."""
+    def take(self, samples: int) -> tuple[Audio, Cue | None]:
+        """Return the next audio, and where in the song it begins."""
         queued = len(self._queue)
         self.dropouts += 0 < queued < samples
         block = self._queue.pop(samples)
-        song_s = float(block[2, 0]) + float(block[3, 0])
-        return block[:2], song_s if queued and song_s >= 0 else None
+        seconds, fraction, speed, semitones = block[2:, 0].tolist()
+        return block[:2], Cue(seconds + fraction, speed, semitones) if speed else None
 
     def close(self) -> None:
         self._card.outputs = [stream for stream in self._card.outputs if stream is not self]
@@ -130,8 +134,7 @@ class _Input(_Stream):
         self._room = Room(card.scene, output_rate=card.output_rate)
         # The player rests before beginning again, or the song's end would get a stray note.
         tune = np.pad(demo_tune.solo(self.rate), (0, self.rate)) if card.solo is None else card.solo
-        self._solo = tune
-        self._solo_at: int | None = None
+        self._player = DemoPlayer(tune, self.rate)
         self._playing = Fifo(1, silence=round(card.scene.latency_s * self.rate))
         self._due = self._output_due = 0.0
         self._waking = False
@@ -167,36 +170,25 @@ class _Input(_Stream):
         samples = int(self._output_due)
         self._output_due -= samples
         speakers = np.zeros((2, samples), np.float32)
-        monitor, song_s = None, None
+        monitor, cue = None, None
         for stream in card.outputs if card.faults.stall_s <= 0 else ():
-            audio, time_s = stream.take(samples)
+            audio, place = stream.take(samples)
             if stream.device.id == SPEAKERS:
                 speakers += audio
             if stream.is_monitor:
                 monitor = audio
             else:
-                song_s = time_s
+                cue = place
         card.faults.stall_s = max(card.faults.stall_s - block_s, 0)
         self._waking = card.faults.swallow_s > 0 and (self._waking or bool(speakers.any()))
         if self._waking:
             card.faults.swallow_s -= block_s
             speakers[:] = 0
-        solo = self._play_along(song_s)
+        solo = self._player.play(cue)
         if self._ears:
             nearest = np.arange(samples) * BLOCK_SAMPLES // samples
-            monitored = monitor is not None and song_s is not None
+            monitored = monitor is not None and cue is not None
             self._ears.write(monitor if monitored else speakers + solo[nearest])  # type: ignore[arg-type]
         self._room.send(speakers.clip(-1, 1))
         self._playing.push(solo[np.newaxis])
         return self._room.listen(self._playing.pop(BLOCK_SAMPLES)[0])[0]
-
-    def _play_along(self, song_s: float | None) -> Audio:
-        """The player keeps their own time, and finds their place again when it is 5 ms out."""
-        if song_s is None:
-            self._solo_at = None
-            return np.zeros(BLOCK_SAMPLES, np.float32)
-        place = round(song_s * self.rate)
-        if self._solo_at is not None and abs(place - self._solo_at) < 0.005 * self.rate:
-            place = self._solo_at
-        self._solo_at = place + BLOCK_SAMPLES
-        return np.take(self._solo, np.arange(place, self._solo_at), mode="wrap")

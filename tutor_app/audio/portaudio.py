@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from tutor_app.audio.card import Device, DeviceId
+from tutor_app.audio.card import Cue, Device, DeviceId
 from tutor_app.audio.limits import MAX_CHANNELS, MAX_RATE, MIN_RATE
 from tutor_app.dsp.arrays import Audio
 from tutor_app.errors import WoodshedError
@@ -178,6 +178,6 @@ class _Output(_Stream):
     def queued_samples(self) -> int:
         return int(self._ring.read_available)
 
-    def write(self, audio: Audio, *, song_s: float | None = None) -> None:
+    def write(self, audio: Audio, *, cue: Cue | None = None) -> None:
         self._ring.write(np.ascontiguousarray(audio.T, np.float32))
         self._keep_going(self._stream.play_ringbuffer)

@@ -72,6 +72,10 @@ def channel(signal: Signal, index: int) -> Lazy:
     return Lazy(1, signal.shape[1], lambda start, stop: signal[index : index + 1, start:stop])
 
 
+def cut(signal: Signal, first: int, last: int) -> Lazy:
+    return Lazy(signal.shape[0], last - first, lambda a, b: excerpt(signal, first + a, first + b))
+
+
 def with_channels(audio: Array, channels: int) -> Array:
     """Make mono or stereo audio fit one or two speakers."""
     if len(audio) == channels:

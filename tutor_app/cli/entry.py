@@ -52,6 +52,8 @@ def _woodshed(
 
 def main(arguments: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if arguments is None else arguments)
+    if getattr(sys, "frozen", False) and _serve_as_worker(arguments):
+        return 0
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a name need not fit the terminal
@@ -68,6 +70,18 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if status:  # typer answers Ctrl-C with a status of its own
         say("Stopped before it was done.")
     return FAILURE if status else 0
+
+
+def _serve_as_worker(arguments: list[str]) -> bool:
+    """A frozen program is started again for each process that it, or a library, needs."""
+    import multiprocessing
+
+    from tutor_app.practice import workers
+
+    multiprocessing.freeze_support()
+    if asked := len(arguments) == 2 and arguments[0] == workers.FLAG:
+        workers.serve(arguments[1])
+    return asked
 
 
 def _names_a_song(word: str, commands: list[str]) -> bool:

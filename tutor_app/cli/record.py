@@ -6,13 +6,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tutor_app.cli import terminal, window
+from tutor_app.cli import practice, terminal, window
 from tutor_app.cli.terminal import BEST_METHOD, USUAL_SPACING_CM, Method, MicSpacing
 from tutor_app.errors import WoodshedError
 
 if TYPE_CHECKING:
     from tutor_app.cancel.options import Options
     from tutor_app.practice.song import Song
+    from tutor_app.practice.song_state import SongState
     from tutor_app.practice.streams import Streams
     from tutor_app.practice.take import Take
 
@@ -71,13 +72,16 @@ def record(
         ),
     ] = 0,
     mic_spacing: MicSpacing = USUAL_SPACING_CM,
+    speed: practice.Speed = 1.0,
+    transpose: practice.Transpose = 0.0,
+    loop: practice.LoopText = None,
+    count_in: practice.CountIn = 0,
 ) -> None:
     """Play a song, record a take, and clean it. Ctrl-C ends the take."""
     from tutor_app.audio.card import find_by_name
     from tutor_app.audio.portaudio import PortAudioCard
     from tutor_app.cancel.options import Options
     from tutor_app.practice.library import describe_take
-    from tutor_app.practice.settings import gain
     from tutor_app.practice.song import load_song
     from tutor_app.practice.streams import Streams
     from tutor_app.practice.take_folder import check_unused
@@ -85,8 +89,10 @@ def record(
     chosen = tuple(dict.fromkeys(number - 1 for number in channel or ()))
     if len(chosen) > 2:
         raise typer.BadParameter("Choose one input or two.", param_hint="'--channel'")
+    state = practice.asked_for(speed, transpose, loop, count_in)
     check_unused(folder)
     song = load_song(backing)
+    state = practice.fitted(state, song)
     for warning in song.warnings:
         terminal.warn(warning)
     card = PortAudioCard()
@@ -96,7 +102,7 @@ def record(
     options = Options(mics=len(chosen) or None, mic_spacing_cm=mic_spacing)
     streams = Streams.open(card, mic, speakers, chosen)
     terminal.say(f"Recording from {mic.id.name}. Press Ctrl-C to finish.")
-    _make_take(streams, song, take, seconds, gain(volume), method, options)
+    _make_take(streams, song, take, seconds, volume, state, method, options)
 
 
 def demo(
@@ -115,8 +121,9 @@ def demo(
     from tutor_app.cancel.options import Options
     from tutor_app.practice.home import Home
     from tutor_app.practice.library import Library, describe_take
-    from tutor_app.practice.settings import Settings, gain
+    from tutor_app.practice.settings import Settings
     from tutor_app.practice.song import demo_song
+    from tutor_app.practice.song_state import SongState
     from tutor_app.practice.streams import Streams
 
     song, card = demo_song(), DemoCard(speed=DEMO_SPEED)
@@ -127,7 +134,7 @@ def demo(
         take = describe_take(folder, song, mic.rate, simulated=True)
     terminal.say("Recording in the demo room. It is simulated, and the cleaning is real.")
     streams = Streams.open(card, mic, speakers, ())
-    _make_take(streams, song, take, seconds, gain(Settings().volume_db), method, Options())
+    _make_take(streams, song, take, seconds, Settings().volume_db, SongState(), method, Options())
 
 
 def _make_take(
@@ -135,7 +142,8 @@ def _make_take(
     song: "Song",
     take: "Take",
     seconds: float | None,
-    gain: float,
+    volume_db: float,
+    state: "SongState",
     method: str,
     options: "Options",
 ) -> None:
@@ -153,7 +161,14 @@ def _make_take(
             return not enough.is_set()
 
         take, trouble = record_take(
-            streams, song, take, seconds=seconds, gain=gain, warn=terminal.warn, carry_on=carry_on
+            streams,
+            song,
+            take,
+            seconds=seconds,
+            volume_db=volume_db,
+            state=state,
+            warn=terminal.warn,
+            carry_on=carry_on,
         )
     if not take.samples:
         raise trouble or WoodshedError("Stopped before anything was recorded.")

@@ -1,23 +1,25 @@
 """What the speakers and the mic are being used for: playing, a take, or a sound check."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from tutor_app.audio.demo_card import DemoCard
 from tutor_app.dsp.arrays import Audio
 from tutor_app.practice import sound_check
+from tutor_app.practice.drill import Drill
 from tutor_app.practice.engine import Engine
 from tutor_app.practice.link import Link
+from tutor_app.practice.mixer import plain_mix
 from tutor_app.practice.notices import Notices
 from tutor_app.practice.player import Player
 from tutor_app.practice.preferences import Preferences
-from tutor_app.practice.recorder import RING_OUT_S, Recorder, low_space_warning
+from tutor_app.practice.recorder import Recorder, low_space_warning
 from tutor_app.practice.shelf import Shelf
 from tutor_app.practice.snapshot import Mode, Severity
-from tutor_app.practice.song import Song
+from tutor_app.practice.song import METRONOME_ID, Song
 from tutor_app.practice.take import Take
-from tutor_app.practice.transport import plain_mix
 
 FLUSH_WITHIN_S = 1.0
 """A slower disk is left to finish the take's last write in the background."""
@@ -25,10 +27,20 @@ FLUSH_WITHIN_S = 1.0
 
 class Deck:
     def __init__(
-        self, link: Link, player: Player, shelf: Shelf, preferences: Preferences, notices: Notices
+        self,
+        link: Link,
+        player: Player,
+        drill: Drill,
+        shelf: Shelf,
+        preferences: Preferences,
+        notices: Notices,
     ) -> None:
         self._link, self._player, self._shelf = link, player, shelf
         self._preferences, self._notices = preferences, notices
+        self._drill = drill
+        self.take_start_s = 0.0
+        """Where in the song the last take began."""
+        self._abandoned: set[Recorder] = set()
         self._recorder: Recorder | None = None
         self._flushing: list[Recorder] = []
         self._heard: list[Audio] | None = None
@@ -57,12 +69,13 @@ class Deck:
 
     def set_song(self, song: Song | None) -> None:
         self.pause()
-        self._player.set_song(song)
+        self._drill.set_song(song)
+        self.take_start_s = self._player.position_s
         self._shelf.show_song(song)
 
-    def replay(self, take: Take) -> None:
+    def replay(self, take: Take, pass_number: int | None) -> None:
         if not self.busy:
-            self._player.start_replay(self._shelf.finished(take))
+            self._player.start_replay(self._shelf.finished(take), pass_number)
 
     def pause(self) -> None:
         if self._heard is not None:
@@ -76,7 +89,16 @@ class Deck:
     def stop(self) -> None:
         self.pause()
         self._player.leave_replay()
-        self._player.seek(0.0)
+        self._player.go_home()
+
+    def restart_take(self) -> None:
+        """Put the take in progress in the bin, if there is one, and begin again where it did."""
+        if self._recorder:
+            self._abandoned.add(self._recorder)
+        self.pause()
+        self._player.leave_replay()
+        self._player.seek(self.take_start_s)
+        self.record()
 
     def record(self) -> None:
         engine, player = self._link.engine, self._player
@@ -84,15 +106,20 @@ class Deck:
             return
         player.leave_replay()
         player.rewind_if_at_end()
+        state = self._drill.state
+        if state.active_loop and not player.playing:
+            player.go_home()
+        self.take_start_s = player.home_s if state.active_loop else player.position_s
         channels = len(engine.streams.channels)
         simulated = isinstance(self._link.card, DemoCard)
         take = self._shelf.library.new_take(player.song, engine.rate, simulated=simulated)
+        if player.song.id == METRONOME_ID:
+            take = replace(take, metronome=state.grid)
         self._notices.hold("space", low_space_warning(take.folder, take.rate, channels))
         for outdated in ("take", "error", "sound check"):
             self._notices.dismiss(outdated)
         self._recorder = Recorder(take, channels=channels, speakers=engine.streams.output.channels)
-        left_s = player.duration_s - player.position_s
-        engine.record(self._recorder, left_s + engine.lag_s + RING_OUT_S)
+        engine.record(self._recorder)
 
     def sound_check(self) -> None:
         if self.busy or not (engine := self._link.engine):
@@ -120,7 +147,11 @@ class Deck:
             self._flushing.remove(recorder)
             if recorder.error:
                 self._notices.report(recorder.error, "take")
-            self._shelf.add(recorder.take)
+            if recorder in self._abandoned:
+                self._abandoned.remove(recorder)
+                self._shelf.delete(recorder.take)
+            else:
+                self._shelf.add(recorder.take)
 
     def _interrupt(self, engine: Engine) -> None:
         if self._recorder and self._recorder.samples:
@@ -136,7 +167,7 @@ class Deck:
             np.hstack(heard),
             engine.rate,
             speakers=engine.transport.speakers,
-            song_rms=song.rms if song else None,
+            song_rms=song.rms if song and song.rms else None,
         )
         if verdict.volume_db is not None:
             self._preferences.change({"volume_db": verdict.volume_db})

@@ -14,11 +14,10 @@ from tutor_app.errors import WoodshedError
 from tutor_app.practice.aligner import Aligner
 from tutor_app.practice.meter import Meter
 from tutor_app.practice.monitor import Monitor
-from tutor_app.practice.recorder import Recorder
+from tutor_app.practice.recorder import RING_OUT_S, Recorder
 from tutor_app.practice.snapshot import Hear
 from tutor_app.practice.spectrogram import Spectrogram
 from tutor_app.practice.streams import Streams, close_soon
-from tutor_app.practice.take import Passage
 from tutor_app.practice.transport import Transport
 
 QUEUE_S = 0.2
@@ -29,6 +28,8 @@ START_WITHIN_S = 4.0
 """Bluetooth devices and sleeping sound servers take seconds to start."""
 POLL_S, _MONITOR_POLL_S = 0.015, 0.003
 _STATUS_EVERY_S = 0.03
+END_SLACK_S = 0.001
+"""A loop that ends with the song can run past it by a sample."""
 
 
 class Engine:
@@ -60,6 +61,7 @@ class Engine:
             else None
         )
         self._recorder: Recorder | None = None
+        self._ends_with_song, self._take_from = False, 0
         self._rendered = self._referenced = self._stalls = self._since_status = 0
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._run, name="engine", daemon=True)
@@ -93,20 +95,23 @@ class Engine:
     def dropouts(self) -> int:
         return self.streams.input.dropouts + self.streams.output.dropouts
 
-    def record(self, recorder: Recorder, seconds: float) -> None:
-        """Start the transport and a take of at most `seconds`, at the same sample."""
+    def record(self, recorder: Recorder, seconds: float | None = None) -> None:
+        """Start the transport and a take, at the same sample.
+
+        The take ends after `seconds`, or without them a little after the song does.
+        """
         with self.lock:
             lead, streams = self.aligner.lead, self.streams
             # If the song is already playing, the mic is about to hear what was sent a moment ago.
             earlier = round(MAX_DELAY_S * self.rate) if self.transport.playing else 0
             played = self.aligner.recent(earlier + lead)
-            in_resampler = self._rendered * self.rate // self.transport.rate - self._referenced
             latency = round((streams.input.latency_s + streams.output.latency_s) * self.rate)
-            passage = Passage(played.shape[1] + in_resampler, self.transport.position_s)
-            recorder.begin(passage, latency - earlier)
-            recorder.end_after(seconds)
+            recorder.begin(latency - earlier)
+            if seconds:
+                recorder.end_after(seconds)
             recorder.add_played(played)
-            self._recorder = recorder
+            self._recorder, self._ends_with_song = recorder, not seconds
+            self._take_from = self._referenced - played.shape[1]
             self.transport.play()
 
     def use_canceller(self, canceller: Canceller) -> None:
@@ -180,19 +185,29 @@ class Engine:
         samples = round(QUEUE_S * output.rate) - output.queued_samples
         if samples <= 0:
             return False
-        song_s = transport.position_s if transport.playing and transport.is_song else None
-        in_song = song_s is not None and song_s < transport.duration_s
-        played = transport.render(samples)
-        output.write(played, song_s=song_s if in_song else None)
+        parts = []
+        for audio, cue in transport.parts(samples):
+            output.write(audio, cue=cue)
+            if self._recorder:
+                at = round(self._rendered * self.rate / output.rate) - self._take_from
+                self._recorder.follow(at, cue)
+            self._rendered += audio.shape[1]
+            parts.append(audio)
+        played = np.hstack(parts)
         if self._resampler:
             played = self._resampler.resample_chunk(np.ascontiguousarray(played.T)).T
-        self._rendered += samples
         self._referenced += played.shape[1]
         if self._recorder:
             self._recorder.add_played(played)
+            if self._ends_with_song and self._song_is_over():
+                self._recorder.end_after(RING_OUT_S)
         if played.size:
             self._guarded(lambda: self.aligner.feed_backing(played))
         return True
+
+    def _song_is_over(self) -> bool:
+        """Whether its last sample has left the speakers."""
+        return self.transport.heard_s(self.lag_s) > self.transport.duration_s + END_SLACK_S
 
     def _hear(self, mic: Audio) -> None:
         if self._recorder:
@@ -202,7 +217,7 @@ class Engine:
         self.meter.add(mic, self.status.channels)
         self._guarded(lambda: self._clean(mic))
         stalls = self.aligner.stalls + self.dropouts
-        if self._recorder and stalls != self._stalls:
+        if self._recorder and stalls != self._stalls and not self._song_is_over():
             self._recorder.mark_stall()
         self._stalls = stalls
 

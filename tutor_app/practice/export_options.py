@@ -17,6 +17,9 @@ class Content(Enum):
 class ExportOptions:
     content: Content = Content.CLEANED
     from_song_start: bool = False
-    """Pad it, so that it lines up with the song when both start at 0:00 in a DAW."""
+    """Pad it, and bring it to the song's own speed and key, so that it lines up with the song when
+    both start at 0:00 in a DAW."""
     backing_db: float = 0.0
     """In a mix, the backing's loudness relative to the solo's."""
+    pass_number: int | None = None
+    """One pass alone, and not the whole take."""

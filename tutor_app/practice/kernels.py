@@ -1,11 +1,9 @@
 """Getting the room model's compiled code ready without holding anything up."""
 
-import atexit
-import os
-import subprocess
-import sys
 import threading
 from contextlib import suppress
+
+from tutor_app.practice import workers
 
 _ready = threading.Event()
 _started = threading.Lock()
@@ -34,14 +32,4 @@ def _prepare() -> None:
 def _compile_elsewhere() -> None:
     """Compiling holds the interpreter's lock for seconds, which would starve the speakers."""
     with suppress(OSError):
-        compiler = subprocess.Popen(
-            [sys.executable, "-P", "-m", "tutor_app.cancel.warm_up"],
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.DEVNULL,
-        )
-        atexit.register(compiler.terminate)
-        if hasattr(os, "setpriority"):
-            with suppress(OSError):
-                os.setpriority(os.PRIO_PROCESS, compiler.pid, 5)
-        compiler.wait()
+        workers.start(workers.KERNELS).communicate()

@@ -5,12 +5,15 @@ from collections.abc import Callable
 
 from tutor_app.practice.engine import Engine
 from tutor_app.practice.meter import DEAD_MIC
-from tutor_app.practice.recorder import RING_OUT_S, Recorder, low_space_warning
+from tutor_app.practice.mixer import plain_mix
+from tutor_app.practice.programme import Programme
+from tutor_app.practice.recorder import Recorder, low_space_warning
+from tutor_app.practice.settings import Settings, gain
 from tutor_app.practice.song import Song
+from tutor_app.practice.song_state import SongState
 from tutor_app.practice.streams import Streams
 from tutor_app.practice.take import Take
 from tutor_app.practice.take_folder import make_folder
-from tutor_app.practice.transport import plain_mix
 
 
 def record_take(
@@ -19,11 +22,12 @@ def record_take(
     take: Take,
     *,
     seconds: float | None,
-    gain: float,
+    volume_db: float,
+    state: SongState,
     warn: Callable[[str], None],
     carry_on: Callable[[float], bool],
 ) -> tuple[Take, Exception | None]:
-    """Record for `seconds` or to the song's end, and close the streams.
+    """Record for `seconds` or to the song's end, which a loop never reaches, and close the streams.
 
     `carry_on` is told the share done, and can end the take. Returns the take, not yet cleaned, and
     the trouble that cut it short, if there was any.
@@ -31,21 +35,25 @@ def record_take(
     channels, speakers = len(streams.channels), streams.output.channels
     # The take is cleaned afterwards, so the cheapest canceller will do while it is played.
     engine = Engine.started(streams)
+    transport, loop = engine.transport, state.active_loop
+    start_s, stop_s = (loop.start_s, loop.stop_s) if loop else (0.0, song.view.duration_s)
     try:
         make_folder(take.folder)
         for warning in (streams.warning(), low_space_warning(take.folder, take.rate, channels)):
             if warning:
                 warn(warning)
-        seconds = seconds or song.view.duration_s + engine.lag_s + RING_OUT_S
         recorder = Recorder(take, channels=channels, speakers=speakers)
         try:
             with engine.lock:
-                mix = plain_mix(song.audio.shape[0], gain)
-                engine.transport.load(song.audio, song.rate, mix, is_song=True)
+                mix = plain_mix(song.audio.shape[0], gain(volume_db))
+                programme = Programme(state, click_gain=gain(volume_db) * gain(Settings().click_db))
+                transport.load(song.audio, song.rate, mix, is_song=True, programme=programme)
+                transport.seek(start_s)
                 engine.record(recorder, seconds)
             warned = False
-            while not (recorder.done or engine.fault):
-                if not carry_on(recorder.samples / take.rate / seconds):
+            while not (recorder.done or engine.fault or transport.renditions.fault):
+                through = min((transport.position_s - start_s) / (stop_s - start_s), 1)
+                if not carry_on(recorder.samples / take.rate / seconds if seconds else through):
                     break
                 if engine.meter.dead and not warned:
                     warn(DEAD_MIC)
@@ -56,4 +64,4 @@ def record_take(
             recorder.end()
     finally:
         engine.close()
-    return recorder.take, recorder.error or engine.fault
+    return recorder.take, recorder.error or engine.fault or transport.renditions.fault

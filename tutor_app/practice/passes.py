@@ -34,6 +34,15 @@ class TakePass:
         """The slowest that was set."""
         return min(passage.speed for passage in self.passages)
 
+    def song_s(self, time_s: float) -> float:
+        begun = [each for each in self.stretches if each.start_s <= time_s]
+        return (begun[-1] if begun else self.stretches[0]).song_s(time_s)
+
+    def time_s(self, song_s: float) -> float:
+        """Return when a place in the song was played, or this pass's start if it was not."""
+        times_s = ((each, each.time_s(song_s)) for each in self.stretches)
+        return next((t for each, t in times_s if each.start_s <= t < each.stop_s), self.start_s)
+
 
 def take_passes(take: Take) -> tuple[TakePass, ...]:
     passes: list[TakePass] = []

@@ -7,6 +7,7 @@ from dataclasses import replace
 from tutor_app.practice.engine import Engine
 from tutor_app.practice.link import Link
 from tutor_app.practice.preferences import Preferences
+from tutor_app.practice.programme import Programme
 from tutor_app.practice.settings import gain
 from tutor_app.practice.snapshot import Hear, Replay
 from tutor_app.practice.song import Song
@@ -14,6 +15,7 @@ from tutor_app.practice.sources import SongSource, TakeSource
 from tutor_app.practice.spectrogram import Spectrogram, no_columns
 from tutor_app.practice.take import Take
 from tutor_app.practice.transport import Transport
+from tutor_app.practice.workers import stretcher
 
 
 class Player:
@@ -22,6 +24,8 @@ class Player:
         self.hear = Hear.CLEANED
         self.position_s = 0.0
         self.columns = no_columns()
+        self.programme = Programme()
+        """The song's."""
         self._link, self._preferences = link, preferences
         self._replay: TakeSource | None = None
         self._song_position_s = 0.0
@@ -43,16 +47,41 @@ class Player:
         source = self._source()
         return source.audio.shape[1] / source.rate if source else 0.0
 
+    @property
+    def resting(self) -> bool:
+        engine = self._link.engine
+        return bool(engine and self.playing and engine.transport.resting)
+
+    @property
+    def song_s(self) -> float:
+        """The place in the song, which is kept during a replay."""
+        return self._song_position_s if self._replay else self.position_s
+
+    @property
+    def home_s(self) -> float:
+        """The start of the loop, or else of the whole."""
+        source = self._source()
+        loop = source and source.programme.state.active_loop
+        return loop.start_s if loop else 0.0
+
     def set_song(self, song: Song | None) -> None:
         self.song, self._replay = song, None
-        self.load(0.0)
+        self.load(self.home_s)
 
-    def start_replay(self, take: Take) -> None:
-        source = TakeSource(take, self.columns, with_backing=self._with_backing)
-        if not self._replay:
-            self._song_position_s = self.position_s
-        self._replay = source
-        self.load(0.0)
+    def start_replay(self, take: Take, pass_number: int | None) -> None:
+        """Going from one pass to another keeps the place in the song, so as to compare them."""
+        before = self.replay
+        if self._replay and before and before.take == take:
+            source = self._replay
+        else:
+            source = TakeSource(take, self.columns, with_backing=self._with_backing)
+        chosen = next((one for one in source.view.passes if one.number == pass_number), None)
+        position_s = chosen.start_s if chosen else 0.0
+        if chosen and before and before.chosen and before.chosen != chosen and self.playing:
+            position_s = chosen.time_s(before.chosen.song_s(self.position_s))
+        self._song_position_s, self._replay = self.song_s, source
+        source.choose(chosen)
+        self.load(position_s)
         self.play()
 
     def leave_replay(self) -> None:
@@ -76,33 +105,57 @@ class Player:
     def play(self) -> None:
         if self._source():
             self.rewind_if_at_end()
-            with self._transport() as transport:
+            with self.steering() as transport:
                 transport.play()
 
     def pause(self) -> None:
-        with self._transport() as transport:
+        with self.steering() as transport:
             if transport.playing:
                 transport.pause()
                 self.position_s = min(transport.position_s, self.duration_s)
 
     def seek(self, position_s: float) -> None:
         self.position_s = min(max(0.0, position_s), self.duration_s)
-        with self._transport() as transport:
+        with self.steering() as transport:
             transport.seek(self.position_s)
+
+    def seek_song(self, position_s: float) -> None:
+        if self._replay:
+            self._song_position_s = position_s
+        else:
+            self.seek(position_s)
+
+    def go_home(self) -> None:
+        self.seek(self.home_s)
+
+    def start_over(self) -> None:
+        """Go home. If it is playing, it begins again with any count-in."""
+        was_playing = self.playing
+        self.pause()
+        self.go_home()
+        if was_playing:
+            self.play()
 
     def rewind_if_at_end(self) -> None:
         if self.position_s >= self.duration_s - 0.05:
-            self.seek(0.0)
+            self.go_home()
+
+    def take_rendering_fault(self) -> Exception | None:
+        if not (engine := self._link.engine) or not (fault := engine.transport.renditions.fault):
+            return None
+        engine.transport.renditions.fault = None
+        return fault
 
     def load(self, position_s: float) -> None:
         """Put the song or the replay in the transport, stopped."""
         self._loaded_in = engine = self._link.engine
         source, backing_gain = self._source(), gain(self._preferences.settings.volume_db)
-        with self._transport() as transport:
+        with self.steering() as transport:
             transport.pause()
             if source:
                 mix = source.mix(self.hear, backing_gain)
-                transport.load(source.audio, source.rate, mix, is_song=not self._replay)
+                is_song, programme = not self._replay, source.programme
+                transport.load(source.audio, source.rate, mix, is_song=is_song, programme=programme)
             if engine:
                 engine.spectrogram = (
                     None if self._replay else Spectrogram(engine.rate, self.columns)
@@ -118,22 +171,24 @@ class Player:
         volume_db, source = self._preferences.settings.volume_db, self._source()
         if source and self._mixed != (mixed := (volume_db, self.hear, self._with_backing)):
             self._mixed = mixed
-            with self._transport() as transport:
+            with self.steering() as transport:
                 transport.set_mix(source.mix(self.hear, gain(volume_db)))
+        self.programme.click_gain = gain(volume_db) * gain(self._preferences.settings.click_db)
         if engine.transport.playing:
+            stretcher.wake()
             self.position_s = min(engine.transport.heard_s(engine.lag_s), self.duration_s)
             if self._replay:
                 self._replay.show_until(self.position_s)
-            if stop_at_end and self.position_s >= self.duration_s:
+            if stop_at_end and self.position_s >= self.duration_s and not self.resting:
                 self.pause()
-                self.seek(0.0)
+                self.go_home()
 
     def _source(self) -> SongSource | TakeSource | None:
-        return self._replay or (SongSource(self.song) if self.song else None)
+        return self._replay or (SongSource(self.song, self.programme) if self.song else None)
 
     @contextmanager
-    def _transport(self) -> Iterator[Transport]:
-        """With no devices open, commands go to a transport that nobody hears."""
+    def steering(self) -> Iterator[Transport]:
+        """Hold the transport still. With no devices open, commands go to one that nobody hears."""
         if engine := self._link.engine:
             with engine.lock:
                 yield engine.transport

@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from tutor_app.audio.atomic import cannot_write, cause
+from tutor_app.audio.card import Cue
 from tutor_app.audio.growing_wav import GrowingWav
 from tutor_app.audio.limits import MAX_DURATION_S
 from tutor_app.dsp.arrays import Audio
@@ -55,6 +56,8 @@ class Recorder:
         """Why the take ended early."""
         self._limit = MAX_DURATION_S * take.rate
         self._queues: tuple[deque[Audio], deque[Audio]] = deque(), deque()
+        self._run_now: int | None = None
+        self._jumps = 0
         self._ending = threading.Event()
         make_folder(take.folder)
         with ExitStack() as stack:
@@ -76,10 +79,21 @@ class Recorder:
         """Whether the take has ended and its files are closed."""
         return not self._thread.is_alive()
 
-    def begin(self, passage: Passage, expected_delay_samples: int) -> None:
-        self.take = replace(
-            self.take, passages=(passage,), expected_delay_samples=expected_delay_samples
-        )
+    def begin(self, expected_delay_samples: int) -> None:
+        self.take = replace(self.take, passages=(), expected_delay_samples=expected_delay_samples)
+
+    def follow(self, played_sample: int, cue: Cue | None) -> None:
+        """Note what the song does from this sample of `played.wav` on."""
+        if self._ending.is_set() or (run := cue.run if cue else None) == self._run_now:
+            return
+        self._run_now, passages = run, list(self.take.passages)
+        if passages and (last := passages[-1]).samples is None:
+            passages[-1] = replace(last, samples=played_sample - last.played_sample)
+        if cue:
+            number = passages[-1].pass_number + (cue.jumps != self._jumps) if passages else 1
+            passages.append(Passage(played_sample, cue.song_s, cue.speed, cue.semitones, number))
+            self._jumps = cue.jumps
+        self.take = replace(self.take, passages=tuple(passages))
 
     def add_mic(self, mic: Audio) -> None:
         if not self._ending.is_set():

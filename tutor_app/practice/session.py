@@ -13,6 +13,7 @@ from tutor_app.practice.export_options import ExportOptions
 from tutor_app.practice.home import Home
 from tutor_app.practice.log import usable_log
 from tutor_app.practice.notices import Notices
+from tutor_app.practice.practice_commands import PracticeCommands
 from tutor_app.practice.snapshot import Hear, Snapshot, Spectra
 from tutor_app.practice.spectrogram import collect
 from tutor_app.practice.studio import Studio
@@ -22,7 +23,7 @@ CLOSE_WITHIN_S = 10.0
 """Each step of closing has its own, shorter limit. This one is for a disk that hangs."""
 
 
-class Session:
+class Session(PracticeCommands):
     """Commands go in, snapshots come out.
 
     Commands return at once, run in order on another thread and never raise: trouble becomes a
@@ -116,16 +117,27 @@ class Session:
         self._control.post(self._studio.deck.pause)
 
     def stop(self) -> None:
-        """Stop, leave any replay, and go back to the start. This ends a take or a sound check."""
+        """Stop, leave any replay, and go to the loop's or the song's start. This ends a take."""
         self._control.post(self._studio.deck.stop)
 
     def seek(self, position_s: float) -> None:
         """Move within the song, or within the take being replayed."""
         self._control.post(self._studio.deck.unless_busy, self._studio.player.seek, position_s)
 
+    def go_home(self) -> None:
+        """Move to the start of the loop, or else of the whole."""
+        self._control.post(self._studio.deck.unless_busy, self._studio.player.go_home)
+
     def record(self) -> None:
-        """Play the song from the present position and record, until stopped or the song ends."""
+        """Play the song from the present position and record, until stopped or the song ends.
+
+        From a standstill, a take over a loop begins at the loop's start.
+        """
         self._control.post(self._studio.deck.record)
+
+    def restart_take(self) -> None:
+        """Record again from where the last take began. One in progress goes to the bin."""
+        self._control.post(self._studio.deck.restart_take)
 
     def sound_check(self) -> None:
         """Play a few seconds of test sound, set the volume, and give the verdict as a banner."""
@@ -157,9 +169,9 @@ class Session:
         """
         self._control.post(self._studio.monitoring.switch, on, on_speakers)
 
-    def replay(self, take: Take) -> None:
-        """Put a take in the transport and play it. `stop` and `record` return to the song."""
-        self._control.post(self._studio.deck.replay, take)
+    def replay(self, take: Take, pass_number: int | None = None) -> None:
+        """Play a take, or repeat one of its passes. `stop` and `record` return to the song."""
+        self._control.post(self._studio.deck.replay, take, pass_number)
 
     def set_replay_backing(self, on: bool) -> None:
         """Mix the backing into replays."""

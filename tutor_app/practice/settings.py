@@ -17,6 +17,7 @@ VERSION = 1
 DEVICE_FIELDS = ("input", "output", "monitor_output", "input_channels")
 MIN_VOLUME_DB = -60.0
 """The bottom of every volume control, which is silence. The top is 0."""
+MIN_CLICK_DB = -30.0
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,8 @@ class Settings:
     input_channels: tuple[int, ...] = ()
     """The one or two inputs to use, counted from 0. With none, they are found from the sound."""
     volume_db: float = -6.0
+    click_db: float = -6.0
+    """The click's peak, before the volume."""
     method: str = "live"
     """The canceller that runs while playing: "live" or "sbw"."""
     options: Options = field(default_factory=Options)
@@ -42,6 +45,8 @@ class Settings:
             raise WoodshedError(f"The live method must be one of {', '.join(LIVE_METHODS)}.")
         if not MIN_VOLUME_DB <= self.volume_db <= 0:
             raise WoodshedError(f"The volume must be between {MIN_VOLUME_DB:.0f} and 0 dB.")
+        if not MIN_CLICK_DB <= self.click_db <= 0:
+            raise WoodshedError(f"The click's level must be between {MIN_CLICK_DB:.0f} and 0 dB.")
         chosen = self.input_channels
         if len(chosen) > 2 or len(set(chosen)) < len(chosen) or min(chosen, default=0) < 0:
             raise WoodshedError("Choose one input, or two different ones.")

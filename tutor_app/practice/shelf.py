@@ -111,7 +111,7 @@ class Shelf:
                 self.clean_again(take, DEFAULT_METHOD)
 
     def import_recording(self, path: Path) -> None:
-        if not (song := self._song):
+        if not (song := self._song) or song.view.is_metronome:
             raise WoodshedError("Open the song that was playing, and then import the recording.")
 
         def work(progress: Progress) -> Take:

@@ -7,8 +7,11 @@ from pathlib import Path
 from tutor_app.audio.card import Device
 from tutor_app.cancel.interface import Status
 from tutor_app.dsp.arrays import Array
+from tutor_app.practice.passes import TakePass
 from tutor_app.practice.settings import Settings
+from tutor_app.practice.song_state import SongState
 from tutor_app.practice.take import Take
+from tutor_app.practice.trainer import Training
 
 SILENCE_DB = -120.0
 
@@ -76,9 +79,10 @@ class Waveform:
 class SongView:
     title: str
     path: Path | None
-    """None for the demo tune."""
+    """None for the demo tune and the metronome."""
     duration_s: float
     waveform: Waveform
+    is_metronome: bool = False
 
 
 @dataclass(frozen=True)
@@ -88,6 +92,9 @@ class Replay:
     take: Take
     waveform: Waveform
     with_backing: bool
+    passes: tuple[TakePass, ...] = ()
+    chosen: TakePass | None = None
+    """The pass that is being repeated."""
 
 
 @dataclass(frozen=True)
@@ -121,12 +128,22 @@ class Snapshot:
     connection: Connection | None = None
     """None while the devices are being opened, or are lost."""
     song: SongView | None = None
+    state: SongState = field(default_factory=SongState)
+    """The open song's."""
+    training: Training | None = None
+    """None while the speed trainer is off."""
+    loop_from_s: float | None = None
+    """A loop's start that is waiting for its end."""
+    resting: bool = False
+    """Playback is in a pause or a count-in, or is waiting for a new speed or key."""
     replay: Replay | None = None
     mode: Mode = Mode.STOPPED
     position_s: float = 0.0
     """In the replayed take if there is one, else in the song."""
     recorded_s: float = 0.0
     """The length so far of the take being recorded."""
+    take_start_s: float = 0.0
+    """Where in the song the last take began."""
     hear: Hear = Hear.CLEANED
     monitoring: bool = False
     level_db: float = SILENCE_DB

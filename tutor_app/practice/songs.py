@@ -9,7 +9,7 @@ from tutor_app.practice.notices import Notices
 from tutor_app.practice.preferences import Preferences
 from tutor_app.practice.shelf import Shelf
 from tutor_app.practice.snapshot import Remedy, Severity
-from tutor_app.practice.song import Song, demo_song, load_song
+from tutor_app.practice.song import Song, demo_song, load_song, metronome_song
 
 
 class Songs:
@@ -45,6 +45,11 @@ class Songs:
         self.cancel()
         then = partial(self._arrived, self._request, None)
         self._job_id = self._jobs.start("Opening the demo tune", lambda _: demo_song(), then)
+
+    def open_metronome(self) -> None:
+        self.asked = True
+        self.cancel()
+        self._deck.set_song(metronome_song())
 
     def cancel(self) -> None:
         self._jobs.cancel(self._job_id)

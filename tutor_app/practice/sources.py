@@ -6,13 +6,16 @@ import numpy as np
 
 from tutor_app.audio import signals
 from tutor_app.dsp.arrays import Array, Signal, excerpt
+from tutor_app.practice.mixer import plain_mix
+from tutor_app.practice.passes import TakePass, take_passes
+from tutor_app.practice.programme import Programme
 from tutor_app.practice.snapshot import Hear, Replay, Waveform
 from tutor_app.practice.song import Song, waveform
+from tutor_app.practice.song_state import SHORTEST_LOOP_S, Loop, SongState
 from tutor_app.practice.spectrogram import Columns, Spectrogram
 from tutor_app.practice.take import Take
 from tutor_app.practice.take_files import BACKING, CLEANED, RAW
 from tutor_app.practice.take_folder import take_audio
-from tutor_app.practice.transport import plain_mix
 
 REPLAY_PEAK = 0.5
 """A take and its backing are each brought to this peak, so that their sum cannot clip."""
@@ -20,8 +23,8 @@ MAX_REPLAY_GAIN = 10.0
 
 
 class SongSource:
-    def __init__(self, song: Song) -> None:
-        self.audio, self.rate = song.audio, song.rate
+    def __init__(self, song: Song, programme: Programme) -> None:
+        self.audio, self.rate, self.programme = song.audio, song.rate, programme
 
     def mix(self, hear: Hear, backing_gain: float) -> Array:
         return plain_mix(self.audio.shape[0], backing_gain)
@@ -40,10 +43,17 @@ class TakeSource:
             lambda start, stop: np.vstack([excerpt(stem, start, stop) for stem in stems]),
         )
         heard, cleaned, backing = (waveform(stem, take.rate) for stem in stems)
-        self.view = Replay(take, cleaned, with_backing)
+        self.view = Replay(take, cleaned, with_backing, take_passes(take))
+        self.programme = Programme()
         self._solo_gain, self._backing_gain = _gain(heard), _gain(backing)
         self._spectrogram = Spectrogram(take.rate, columns)
         self._shown = 0
+
+    def choose(self, one: TakePass | None) -> None:
+        """Repeat one pass, or with None play straight through."""
+        self.view = replace(self.view, chosen=one)
+        loop = Loop(one.start_s, max(one.stop_s, one.start_s + SHORTEST_LOOP_S)) if one else None
+        self.programme.state = SongState(loop=loop, looping=True)
 
     def set_backing(self, on: bool) -> None:
         self.view = replace(self.view, with_backing=on)

@@ -1,9 +1,12 @@
 """A session's parts, wired together. All of it runs on the control thread."""
 
+from collections.abc import Callable
+
 from tutor_app.audio.card import Card
 from tutor_app.audio.demo_card import DemoCard
 from tutor_app.audio.portaudio import PortAudioCard
 from tutor_app.practice.deck import Deck
+from tutor_app.practice.drill import Drill
 from tutor_app.practice.home import Home
 from tutor_app.practice.jobs import Jobs
 from tutor_app.practice.library import Library
@@ -13,6 +16,7 @@ from tutor_app.practice.monitoring import Monitoring
 from tutor_app.practice.notices import Notices
 from tutor_app.practice.player import Player
 from tutor_app.practice.preferences import Preferences
+from tutor_app.practice.pulse import Pulse
 from tutor_app.practice.recorder import low_space_warning
 from tutor_app.practice.shelf import Shelf
 from tutor_app.practice.snapshot import SILENCE_DB, Severity, Snapshot
@@ -40,7 +44,9 @@ class Studio:
         self.monitoring = Monitoring(link, preferences, notices)
         self.player = Player(link, preferences)
         self.shelf = Shelf(Library(home.takes), self.jobs, preferences, notices)
-        self.deck = Deck(link, self.player, self.shelf, preferences, notices)
+        self.drill = Drill(self.player, home.songs, notices)
+        self.pulse = Pulse(self.player, self.drill, notices)
+        self.deck = Deck(link, self.player, self.drill, self.shelf, preferences, notices)
         self.songs = Songs(self.deck, self.shelf, self.jobs, preferences, notices)
 
     def start(self) -> None:
@@ -63,6 +69,15 @@ class Studio:
             self.songs.cancel()
             self.deck.set_song(None)
 
+    def start_metronome(self) -> None:
+        self.songs.open_metronome()
+        self.player.play()
+
+    def change_beats(self, command: Callable[..., None], *arguments: object) -> None:
+        """A take to the metronome alone keeps the one tempo that it began with."""
+        if not (self.deck.busy and self.player.song and self.player.song.view.is_metronome):
+            command(*arguments)
+
     def delete_take(self, take: Take) -> None:
         if self.player.replay and self.player.replay.take.folder == take.folder:
             self.player.leave_replay()
@@ -78,6 +93,8 @@ class Studio:
         self.cleaning.tick(self.deck.mode)
         for part in (self.monitoring, self.jobs, self.songs, self.shelf, self.preferences):
             part.tick()
+        self.drill.tick()
+        self.pulse.tick()
         if replay := self.player.replay:
             for take in self.shelf.takes:
                 if take.folder == replay.take.folder and take.name != replay.take.name:
@@ -91,6 +108,11 @@ class Studio:
             devices=self.link.devices,
             connection=self.link.connection,
             song=player.song.view if player.song else None,
+            state=self.drill.state,
+            training=player.programme.training,
+            loop_from_s=self.drill.loop_from_s,
+            resting=player.resting,
+            take_start_s=self.deck.take_start_s,
             replay=player.replay,
             mode=self.deck.mode,
             position_s=player.position_s,
@@ -111,6 +133,7 @@ class Studio:
         """The take comes first, and what a broken driver can hold up comes last."""
         self.deck.pause()
         self.preferences.save()
+        self.drill.save()
         self.jobs.close(timeout_s=1.0)
         self.shelf.tick()
         self.link.close()

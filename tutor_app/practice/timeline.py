@@ -1,4 +1,4 @@
-"""Moving audio between a take's time and the song's, across drift and stalls."""
+"""Moving audio between a take's time and the speakers', across drift and stalls."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -55,28 +55,22 @@ def take_spans(take: Take) -> list[tuple[Passage, Span, Span]]:
     return spans
 
 
-def song_span(take: Take) -> tuple[int, int]:
-    """Return the samples of the song, at the take's rate, at which the take begins and ends."""
-    knots = np.vstack(_runs(take))
-    start, stop = np.interp([0, take.samples], *knots.T) + _song_offset(take)
-    return max(round(start), 0), max(round(stop), 0)
+def played_span(take: Take) -> tuple[int, int]:
+    """Return the samples of `played.wav` at which the take begins and ends."""
+    start, stop = np.interp([0, take.samples], *np.vstack(_runs(take)).T)
+    return round(start), round(stop)
 
 
-def in_song_time(audio: Signal, take: Take) -> Signal:
-    """Line up audio from a take with the song, from the song's start to the take's end."""
+def in_played_time(audio: Signal, take: Take, start: int, stop: int) -> Signal:
+    """Line up audio from a take with samples `start` to `stop` of what was played."""
     runs, covered = [], -np.inf
     for run in _runs(take):
-        song, own = run[:, 1] + _song_offset(take), run[:, 0]
-        if song[-1] > covered:  # what was recorded during a stall has no place in the song
-            knots = np.r_[max(covered, song[0]), song[song > max(covered, song[0])]]
-            runs.append(np.c_[knots, np.interp(knots, song, own)])
-            covered = song[-1]
-    return _warp(audio, runs, song_span(take)[1], take.rate)
-
-
-def _song_offset(take: Take) -> int:
-    passage = take.passages[0]
-    return round(passage.song_s * take.rate) - passage.played_sample
+        played, own = run[:, 1] - start, run[:, 0]
+        if played[-1] > covered:  # what was recorded during a stall has no place
+            knots = np.r_[max(covered, played[0]), played[played > max(covered, played[0])]]
+            runs.append(np.c_[knots, np.interp(knots, played, own)])
+            covered = played[-1]
+    return _warp(audio, runs, stop - start, take.rate)
 
 
 def _steady_stretches(take: Take) -> list[Array]:

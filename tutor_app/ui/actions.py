@@ -1,10 +1,4 @@
-"""Everything that the user can ask for, with its words, key and icon, in one table.
-
-Menus, buttons, tooltips and the list of keys are all made from it. An action's name is also the
-name of the method of `Commands` that carries it out.
-"""
-
-from dataclasses import dataclass
+"""The table of actions as Qt actions, which follow the session and whose keys can be changed."""
 
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QWidget
@@ -12,118 +6,50 @@ from PySide6.QtWidgets import QWidget
 from tutor_app.practice.snapshot import Hear, Mode, Snapshot
 from tutor_app.practice.take import Take
 from tutor_app.ui import theme
+from tutor_app.ui.action_table import SPECS, Spec
+from tutor_app.ui.memory import Memory
 from tutor_app.ui.text import tooltip
 
 
-@dataclass(frozen=True)
-class Spec:
-    name: str
-    text: str
-    keys: str
-    """Alternatives are separated by spaces. The first is the one that is shown."""
-    tip: str
-    icon: str = ""
-    needs: str = ""
-    """The conditions of `_conditions` that must all hold, separated by spaces."""
-    checkable: bool = False
-    repeats: bool = False
-    """Whether holding the key down repeats it."""
-
-
-# fmt: off
-MENUS: dict[str, tuple[Spec | None, ...]] = {
-    "&File": (
-        Spec("open_song", "Open a song…", "Ctrl+O", "Choose a backing track to play along with",
-             "folder-open", "free"),
-        Spec("import_recording", "Import a recording…", "Ctrl+I",
-             "Clean a recording of this song that was made elsewhere, such as on a phone",
-             "import", "free song"),
-        Spec("export_take", "Export…", "Ctrl+E", "Save the selected take as an audio file",
-             "export-variant", "free finished"),
-        Spec("show_folder", "Show the takes folder", "Ctrl+Shift+O",
-             "Open the folder in which takes are kept", "", "free"),
-        None,
-        Spec("quit", "Quit", "Ctrl+Q", "Close Woodshed. A take in progress is kept"),
-    ),
-    "&Play": (
-        Spec("play_pause", "Play", "Space", "Play or pause. Pausing finishes a take", "play",
-             "connected loaded"),
-        Spec("record", "Record", "R", "Start a take from the playhead, or finish it",
-             "record-circle", "connected song", checkable=True),
-        Spec("stop", "Stop", "S", "Stop and go back to the start", "stop", "stoppable"),
-        None,
-        Spec("to_start", "Go to the start", "Home", "Jump to the start", "", "free loaded"),
-        Spec("back", "Back 5 seconds", "Left", "Jump back", "", "free loaded", repeats=True),
-        Spec("forward", "Forward 5 seconds", "Right", "Jump ahead", "", "free loaded",
-             repeats=True),
-        None,
-        Spec("louder", "Backing louder", "+ =", "Turn the backing up", repeats=True),
-        Spec("quieter", "Backing quieter", "-", "Turn the backing down", repeats=True),
-    ),
-    "&Sound": (
-        Spec("switch_hear", "Switch raw and cleaned", "A", "Compare raw and cleaned"),
-        Spec("hear_raw", "Raw", "1", "Hear what the mic heard, backing and all. A switches",
-             checkable=True),
-        Spec("hear_cleaned", "Cleaned", "2", "Hear yourself without the backing. A switches",
-             checkable=True),
-        Spec("monitor", "Hear myself live", "H",
-             "Hear your mic while you play, best in headphones", "headphones", "connected",
-             checkable=True),
-        None,
-        Spec("sound_check", "Sound check", "K",
-             "Play a short test sound that sets the volume and teaches Woodshed your room",
-             "ear-hearing", "free connected"),
-        Spec("demo", "Demo room", "Ctrl+D",
-             "Try Woodshed with a simulated room and player, with no mic or speakers", "", "free",
-             checkable=True),
-        Spec("settings", "Settings…", "Ctrl+,",
-             "Choose the mic, speakers and headphones, and how the backing is removed", "cog",
-             "free"),
-    ),
-    "&Take": (
-        Spec("replay", "Replay", "P", "Listen to the selected take", "play",
-             "free connected finished"),
-        Spec("replay_backing", "Mix in the backing", "B", "Hear the take over the backing",
-             "music", "replaying", checkable=True),
-        Spec("leave_replay", "Back to the song", "Backspace", "Stop listening to this take",
-             "arrow-left", "replaying"),
-        None,
-        Spec("rename_take", "Rename", "F2", "Rename the selected take", "pencil", "free writable"),
-        Spec("clean_again", "Clean again", "Ctrl+R",
-             "Clean the selected take anew from its raw recording", "", "free writable"),
-        Spec("delete_take", "Delete", "Del", "Delete the selected take. This can be undone",
-             "delete", "free writable"),
-        Spec("undo_delete", "Undo delete", "Ctrl+Z", "Bring back the take that was deleted last",
-             "", "undoable"),
-    ),
-    "&View": (
-        Spec("show_takes", "Takes", "Ctrl+1", "Show the list of takes", checkable=True),
-        Spec("show_details", "Bands and direction", "Ctrl+2",
-             "Show what is kept in each band, and your direction", checkable=True),
-        Spec("full_screen", "Full screen", "F11", "Fill the screen", checkable=True),
-        None,
-        Spec("dismiss", "Dismiss the message", "Esc", "Hide the top message", "", "banner"),
-    ),
-    "&Help": (
-        Spec("keys", "Keys", "F1", "List every key", "", "free"),
-        Spec("open_log", "Open the log", "Ctrl+L", "Show the file that errors are written to"),
-        Spec("about", "About Woodshed", "Shift+F1", "Show the version", "", "free"),
-    ),
-}
-"""None is a dividing line."""
-# fmt: on
-
-SPECS = tuple(spec for specs in MENUS.values() for spec in specs if spec)
-
-
 class Actions(dict[str, QAction]):
-    """The table as Qt actions, by name."""
+    """By name."""
 
-    def __init__(self, window: QWidget) -> None:
+    def __init__(self, window: QWidget, memory: Memory) -> None:
         super().__init__((spec.name, _make_action(spec, window)) for spec in SPECS)
         self["record"].setIcon(theme.icon("record-circle", theme.ALARM))
+        self._memory = memory
         self._conditions: set[str] | None = None
         self._mode = Mode.STOPPED
+        self._chosen: dict[str, str] = {}
+        lines = (line.partition(" ") for line in memory.get("keys").splitlines())
+        self._bind({name: key for name, _, key in lines})
+
+    def rebind(self, name: str, key: QKeySequence) -> QAction | None:
+        """Give an action a key. One that had no other key gets the old one, and is returned."""
+        chosen = {name: key.toString()}
+        owners = (each for each in self if each != name and self[each].shortcuts() == [key])
+        if other := next(owners, None):
+            chosen[other] = self[name].shortcut().toString()
+        self.use_keys(self._chosen | chosen)
+        return self[other] if other else None
+
+    def use_keys(self, chosen: dict[str, str]) -> None:
+        """Use and remember these keys, and the usual ones for every other action."""
+        self._bind(chosen)
+        self._memory.put(keys="\n".join(f"{name} {key}" for name, key in self._chosen.items()))
+
+    def _bind(self, chosen: dict[str, str]) -> None:
+        self._chosen = {}
+        for name, text in chosen.items():
+            key = QKeySequence(text).toString()
+            if name in self and key and key not in self._chosen.values():
+                self._chosen[name] = key
+        taken = [QKeySequence(key) for key in self._chosen.values()]
+        for spec in SPECS:
+            action, own = self[spec.name], self._chosen.get(spec.name)
+            usual = [key for key in map(QKeySequence, spec.keys.split()) if key not in taken]
+            action.setShortcuts([QKeySequence(own)] if own else usual)
+            action.setToolTip(tooltip(f"{spec.tip} ({key_name(action)})"))
 
     def show_snapshot(self, snapshot: Snapshot, selected: Take | None) -> None:
         conditions = _conditions(snapshot, selected)
@@ -138,6 +64,10 @@ class Actions(dict[str, QAction]):
         self["hear_raw"].setChecked(snapshot.hear is Hear.RAW)
         self["hear_cleaned"].setChecked(snapshot.hear is Hear.CLEANED)
         self["monitor"].setChecked(snapshot.monitoring)
+        self["trainer"].setChecked(snapshot.training is not None)
+        self["loop"].setChecked(snapshot.state.looping)
+        for name in ("snap", "click", "count_in"):
+            self[name].setChecked(getattr(snapshot.state, name))
         self["demo"].setChecked(snapshot.demo)
         self["replay_backing"].setChecked(bool(snapshot.replay and snapshot.replay.with_backing))
 
@@ -164,6 +94,13 @@ def _conditions(snapshot: Snapshot, selected: Take | None) -> set[str]:
         "connected": snapshot.connection,
         "song": snapshot.song,
         "loaded": loaded,
+        "live": not snapshot.replay and snapshot.mode is not Mode.SOUND_CHECK,
+        "practising": snapshot.song
+        and not snapshot.replay
+        and snapshot.mode is not Mode.SOUND_CHECK,
+        "pitched": snapshot.song and not snapshot.song.is_metronome,
+        "markers": snapshot.state.markers,
+        "passes": selected and selected.passages and selected.passages[-1].pass_number > 1,
         "stoppable": loaded or snapshot.mode is not Mode.STOPPED,
         "replaying": snapshot.replay,
         "finished": selected and selected.finished,
@@ -176,8 +113,6 @@ def _conditions(snapshot: Snapshot, selected: Take | None) -> set[str]:
 
 def _make_action(spec: Spec, window: QWidget) -> QAction:
     action = QAction(spec.text, window)
-    action.setShortcuts([QKeySequence(key) for key in spec.keys.split()])
-    action.setToolTip(tooltip(f"{spec.tip} ({key_name(action)})"))
     action.setCheckable(spec.checkable)
     action.setAutoRepeat(spec.repeats)
     action.setIconVisibleInMenu(False)

@@ -14,9 +14,11 @@ from tutor_app.practice.snapshot import Banner, Hear, Mode, Remedy
 from tutor_app.practice.take import Take
 from tutor_app.ui.dialogs.export import ExportDialog
 from tutor_app.ui.dialogs.files import ask_for_audio, ask_where_to_save
-from tutor_app.ui.dialogs.help import AboutDialog, KeysDialog
+from tutor_app.ui.dialogs.help import AboutDialog
+from tutor_app.ui.dialogs.keys import KeysDialog
 from tutor_app.ui.dialogs.settings import SettingsDialog
 from tutor_app.ui.memory import Memory
+from tutor_app.ui.practice_commands import PracticeCommands
 
 if TYPE_CHECKING:
     from tutor_app.ui.window import MainWindow
@@ -24,8 +26,8 @@ if TYPE_CHECKING:
 SKIP_S = 5.0
 
 
-class Commands:
-    """Has one method for each row of the table in `actions`."""
+class Commands(PracticeCommands):
+    """Has one method for each row of the table in `action_table`."""
 
     def __init__(self, window: "MainWindow", session: Session, memory: Memory) -> None:
         self._window = window
@@ -54,7 +56,9 @@ class Commands:
 
     def export_take(self) -> None:
         if take := self._window.takes.selected:
-            dialog = ExportDialog(self._window, take, self._memory)
+            dialog = ExportDialog(
+                self._window, take, self._memory, self._window.takes.passes.chosen
+            )
             dialog.chosen.connect(lambda options, ending: self._export(take, options, ending))
             dialog.open()
 
@@ -76,15 +80,18 @@ class Commands:
         """Finishing goes back to where the take began, ready for another try."""
         if self._session.snapshot().mode is Mode.RECORDING:
             self._session.pause()
-            self._session.seek(self._window.timeline.take_start_s)
+            self._session.seek(self._session.snapshot().take_start_s)
         else:
             self._session.record()
+
+    def restart_take(self) -> None:
+        self._session.restart_take()
 
     def stop(self) -> None:
         self._session.stop()
 
     def to_start(self) -> None:
-        self._session.seek(0.0)
+        self._session.go_home()
 
     def back(self) -> None:
         self._session.seek(max(self._session.snapshot().position_s - SKIP_S, 0.0))

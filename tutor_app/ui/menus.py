@@ -6,7 +6,8 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QMenu, QMenuBar
 
 from tutor_app.practice.snapshot import Snapshot
-from tutor_app.ui.actions import MENUS, Actions
+from tutor_app.ui.action_table import MENUS
+from tutor_app.ui.actions import Actions
 from tutor_app.ui.text import caption, tooltip
 
 

@@ -11,6 +11,11 @@ def clock(seconds: float) -> str:
     return f"{hours}:{minute:02}:{second:02}" if hours else f"{minute}:{second:02}"
 
 
+def signed(number: float) -> str:
+    """Return +2, −2 or 0."""
+    return f"{number:+.0f}".replace("-", "−") if round(number) else "0"
+
+
 def when(moment: datetime, today: date) -> str:
     """Return the shortest way to say when something was: "Today 14:05", "Monday 09:30"."""
     moment = moment.astimezone()

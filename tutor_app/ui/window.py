@@ -35,7 +35,7 @@ class MainWindow(QMainWindow):
         super().__init__()
         self.session = session
         self._memory = Memory(session)
-        self.action = Actions(self)
+        self.action = Actions(self, self._memory)
         self.commands = Commands(self, session, self._memory)
         self.menus = MenuBar(self.action)
         self.header = Header(self.action)
@@ -99,7 +99,7 @@ class MainWindow(QMainWindow):
 
     def _lay_out(self) -> None:
         self._stage = _splitter(Qt.Orientation.Vertical, self.timeline, self.sound, grow=1)
-        self._stage.setSizes([116, 400])
+        self._stage.setSizes([196, 320])
         self._pages = QStackedWidget()
         self._pages.addWidget(self.welcome)
         self._pages.addWidget(self._stage)
@@ -122,6 +122,12 @@ class MainWindow(QMainWindow):
         self.banners.dismissed.connect(lambda banner: session.dismiss(banner.key))
         self.banners.remedy_chosen.connect(self.commands.apply_remedy)
         self.timeline.waveform.seek_requested.connect(session.seek)
+        self.timeline.waveform.loop_requested.connect(
+            lambda start_s, stop_s, snap: session.set_loop(start_s, stop_s, snap=snap)
+        )
+        self.timeline.waveform.marker_opened.connect(self.commands.edit_marker)
+        passes = self.takes.passes
+        passes.activated.connect(lambda: self.commands.choose_pass(passes.chosen))
         self.takes.model.renamed.connect(session.rename_take)
         self.takes.list.selectionModel().currentChanged.connect(self._selection_changed)
         self.takes.jobs.cancelled.connect(session.cancel_job)

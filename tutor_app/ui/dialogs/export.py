@@ -7,6 +7,7 @@ from tutor_app.practice.export_options import FORMATS, Content, ExportOptions
 from tutor_app.practice.take import Take
 from tutor_app.ui.dialogs.base import Dialog, Form, push_button
 from tutor_app.ui.memory import Memory
+from tutor_app.ui.panels.passes import PassBox
 from tutor_app.ui.text import clock
 from tutor_app.ui.widgets.boxes import STRETCH, Frame, column, row
 from tutor_app.ui.widgets.labels import ElidedLabel, Label, describe
@@ -30,7 +31,9 @@ class ExportDialog(Dialog):
     chosen = Signal(object, str)
     """The `ExportOptions` and the format."""
 
-    def __init__(self, parent: QWidget, take: Take, memory: Memory) -> None:
+    def __init__(
+        self, parent: QWidget, take: Take, memory: Memory, pass_number: int | None
+    ) -> None:
         super().__init__(parent, "Export")
         self._memory = memory
         self.setFixedWidth(480)
@@ -54,14 +57,22 @@ class ExportDialog(Dialog):
         for ending in FORMATS:
             self.file_format.addItem(FORMAT_NAMES[ending], ending)
         form = Form()
+        self.passes = PassBox()
+        self.passes.show_take(take)
+        self.passes.choose(pass_number)
+        if self.passes.has_several:
+            form.add("Passes", self.passes, "Export the whole take, or one time round the loop")
         form.add("Format", self.file_format, "The kind of audio file to write")
         self.line_up = QCheckBox("Line up with the start of the song")
         describe(
             self.line_up,
             self.line_up.text(),
             "Add silence at the front, so that the file is in time with the song "
-            "when both start at 0:00 in a recording program",
+            "when both start at 0:00 in a recording program. It takes one pass, and brings it to "
+            "the song's own speed and key",
         )
+        self.passes.currentIndexChanged.connect(self._offer_line_up)
+        self._offer_line_up()
 
         cancel = push_button("Cancel", "Close without exporting")
         cancel.clicked.connect(self.reject)
@@ -82,6 +93,9 @@ class ExportDialog(Dialog):
         self._recall()
         self.accepted.connect(self._choose)
 
+    def _offer_line_up(self) -> None:
+        self.line_up.setEnabled(not self.passes.has_several or self.passes.chosen is not None)
+
     def _recall(self) -> None:
         last = self._memory.get("export_content")
         content = next((each for each in Content if each.value == last), Content.CLEANED)
@@ -92,11 +106,12 @@ class ExportDialog(Dialog):
 
     def _choose(self) -> None:
         content = next(each for each, button in self.contents.items() if button.isChecked())
-        options = ExportOptions(content, self.line_up.isChecked(), float(self.balance.value()))
+        line_up = self.line_up.isEnabled() and self.line_up.isChecked()
+        options = ExportOptions(content, line_up, float(self.balance.value()), self.passes.chosen)
         file_format = self.file_format.currentData()
         self._memory.put(
             export_content=content.value,
             export_format=file_format,
-            export_line_up=str(options.from_song_start),
+            export_line_up=str(self.line_up.isChecked()),
         )
         self.chosen.emit(options, file_format)

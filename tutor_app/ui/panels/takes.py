@@ -4,10 +4,12 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QAction, QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QListView, QMenu, QSizePolicy, QStackedWidget
 
+from tutor_app.practice.passes import TakePass
 from tutor_app.practice.snapshot import Snapshot
 from tutor_app.practice.take import Take
 from tutor_app.ui.actions import Actions
 from tutor_app.ui.panels.jobs import JobBar
+from tutor_app.ui.panels.passes import PassBox
 from tutor_app.ui.panels.take_list import ICON_WIDTH, TakeDelegate, TakeModel, TakeRow
 from tutor_app.ui.text import tooltip
 from tutor_app.ui.widgets.boxes import STRETCH, Frame, column, row
@@ -21,6 +23,8 @@ class TakesPanel(Frame):
     def __init__(self, actions: Actions) -> None:
         super().__init__(role="card")
         self._shown: object = None
+        self._chosen: TakePass | None = None
+        self._replay = actions["replay"]
         self.model = TakeModel()
         self.list = _TakeView(actions["replay"])
         self.list.setModel(self.model)
@@ -39,6 +43,7 @@ class TakesPanel(Frame):
         self.marks.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.marks.setMaximumHeight(112)
 
+        self.passes = PassBox()
         self.jobs = JobBar()
         export = ActionButton(actions["export_take"])
         export.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
@@ -53,6 +58,7 @@ class TakesPanel(Frame):
                     ),
                 ),
                 self._pages,
+                self.passes,
                 self.marks,
                 self.jobs,
                 row(
@@ -92,12 +98,25 @@ class TakesPanel(Frame):
                     for take in snapshot.takes
                 ]
             )
+        self._show_passes(snapshot)
         index = self.list.currentIndex()
         marks = self.model.rows[index.row()].marks if index.isValid() else []
         more = f" (+{len(marks) - 1} more: point here)" if len(marks) > 1 else ""
         self.marks.setText(marks[0] + more if marks else "")
         self.marks.setToolTip(tooltip("\n".join(marks)))
         self.marks.setVisible(bool(marks))
+
+    def _show_passes(self, snapshot: Snapshot) -> None:
+        take, replay = self.selected, snapshot.replay
+        self.passes.show_take(take)
+        self.passes.setVisible(self.passes.has_several)
+        self.passes.setEnabled(self._replay.isEnabled())
+        chosen = replay.chosen if replay and take and replay.take.folder == take.folder else None
+        if chosen != self._chosen or (
+            chosen and not self.passes.chosen and not self.passes.hasFocus()
+        ):
+            self._chosen = chosen
+            self.passes.choose(chosen.number if chosen else None)
 
     def _show_rows(self, rows: list[TakeRow]) -> None:
         known = {line.take.folder for line in self.model.rows}

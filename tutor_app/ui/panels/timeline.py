@@ -1,21 +1,28 @@
-"""The waveform, under a line that says what the transport is doing."""
+"""The waveform, between a line that says what the transport is doing and the practice tools."""
 
 from tutor_app.practice.snapshot import Hear, Mode, Snapshot
+from tutor_app.practice.song_state import Marker
+from tutor_app.practice.trainer import Training
 from tutor_app.ui import theme
 from tutor_app.ui.actions import Actions, key_name
+from tutor_app.ui.panels.passes import pass_name
+from tutor_app.ui.panels.practice import PracticeBar
 from tutor_app.ui.text import clock
-from tutor_app.ui.views.waveform import WaveformView
+from tutor_app.ui.views.waveform import Overlay, WaveformView
 from tutor_app.ui.widgets.boxes import STRETCH, Frame, column, row
 from tutor_app.ui.widgets.buttons import ActionButton
-from tutor_app.ui.widgets.labels import ElidedLabel
+from tutor_app.ui.widgets.labels import ElidedLabel, Label
+
+METRONOME_VIEW_S = 16.0
 
 
 class Timeline(Frame):
     def __init__(self, actions: Actions) -> None:
         super().__init__(role="card")
         self._actions = actions
-        self.take_start_s = 0.0
-        """Where in the song the take being recorded began, or the next one will."""
+        self.trainer = Label(role="badge")
+        self.trainer.setProperty("tone", "trainer")
+        self.practice = PracticeBar(actions)
         self.state = ElidedLabel(role="heading")
         self.hint = ElidedLabel(role="muted")
         self.waveform = WaveformView()
@@ -25,9 +32,12 @@ class Timeline(Frame):
                 ActionButton(actions["leave_replay"], "small", icon_size=18),
             )
         )
-        top = Frame(row(self.state, 4, self.hint, STRETCH, self._replay_buttons))
+        zoom = [ActionButton(actions[name], "quiet", text="") for name in ("zoom_out", "zoom_in")]
+        top = Frame(
+            row(self.state, 4, self.hint, STRETCH, self.trainer, self._replay_buttons, *zoom)
+        )
         top.setFixedHeight(30)
-        layout = column(top, self.waveform, gap=4, grow=self.waveform)
+        layout = column(top, self.waveform, self.practice, gap=4, grow=self.waveform)
         layout.setContentsMargins(12, 6, 12, 6)
         self.setLayout(layout)
 
@@ -35,18 +45,25 @@ class Timeline(Frame):
         self._replay_buttons.setVisible(snapshot.replay is not None)
         self.waveform.setEnabled(self._actions["back"].isEnabled())
 
-        recording = snapshot.mode is Mode.RECORDING
-        if recording:  # with the playhead at the very end, a take starts from the top
-            self.take_start_s = min(self.take_start_s, snapshot.position_s)
-        elif not snapshot.replay:
-            self.take_start_s = snapshot.position_s
-        if snapshot.replay:
-            self.waveform.show_waveform(snapshot.replay.waveform, snapshot.replay.take.stalls_s)
+        self.practice.setVisible(snapshot.replay is None)
+        self.practice.show_snapshot(snapshot)
+        training = None if snapshot.replay else snapshot.training
+        self.trainer.setVisible(training is not None)
+        self.trainer.setText(_progress(training) if training else "")
+
+        overlay, song, lit_from_s = _overlay(snapshot), snapshot.song, 0.0
+        if replay := snapshot.replay:
+            self.waveform.show_waveform(replay.waveform, overlay, replay.take.stalls_s)
             colour = theme.ACCENT if snapshot.hear is Hear.RAW else theme.CLEANED
         else:
-            self.waveform.show_waveform(snapshot.song.waveform if snapshot.song else None)
-            colour = theme.ALARM if recording else theme.INFO
-        self.waveform.show_position(snapshot.position_s, colour, self.take_start_s * recording)
+            span_s = METRONOME_VIEW_S if song and song.is_metronome else None
+            self.waveform.show_waveform(song.waveform if song else None, overlay, span_s=span_s)
+            colour = theme.ALARM if snapshot.mode is Mode.RECORDING else theme.INFO
+        if overlay.looping and overlay.loop_s:
+            lit_from_s = overlay.loop_s[0]
+        elif snapshot.mode is Mode.RECORDING:
+            lit_from_s = snapshot.take_start_s
+        self.waveform.show_position(snapshot.position_s, colour, lit_from_s)
 
         state, hint, tone = self._words(snapshot)
         self.state.setText(state)
@@ -56,22 +73,56 @@ class Timeline(Frame):
     def _words(self, snapshot: Snapshot) -> tuple[str, str, str]:
         """Return the state, what to do next, and the state's tone."""
         record = key_name(self._actions["record"])
+        marking = snapshot.loop_from_s is not None
+        end_it = f"Press {key_name(self._actions['loop_end'])} where the loop should end."
         if snapshot.mode is Mode.RECORDING:
-            # Counted by the playhead, so that it ticks together with the transport's clock.
-            length = clock(snapshot.position_s - self.take_start_s)
-            return f"● Recording {length}", f"Press {record} to finish.", "error"
+            again = key_name(self._actions["restart_take"])
+            hint = f"Press {record} to finish, or {again} to restart."
+            hint = end_it if marking else "Get ready…" if snapshot.resting else hint
+            return f"● Recording {clock(snapshot.recorded_s)}", hint, "error"
         if snapshot.mode is Mode.SOUND_CHECK:
             return "Sound check", "Keep quiet for a few seconds while the test plays.", "warning"
         if snapshot.replay:
             hint = f"Press {key_name(self._actions['switch_hear'])} to compare raw and cleaned."
             if snapshot.replay.take.stalls_s:
                 hint = "The red marks show where playback skipped."
-            return snapshot.replay.take.name, hint, snapshot.hear.value
+            name = snapshot.replay.take.name
+            if chosen := snapshot.replay.chosen:
+                name = f"{name} · {pass_name(chosen)}"
+            return name, hint, snapshot.hear.value
+        section = snapshot.state.marker_at(snapshot.position_s)
+        alone = snapshot.song and snapshot.song.is_metronome
+        name = section.name if section else "Click" if alone else "Backing"
         if not snapshot.connection:
-            return "Backing", "Waiting for the mic and the speakers.", ""
+            return name, "Waiting for the mic and the speakers.", ""
+        if marking or snapshot.resting:
+            return name, end_it if marking else "Get ready…", ""
         if self._actions["replay"].isEnabled():
             replay = key_name(self._actions["replay"])
-            return "Backing", f"Press {replay} to hear your take, or {record} for another.", ""
+            return name, f"Press {replay} to hear your take, or {record} for another.", ""
         if snapshot.demo:
-            return "Backing", f"Press Record or {record}, and a simulated player joins in.", ""
-        return "Backing", f"Press Record or {record}, and play along.", ""
+            return name, f"Press Record or {record}, and a simulated player joins in.", ""
+        return name, f"Press Record or {record}, and play along. Drag below to loop.", ""
+
+
+def _overlay(snapshot: Snapshot) -> Overlay:
+    if replay := snapshot.replay:
+        passes = replay.passes if len(replay.passes) > 1 else ()
+        markers = tuple(Marker(one.start_s, str(one.number)) for one in passes)
+        chosen_s = (replay.chosen.start_s, replay.chosen.stop_s) if replay.chosen else None
+        return Overlay(None, markers, chosen_s, looping=True)
+    state = snapshot.state
+    loop_s = (state.loop.start_s, state.loop.stop_s) if state.loop else None
+    if (from_s := snapshot.loop_from_s) is not None:
+        return Overlay(
+            state.grid, state.markers, (from_s, max(from_s, snapshot.position_s)), True, True
+        )
+    return Overlay(state.grid, state.markers, loop_s, state.looping, editable=True)
+
+
+def _progress(training: Training) -> str:
+    trainer = training.trainer
+    if training.arrived:
+        return f"TRAINER  {training.speed:.0%}: target reached"
+    passes = f"pass {min(training.counted + 1, trainer.passes)} of {trainer.passes}"
+    return f"TRAINER  {training.speed:.0%} → {trainer.target:.0%}, {passes}"

@@ -46,6 +46,7 @@ class TransportBar(Frame):
             self.play,
             self.record,
             ActionButton(actions["stop"], "transport", text="", icon_size=28),
+            ActionButton(actions["restart_take"], "transport", text="", icon_size=28),
             10,
             self.position,
             self.duration,
@@ -74,6 +75,9 @@ class TransportBar(Frame):
         loaded = snapshot.replay or snapshot.song
         self.position.setText(clock(snapshot.position_s))
         self.duration.setText(f"/ {clock(loaded.waveform.duration_s if loaded else 0)}")
+        self.duration.setVisible(
+            not (loaded is snapshot.song and snapshot.song and snapshot.song.is_metronome)
+        )
         live = snapshot.monitoring and not snapshot.replay
         self._where_heard.setText(
             "this take" if snapshot.replay else "live" if live else "on replay"

@@ -31,10 +31,11 @@ class Welcome(Frame):
         )
         for label in (logo, hero, lead):
             label.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self.open, self.demo = Button("primary"), Button()
+        self.open, self.demo, self.metronome = Button("primary"), Button(), Button()
         for button, name, text in (
             (self.open, "open_song", "Open a song…"),
             (self.demo, "demo", "Try the demo"),
+            (self.metronome, "metronome", "Just a metronome"),
         ):
             button.setText(text)
             button.setAccessibleName(text)
@@ -57,7 +58,7 @@ class Welcome(Frame):
                 hero,
                 lead,
                 12,
-                row(STRETCH, self.open, self.demo, STRETCH, gap=12),
+                row(STRETCH, self.open, self.demo, self.metronome, STRETCH, gap=12),
                 8,
                 row(STRETCH, self._recent_title, *self.recent, STRETCH),
                 STRETCH,

@@ -1,62 +1,144 @@
-"""The outline of a song or take, with a playhead."""
+"""A song or take that can be zoomed, with its playhead, loop and markers."""
 
-import numpy as np
-from PySide6.QtCore import QPointF, QRect, QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPixmap, QPolygonF
+from dataclasses import dataclass
+
+from PySide6.QtCore import QPointF, QRect, Qt, Signal
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPixmap, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
-from tutor_app.dsp.arrays import Array
+from tutor_app.feedback.grid import BeatGrid
 from tutor_app.practice.snapshot import Waveform
+from tutor_app.practice.song_state import Marker
 from tutor_app.ui import theme
-from tutor_app.ui.text import clock
+from tutor_app.ui.views.outline import FLAGS_HEIGHT, RULER_HEIGHT, Outline
 from tutor_app.ui.widgets.labels import describe
 
-RULER_HEIGHT = 18
-BAR_PITCH = 3
-RULER_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 1800, 3600)
-RULER_MIN_GAP = 80
+NARROWEST_S = 1.0
+GRIP = 6
+"""Pixels: how near an edge can be grabbed, and how far a click can wander and not be a drag."""
+WIDEST_FLAG = 160
+
+
+@dataclass(frozen=True)
+class Overlay:
+    grid: BeatGrid | None = None
+    markers: tuple[Marker, ...] = ()
+    loop_s: tuple[float, float] | None = None
+    looping: bool = False
+    editable: bool = False
+    """Whether dragging makes a loop. Otherwise it seeks."""
 
 
 class WaveformView(QWidget):
-    """Click or drag to seek. The outline is drawn once, and a frame only moves the playhead."""
+    """The outline is drawn once for each view, and a frame only moves the playhead."""
 
     seek_requested = Signal(float)
+    loop_requested = Signal(float, float, bool)
+    """Its start and end, and whether it may snap to the beats."""
+    marker_opened = Signal(object)
 
     def __init__(self) -> None:
         super().__init__()
         self._waveform: Waveform | None = None
-        self._colour = theme.INFO
+        self.overlay = Overlay()
         self.marks_s: tuple[float, ...] = ()
-        self._position_s = 0.0
-        self._lit_from_s = 0.0
-        self._outlines: dict[str, QPixmap] = {}
-        self.setMinimumHeight(RULER_HEIGHT + 36)
-        self.setCursor(Qt.CursorShape.PointingHandCursor)
-        describe(self, "Waveform", "Click to jump there. Left and Right move by 5 seconds.")
+        self.start_s, self.span_s = 0.0, 1.0
+        self._colour = theme.INFO
+        self._position_s = self._lit_from_s = 0.0
+        self._outlines: dict[str, tuple[Outline, QPixmap]] = {}
+        self._flags: list[tuple[QRect, Marker]] = []
+        self._pressed_x: float | None = None
+        self._anchor_s = 0.0
+        self._dragged_s: tuple[float, float] | None = None
+        self.setMinimumHeight(FLAGS_HEIGHT + RULER_HEIGHT + 24)
+        self.setMouseTracking(True)
+        describe(self, "Waveform", "Click to jump, drag to loop, and scroll to zoom.")
 
-    def show_waveform(self, waveform: Waveform | None, marks_s: tuple[float, ...] = ()) -> None:
-        if waveform is not self._waveform or marks_s != self.marks_s:
-            self._waveform, self.marks_s = waveform, marks_s
-            self._outlines.clear()
+    def show_waveform(
+        self,
+        waveform: Waveform | None,
+        overlay: Overlay,
+        marks_s: tuple[float, ...] = (),
+        *,
+        span_s: float | None = None,
+    ) -> None:
+        """A new waveform is shown whole, or `span_s` of it."""
+        if (waveform, overlay, marks_s) != (self._waveform, self.overlay, self.marks_s):
+            changed = waveform is not self._waveform
+            self._waveform, self.overlay, self.marks_s = waveform, overlay, marks_s
+            if waveform and changed:
+                self._look_at(0, span_s or waveform.duration_s)
             self.update()
 
     def show_position(self, position_s: float, colour: str, lit_from_s: float = 0.0) -> None:
         """Move the playhead, and colour the outline from `lit_from_s` up to it."""
         before, after = self._x_of(self._position_s), self._x_of(position_s)
-        self._position_s = position_s
+        moved_s, self._position_s = abs(position_s - self._position_s), position_s
+        # The view follows a playhead that leaves it or jumps, but not one it was moved away from.
+        follows = 0 <= before <= self.width() or moved_s > 0.5
+        if moved_s and follows and not 0 <= after <= self.width() and self._pressed_x is None:
+            self._look_at(position_s - 0.05 * self.span_s, self.span_s)
         if (colour, lit_from_s) != (self._colour, self._lit_from_s):
             self._colour, self._lit_from_s = colour, lit_from_s
             self.update()
         elif before != after:
             self.update(min(before, after) - 2, 0, abs(after - before) + 4, self.height())
 
+    def zoom(self, factor: float, about_s: float | None = None) -> None:
+        """Magnify about a time that stays where it is, or else centre on the playhead."""
+        span_s = max(self.span_s / factor, NARROWEST_S)
+        if about_s is None:
+            self._look_at(self._position_s - span_s / 2, span_s)
+        else:
+            self._look_at(about_s - (about_s - self.start_s) * span_s / self.span_s, span_s)
+
+    def fit(self) -> None:
+        """Fill the view with the loop, or with the whole if it is zoomed in already."""
+        whole_s = self._waveform.duration_s if self._waveform else 1.0
+        first_s, last_s = self.overlay.loop_s or (0, whole_s)
+        if self.span_s < whole_s:
+            self._look_at(0, whole_s)
+        else:
+            self._look_at(first_s - 0.1 * (last_s - first_s), 1.2 * (last_s - first_s))
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        across, up = event.angleDelta().x() / 120, event.angleDelta().y() / 120
+        if abs(across) > abs(up) or event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
+            self._look_at(self.start_s - (across + up) * self.span_s / 8, self.span_s)
+        else:
+            self.zoom(1.3**up, self._time_at(event.position().x()))
+
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        if self._waveform and event.buttons() & Qt.MouseButton.LeftButton:
-            share = min(max(event.position().x() / self.width(), 0), 1)
-            self.seek_requested.emit(share * self._waveform.duration_s)
+        if self._waveform and event.button() is Qt.MouseButton.LeftButton:
+            self._pressed_x = x = event.position().x()
+            held_s = self._other_edge_s(x)
+            self._anchor_s = self._time_at(x) if held_s is None else held_s
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        self.mousePressEvent(event)
+        x, shapes = event.position().x(), Qt.CursorShape
+        if self._pressed_x is None:
+            on_edge = self._other_edge_s(x) is not None
+            self.setCursor(shapes.SizeHorCursor if on_edge else shapes.PointingHandCursor)
+        elif not self.overlay.editable:
+            self.seek_requested.emit(self._time_at(x))
+        elif self._dragged_s or abs(x - self._pressed_x) > GRIP:
+            ends_s = self._anchor_s, self._time_at(x)
+            self._dragged_s = min(ends_s), max(ends_s)
+            self.update()
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        if self._dragged_s:
+            exact = event.modifiers() & Qt.KeyboardModifier.ShiftModifier
+            self.loop_requested.emit(*self._dragged_s, not exact)
+        elif self._pressed_x is not None:
+            marker = self._marker_at(event.position())
+            self.seek_requested.emit(marker.time_s if marker else self._time_at(self._pressed_x))
+        self._pressed_x = self._dragged_s = None
+        self.update()
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        if self.overlay.editable and (marker := self._marker_at(event.position())):
+            self.marker_opened.emit(marker)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         if self._waveform is None:
@@ -68,58 +150,71 @@ class WaveformView(QWidget):
             painter.setClipRect(QRect(lit_from, 0, max(playhead - lit_from, 0), height))
             painter.drawPixmap(0, 0, self._outline(self._waveform, self._colour))
             painter.setClipping(False)
-            x = min(max(playhead - 1, 0), self.width() - 2)
-            painter.fillRect(x, 0, 2, height, QColor(theme.TEXT))
+            self._draw_loop(painter, height)
+            self._draw_markers(painter, height)
+            if 0 <= playhead <= self.width():
+                x = min(max(playhead - 1, 0), self.width() - 2)
+                painter.fillRect(x, 0, 2, height, QColor(theme.TEXT))
+
+    def _draw_loop(self, painter: QPainter, height: int) -> None:
+        if loop_s := self._dragged_s or self.overlay.loop_s:
+            left, right = map(self._x_of, loop_s)
+            on = self._dragged_s or self.overlay.looping
+            colour = QColor(theme.CLEANED if on else theme.MUTED)
+            for x in (left, right):
+                painter.fillRect(x - 1, 0, 2 if on else 1, height, colour)
+            painter.fillRect(left, height - 3, right - left, 3 if on else 1, colour)
+            colour.setAlpha(48 if on else 16)
+            painter.fillRect(left, 0, right - left, height, colour)
+
+    def _draw_markers(self, painter: QPainter, height: int) -> None:
+        painter.setFont(theme.font(13, bold=True))
+        painter.setPen(QColor(theme.BACKGROUND))
+        self._flags, metrics = [], painter.fontMetrics()
+        for marker in self.overlay.markers:
+            x = self._x_of(marker.time_s)
+            name = metrics.elidedText(marker.name, Qt.TextElideMode.ElideRight, WIDEST_FLAG)
+            flag = QRect(x, 0, metrics.horizontalAdvance(name) + 12, FLAGS_HEIGHT - 1)
+            painter.fillRect(flag.adjusted(-1, 0, 0, 0), QColor(theme.SURFACE))
+            painter.fillRect(flag, QColor(theme.ACCENT))
+            painter.fillRect(x, 0, 1, height, QColor(theme.ACCENT))
+            painter.drawText(flag, Qt.AlignmentFlag.AlignCenter, name)
+            self._flags.append((flag, marker))
+
+    def _look_at(self, start_s: float, span_s: float) -> None:
+        whole_s = max(self._waveform.duration_s if self._waveform else 1.0, 1e-3)
+        self.span_s = min(max(span_s, NARROWEST_S), whole_s)
+        self.start_s = min(max(start_s, 0), whole_s - self.span_s)
+        self.update()
 
     def _x_of(self, time_s: float) -> int:
-        if self._waveform is None or self._waveform.duration_s <= 0:
-            return 0
-        return round(self.width() * time_s / self._waveform.duration_s)
+        return round(self.width() * (time_s - self.start_s) / self.span_s)
+
+    def _time_at(self, x: float) -> float:
+        return self.start_s + min(max(x / self.width(), 0), 1) * self.span_s
+
+    def _other_edge_s(self, x: float) -> float | None:
+        """If `x` is on one end of the loop, return the time of the other."""
+        if self.overlay.editable and (loop_s := self.overlay.loop_s):
+            for held_s, other_s in (loop_s, loop_s[::-1]):
+                if abs(self._x_of(held_s) - x) <= GRIP:
+                    return other_s
+        return None
+
+    def _marker_at(self, point: QPointF) -> Marker | None:
+        return next(
+            (m for flag, m in reversed(self._flags) if flag.contains(point.toPoint())), None
+        )
 
     def _outline(self, waveform: Waveform, colour: str) -> QPixmap:
-        ratio = self.devicePixelRatioF()
-        size = self.size() * ratio
-        pixmap = self._outlines.get(colour)
-        if pixmap is None or pixmap.size() != size:
-            pixmap = self._outlines[colour] = QPixmap(size)
+        ratio, grid = self.devicePixelRatioF(), self.overlay.grid
+        wanted = Outline(waveform, self.start_s, self.span_s, self.size(), grid, self.marks_s)
+        outline, pixmap = self._outlines.get(colour, (None, None))
+        if pixmap is None or outline != wanted or pixmap.devicePixelRatio() != ratio:
+            pixmap = QPixmap(self.size() * ratio)
             pixmap.setDevicePixelRatio(ratio)
             pixmap.fill(QColor(theme.SURFACE))
             with QPainter(pixmap) as painter:
-                self._draw_bars(painter, waveform, QColor(colour))
-                self._draw_ruler(painter, waveform.duration_s)
-                self._draw_marks(painter)
+                wanted.draw(painter, QColor(colour))
+            self._outlines[colour] = wanted, pixmap
         return pixmap
-
-    def _draw_bars(self, painter: QPainter, waveform: Waveform, colour: QColor) -> None:
-        middle = (self.height() - RULER_HEIGHT) / 2
-        for index, peak in enumerate(_peaks(waveform, self.width() // BAR_PITCH)):
-            reach = max(float(peak) * (middle - 1), 0.5)
-            bar = QRectF(index * BAR_PITCH, middle - reach, BAR_PITCH - 1, 2 * reach)
-            painter.fillRect(bar, colour)
-
-    def _draw_ruler(self, painter: QPainter, duration_s: float) -> None:
-        roomy = (step for step in RULER_STEPS_S if self._x_of(step) >= RULER_MIN_GAP)
-        painter.setFont(theme.font(12))
-        painter.setPen(QColor(theme.MUTED))
-        for time_s in range(0, int(duration_s) + 1, next(roomy, RULER_STEPS_S[-1])):
-            x, text = self._x_of(time_s), clock(time_s)
-            if x + 5 + painter.fontMetrics().horizontalAdvance(text) <= self.width():
-                painter.fillRect(x, self.height() - 13, 1, 12, QColor(theme.LINE))
-                painter.drawText(x + 5, self.height() - 2, text)
-
-    def _draw_marks(self, painter: QPainter) -> None:
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(QColor(theme.ALARM))
-        for x in map(self._x_of, self.marks_s):
-            painter.drawRect(x - 1, 0, 2, self.height() - RULER_HEIGHT)
-            painter.drawPolygon(QPolygonF([QPointF(x - 7, 0), QPointF(x + 7, 0), QPointF(x, 10)]))
-
-
-def _peaks(waveform: Waveform, count: int) -> Array:
-    """Return `count` heights, the tallest 1 unless all is nearly silent."""
-    peaks = np.nan_to_num(np.maximum(waveform.high, -waveform.low))
-    if peaks.size == 0 or count < 1:
-        return np.zeros(0)
-    peaks = np.maximum.reduceat(peaks, np.arange(count) * peaks.size // count)
-    return peaks / max(peaks.max(), 0.01)

@@ -1,0 +1,57 @@
+"""The backing is removed as well from a slow loop with a click as from plain playback."""
+
+import time
+
+import numpy as np
+import pytest
+
+from tests.helpers import level_db
+from tutor_app.audio import demo_room, demo_tune
+from tutor_app.audio.demo_player import DemoPlayer
+from tutor_app.audio.demo_room import BLOCK_SAMPLES, Scene
+from tutor_app.cancel.take import clean
+from tutor_app.feedback.grid import BeatGrid
+from tutor_app.practice.mixer import plain_mix
+from tutor_app.practice.programme import Programme
+from tutor_app.practice.song_state import Loop, SongState
+from tutor_app.practice.transport import Transport
+
+RATE, SECONDS = 24_000, 24
+GRID = BeatGrid.steady(104, 40)
+TWO_BARS = Loop(GRID.bar_start_s(3), GRID.bar_start_s(5))
+PRACTICE = SongState(loop=TWO_BARS, looping=True, speed=0.7, click=True, grid=GRID)
+
+
+def in_the_room(state, rate=RATE, seconds=SECONDS):
+    transport, player = Transport(rate, 2), DemoPlayer(demo_tune.solo(rate), rate)
+    programme = Programme(state)
+    transport.load(
+        demo_tune.backing(rate), rate, plain_mix(2, 1), is_song=True, programme=programme
+    )
+    start_s = state.loop.start_s if state.loop else 0
+    transport.renditions.prepare(wishes := programme.wishes(start_s, programme.style))
+    while not all(transport.renditions.ready(*wish) for wish in wishes):
+        assert not transport.renditions.fault
+        time.sleep(0.01)
+    transport.seek(start_s)
+    transport.play()
+    played, solo = [], []
+    for _ in range(seconds * rate // BLOCK_SAMPLES):
+        audio, cues = zip(*transport.parts(BLOCK_SAMPLES), strict=True)
+        played += audio
+        solo.append(player.play(cues[0]))
+    return demo_room.play(Scene(rate), backing=np.hstack(played), solo=np.hstack(solo))
+
+
+def improvement_db(take, method):
+    """How much nearer to the solo alone the cleaned take is than the raw one."""
+    cleaned = clean(take.mic, take.backing, take.rate, method=method).audio
+    return level_db(take.mic[0] - take.solo) - level_db(cleaned - take.solo)
+
+
+@pytest.mark.parametrize("method", ["live", "offline"])
+def test_a_slow_loop_with_a_click_is_cleaned_within_3_db_of_plain_playback(method):
+    plain, practice = (improvement_db(in_the_room(s), method) for s in (SongState(), PRACTICE))
+    print(f"{method}: plain {plain:.1f} dB, practice {practice:.1f} dB")
+    assert plain > 10
+    assert practice > plain - 3

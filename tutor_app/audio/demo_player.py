@@ -1,0 +1,51 @@
+"""The demo room's musician, who follows the song's place, speed and key."""
+
+import numpy as np
+
+from tutor_app.audio.card import Cue
+from tutor_app.audio.demo_room import BLOCK_SAMPLES
+from tutor_app.dsp.arrays import Array, Audio
+
+SLACK_S = 0.006
+"""How far out they may be before they find their place again: half a period of a guitar's low E."""
+_FADE = np.linspace(0, 1, BLOCK_SAMPLES, dtype=np.float32)
+
+
+class DemoPlayer:
+    """Reads a solo at the key's rate, and keeps time by skipping or repeating whole periods."""
+
+    def __init__(self, solo: Array, rate: int) -> None:
+        self._solo, self._rate = solo, rate
+        self._at: float | None = None
+
+    def play(self, cue: Cue | None) -> Audio:
+        """Return the next block."""
+        if cue is None:
+            self._at = None
+            return np.zeros(BLOCK_SAMPLES, np.float32)
+        step, slack = 2 ** (cue.semitones / 12), round(SLACK_S * self._rate)
+        place = round(cue.song_s * self._rate + (cue.speed - step) * BLOCK_SAMPLES / 2)
+        at = place if self._at is None else self._at
+        block = self._read(at, step)
+        if abs(place - at) > slack:
+            if cue.speed != step:
+                place += self._best_shift(round(at), place, slack)
+            at = place + at - round(at)
+            block += _FADE * (self._read(at, step) - block)
+        self._at = at + step * BLOCK_SAMPLES
+        return block
+
+    def _best_shift(self, old: int, new: int, slack: int) -> int:
+        nearby = self._samples(new - slack, 2 * slack + BLOCK_SAMPLES)
+        likeness = np.correlate(nearby, self._samples(old, BLOCK_SAMPLES))
+        energy = np.correlate(nearby**2, np.ones(BLOCK_SAMPLES, np.float32))
+        return int((likeness / np.sqrt(energy + 1e-12)).argmax()) - slack if likeness.any() else 0
+
+    def _read(self, at: float, step: float) -> Audio:
+        first = int(np.floor(at))
+        samples = self._samples(first, round(step * BLOCK_SAMPLES) + 2)
+        places = at - first + step * np.arange(BLOCK_SAMPLES)
+        return np.interp(places, np.arange(samples.size), samples).astype(np.float32)
+
+    def _samples(self, first: int, count: int) -> Array:
+        return np.take(self._solo, np.arange(first, first + count) % self._solo.size)

@@ -1,0 +1,79 @@
+"""The options of `woodshed record` that loop, slow, transpose and count in the song."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from tutor_app.cli import terminal
+from tutor_app.errors import WoodshedError
+
+if TYPE_CHECKING:
+    from tutor_app.practice.song import Song
+    from tutor_app.practice.song_state import SongState
+
+Speed = Annotated[float, typer.Option(metavar="X", help="From 0.25 to 1.5, at the same pitch.")]
+Transpose = Annotated[
+    float, typer.Option(metavar="SEMITONES", help="From -12 to 12. 0.3 is 30 cents.")
+]
+LoopText = Annotated[
+    str | None,
+    typer.Option(
+        "--loop", metavar="START_S:END_S", help="Repeat this passage until --seconds or Ctrl-C."
+    ),
+]
+CountIn = Annotated[int, typer.Option(metavar="BEATS", min=0, help="Clicks before the song.")]
+
+ROUNDING_S = 0.1
+"""A loop may end this far past the song, whose length is given to one decimal."""
+
+
+def asked_for(speed: float, transpose: float, loop: str | None, count_in: int) -> "SongState":
+    from tutor_app.practice.song_state import MOST_SEMITONES, Loop, SongState
+
+    with _blaming("--speed"):
+        state = SongState(speed=speed)
+    with _blaming("--transpose"):
+        if not abs(transpose) <= MOST_SEMITONES:
+            raise WoodshedError(f"The key can move by at most {MOST_SEMITONES} semitones.")
+        semitones = round(transpose)
+        state = replace(state, semitones=semitones, cents=round(100 * (transpose - semitones), 4))
+    with _blaming("--count-in"):
+        state = replace(state, count_in=count_in > 0, count_in_beats=count_in)
+    if loop is None:
+        return state
+    with _blaming("--loop"):
+        try:
+            start_s, stop_s = map(float, loop.split(":"))
+        except ValueError:
+            raise WoodshedError("Give its start and end in seconds, as in 12.5:20.") from None
+        return replace(state, loop=Loop(start_s, stop_s), looping=True)
+
+
+def fitted(state: "SongState", song: "Song") -> "SongState":
+    """Check the loop against the song, and find the beats if they are needed."""
+    from tutor_app.practice.clicks import GUESSED_BPM
+    from tutor_app.practice.pulse import song_beats
+
+    if state.loop:
+        duration_s = song.view.duration_s
+        with _blaming("--loop"):
+            loop = state.loop.within(duration_s)
+            if state.loop.stop_s > duration_s + ROUNDING_S:
+                raise WoodshedError(f"The loop ends after the song does, at {duration_s:.1f} s.")
+        state = replace(state, loop=loop)
+    if state.count_in:
+        state = replace(state, grid=song_beats(song))
+        if not state.grid:
+            terminal.warn(f"No beat was found in the song, so it is counted in at {GUESSED_BPM}.")
+    return state
+
+
+@contextmanager
+def _blaming(option: str) -> Iterator[None]:
+    try:
+        yield
+    except WoodshedError as error:
+        raise typer.BadParameter(str(error), param_hint=f"'{option}'") from None

@@ -1,0 +1,78 @@
+"""The row under the waveform: loop, speed, trainer, key and click."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QHBoxLayout
+
+from tutor_app.practice.snapshot import Snapshot
+from tutor_app.ui import theme
+from tutor_app.ui.actions import Actions
+from tutor_app.ui.text import signed
+from tutor_app.ui.widgets.boxes import STRETCH, Frame, column, row
+from tutor_app.ui.widgets.buttons import ActionButton
+from tutor_app.ui.widgets.labels import Label
+
+
+class PracticeBar(Frame):
+    def __init__(self, actions: Actions) -> None:
+        super().__init__()
+        self.buttons = {
+            name: ActionButton(actions[name], "tool", text=text)
+            for name, text in {
+                "loop": "Loop",
+                "slower": "",
+                "faster": "",
+                "trainer": "Trainer",
+                "key_down": "",
+                "key_up": "",
+                "click": "Click",
+                "count_in": "Count-in",
+                "tap": "Tap",
+                "practice_options": "",
+            }.items()
+        }
+        self.speed, self.key = Label(role="title"), Label(role="title")
+        self.tempo, self._fine = Label(role="caption"), Label(role="caption")
+        self.speed.setAccessibleName("Speed")
+        self.key.setAccessibleName("Key")
+        button = self.buttons
+        self.setLayout(
+            row(
+                button["loop"],
+                STRETCH,
+                self._stepper("slower", self.speed, self.tempo, "faster", 92),
+                button["trainer"],
+                STRETCH,
+                self._stepper("key_down", self.key, self._fine, "key_up", 72),
+                STRETCH,
+                button["click"],
+                button["count_in"],
+                button["tap"],
+                STRETCH,
+                button["practice_options"],
+                gap=6,
+            )
+        )
+
+    def show_snapshot(self, snapshot: Snapshot) -> None:
+        state, grid = snapshot.state, snapshot.state.grid
+        speed = f"{state.speed:.0%}"
+        tempo = f"{grid.bpm * state.speed:.0f} bpm" if grid else "Speed"
+        if snapshot.song and snapshot.song.is_metronome:
+            speed, tempo = (
+                tempo.removesuffix(" bpm"),
+                "bpm" if state.speed == 1 else f"bpm, {speed}",
+            )
+        self.speed.setText(speed)
+        self.tempo.setText(
+            f"{tempo} in {grid.beats_per_bar}" if grid and "," not in tempo else tempo
+        )
+        self.key.setText(signed(state.semitones))
+        self._fine.setText(f"Key {signed(state.cents)}¢" if state.cents else "Key")
+        theme.set_tone(self.speed, "warning" if state.speed != 1 else "")
+        theme.set_tone(self.key, "warning" if state.shift else "")
+
+    def _stepper(self, less: str, value: Label, name: Label, more: str, width: int) -> QHBoxLayout:
+        for label in (value, name):
+            label.setAlignment(Qt.AlignmentFlag.AlignCenter)
+            label.setFixedWidth(width)
+        return row(self.buttons[less], column(value, name, gap=0), self.buttons[more], gap=0)
