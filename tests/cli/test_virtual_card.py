@@ -7,7 +7,7 @@ import sys
 import numpy as np
 import pytest
 
-from tests.helpers import WOODSHED, lag, level_db, noise, read, tone, write
+from tests.helpers import WOODSHED, cents_from, lag, level_db, noise, read, tone, write
 
 RATE = 48_000
 
@@ -89,3 +89,16 @@ def test_an_unknown_device_is_named_and_no_folder_is_left(virtual_card, tmp_path
     done = woodshed("record song.wav -o take --input trombone", virtual_card.environment)
     assert done.returncode == 1 and done.stderr.count("\n") == 1 and "trombone" in done.stderr
     assert not (tmp_path / "take").exists()
+
+
+def test_a_slow_transposed_loop_is_counted_in_and_recorded_pass_by_pass(virtual_card, tmp_path):
+    write("song.wav", tone(440, 2.5, 44_100) + noise(2.5, 44_100, rms=0.01), 44_100)
+    options = "--speed 0.5 --transpose -2.3 --loop 1:1.5 --count-in 1 --seconds 4.5 --method sbw"
+    done = woodshed(f"record song.wav -o take {options}", virtual_card.environment)
+    assert done.returncode == 0, done.stderr
+    first, second, *_ = json.loads((tmp_path / "take/take.json").read_text())["passages"]
+    assert (first["song_s"], first["speed"], first["semitones"]) == (1, 0.5, pytest.approx(-2.3))
+    assert (second["pass_number"], second["played_sample"] - first["played_sample"]) == (2, RATE)
+    played, start = read("take/played.wav")[0], first["played_sample"]
+    assert cents_from(440, played[start : start + RATE], RATE) == pytest.approx(-230, abs=5)
+    assert start - np.argmax(np.abs(played) > 0.01) == pytest.approx(1.2 * RATE, abs=20)

@@ -90,6 +90,7 @@ class Deck:
         self.pause()
         self._player.leave_replay()
         self._player.go_home()
+        self._drill.loop_from_s = None
 
     def restart_take(self) -> None:
         """Put the take in progress in the bin, if there is one, and begin again where it did."""

@@ -28,8 +28,6 @@ START_WITHIN_S = 4.0
 """Bluetooth devices and sleeping sound servers take seconds to start."""
 POLL_S, _MONITOR_POLL_S = 0.015, 0.003
 _STATUS_EVERY_S = 0.03
-END_SLACK_S = 0.001
-"""A loop that ends with the song can run past it by a sample."""
 
 
 class Engine:
@@ -199,15 +197,11 @@ class Engine:
         self._referenced += played.shape[1]
         if self._recorder:
             self._recorder.add_played(played)
-            if self._ends_with_song and self._song_is_over():
+            if self._ends_with_song and transport.is_over(self.lag_s):
                 self._recorder.end_after(RING_OUT_S)
         if played.size:
             self._guarded(lambda: self.aligner.feed_backing(played))
         return True
-
-    def _song_is_over(self) -> bool:
-        """Whether its last sample has left the speakers."""
-        return self.transport.heard_s(self.lag_s) > self.transport.duration_s + END_SLACK_S
 
     def _hear(self, mic: Audio) -> None:
         if self._recorder:
@@ -217,7 +211,7 @@ class Engine:
         self.meter.add(mic, self.status.channels)
         self._guarded(lambda: self._clean(mic))
         stalls = self.aligner.stalls + self.dropouts
-        if self._recorder and stalls != self._stalls and not self._song_is_over():
+        if self._recorder and stalls != self._stalls and not self.transport.is_over(self.lag_s):
             self._recorder.mark_stall()
         self._stalls = stalls
 

@@ -179,7 +179,7 @@ class Player:
             self.position_s = min(engine.transport.heard_s(engine.lag_s), self.duration_s)
             if self._replay:
                 self._replay.show_until(self.position_s)
-            if stop_at_end and self.position_s >= self.duration_s and not self.resting:
+            if stop_at_end and engine.transport.is_over(engine.lag_s):
                 self.pause()
                 self.go_home()
 

@@ -74,6 +74,10 @@ class Transport:
         clock, song_s, speed = next(past, self._history[0])
         return song_s + max(then - clock, 0) * speed / self.rate
 
+    def is_over(self, lag_s: float) -> bool:
+        """Whether the last sample has left the speakers. A loop can run past it by a fraction."""
+        return self.heard_s(lag_s) > self.duration_s + 2 / self.rate
+
     def load(
         self,
         source: Signal,

@@ -16,7 +16,7 @@ class PracticeBar(Frame):
     def __init__(self, actions: Actions) -> None:
         super().__init__()
         self.buttons = {
-            name: ActionButton(actions[name], "tool", text=text)
+            name: ActionButton(actions[name], "tool", text=text, icon_size=24)
             for name, text in {
                 "loop": "Loop",
                 "slower": "",

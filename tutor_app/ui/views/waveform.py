@@ -1,6 +1,7 @@
 """A song or take that can be zoomed, with its playhead, loop and markers."""
 
 from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
 from PySide6.QtCore import QPointF, QRect, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPixmap, QWheelEvent
@@ -46,6 +47,7 @@ class WaveformView(QWidget):
         self._colour = theme.INFO
         self._position_s = self._lit_from_s = 0.0
         self._outlines: dict[str, tuple[Outline, QPixmap]] = {}
+        self._views: WeakKeyDictionary[Waveform, tuple[float, float]] = WeakKeyDictionary()
         self._flags: list[tuple[QRect, Marker]] = []
         self._pressed_x: float | None = None
         self._anchor_s = 0.0
@@ -62,12 +64,14 @@ class WaveformView(QWidget):
         *,
         span_s: float | None = None,
     ) -> None:
-        """A new waveform is shown whole, or `span_s` of it."""
+        """A new waveform is shown whole, or `span_s` of it. One that comes back keeps its zoom."""
         if (waveform, overlay, marks_s) != (self._waveform, self.overlay, self.marks_s):
             changed = waveform is not self._waveform
+            if self._waveform:
+                self._views[self._waveform] = self.start_s, self.span_s
             self._waveform, self.overlay, self.marks_s = waveform, overlay, marks_s
             if waveform and changed:
-                self._look_at(0, span_s or waveform.duration_s)
+                self._look_at(*self._views.get(waveform, (0, span_s or waveform.duration_s)))
             self.update()
 
     def show_position(self, position_s: float, colour: str, lit_from_s: float = 0.0) -> None:

@@ -1,0 +1,43 @@
+"""Tapping the beat, against a playhead and a clock that the test moves."""
+
+from types import SimpleNamespace
+
+import pytest
+
+from tutor_app.practice.drill import Drill
+from tutor_app.practice.notices import Notices
+from tutor_app.practice.player import Player
+from tutor_app.practice.preferences import Preferences
+from tutor_app.practice.pulse import Pulse
+from tutor_app.practice.song import demo_song, metronome_song
+
+
+@pytest.fixture
+def tap(tmp_path, monkeypatch):
+    notices = Notices(tmp_path / "log")
+    player = Player(SimpleNamespace(engine=None), Preferences(tmp_path / "settings", notices))
+    drill = Drill(player, tmp_path, notices)
+    pulse = Pulse(player, drill, notices)
+
+    def tap_(song, times_s):
+        drill.set_song(song)
+        with monkeypatch.context() as patch:
+            patch.setattr(Player, "playing", True)
+            for time_s in times_s:
+                clock = SimpleNamespace(monotonic=lambda time_s=time_s: 100 + time_s)
+                patch.setattr("tutor_app.practice.pulse.time", clock)
+                player.position_s = time_s
+                pulse.tap()
+        return drill.state.grid
+
+    return tap_
+
+
+def test_four_taps_give_a_song_its_beats_and_a_stray_one_before_them_is_forgotten(tap):
+    grid = tap(demo_song(), [1.0, 6.21, 6.69, 7.2, 7.71])
+    assert grid.bpm == pytest.approx(120, abs=1)
+    assert grid.snap(6.3, to_bar=True) == pytest.approx(6.2, abs=0.01)
+
+
+def test_taps_set_the_metronomes_tempo(tap):
+    assert tap(metronome_song(), [0, 0.75, 1.5, 2.25]).bpm == pytest.approx(80)
