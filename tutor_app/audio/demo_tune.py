@@ -28,8 +28,24 @@ def title() -> str:
 
 def frequency_hz(note: str) -> float:
     """Return the pitch of a note with a name such as "A3" or "F#4"."""
-    midi = 12 * (int(note[-1]) + 1) + _SEMITONES[note[0]] + ("#" in note)
-    return float(440 * 2 ** ((midi - 69) / 12))
+    return float(440 * 2 ** ((_number(note) - 69) / 12))
+
+
+def bar_start_s(bar: int) -> float:
+    """Bars are counted from 1."""
+    return _time_s(8 * (bar - 1))
+
+
+def sections() -> dict[str, tuple[float, float]]:
+    """Return each section's start and stop."""
+    named = _score()["sections"].items()
+    return {name: (bar_start_s(first), bar_start_s(last + 1)) for name, (first, last) in named}
+
+
+def written_part() -> list[tuple[float, float, int]]:
+    """Return the guitar line as it should be played: each start, stop and MIDI number."""
+    notes = _notes(_score()["guitar"])
+    return [(start_s, start_s + length_s, _number(note)) for note, start_s, length_s in notes]
 
 
 @lru_cache(maxsize=2)
@@ -59,15 +75,32 @@ def backing(rate: int) -> Audio:
 
 
 @lru_cache(maxsize=2)
-def solo(rate: int) -> Audio:
-    """Return the guitar line, (samples,), as long as the backing. It is read-only."""
-    random = np.random.default_rng(2)
-    line = np.zeros(_length(rate), np.float32)
-    for note, start_s, length_s in _notes(_score()["guitar"]):
-        cents = random.uniform(-5, 5)
+def solo(rate: int, habits: float = 0.0, speed: float = 1.0) -> Audio:
+    """Return the guitar line, (samples,), as long as the backing at `speed`. It is read-only.
+
+    `habits` is how strongly the player has the score's bad habits: 0 not at all, 1 as written.
+    """
+    random, bad = np.random.default_rng(2), _score()["habits"]
+    bars = list(_score()["guitar"])
+    for bar, misread in bad["misread"].items() if habits >= 1 else ():
+        bars[int(bar) - 1] = misread
+    rush_from_s, rush_to_s = sections()[bad["rushed_section"]]
+    line = np.zeros(round(_length(rate) / speed), np.float32)
+    for note, start_s, length_s in _notes(bars):
+        cents = random.uniform(-5, 5) - habits * bad["flat_cents"] * (note == bad["flat_note"])
+        early_s, end_early_s = (
+            habits * bad["rush_ms"] / 1000 * (rush_from_s <= time_s + 0.01 < rush_to_s)
+            for time_s in (start_s, start_s + length_s)
+        )
+        length_s = length_s / speed + early_s - end_early_s
         sound = _string(note, length_s, rate, brightness=0.8, cents=cents, vibrato_cents=14)
-        _add(line, sound * random.uniform(0.7, 1), start_s + random.uniform(0, 0.02), rate)
+        sound *= random.uniform(0.7, 1)
+        _add(line, sound, start_s / speed - early_s + random.uniform(0, 0.02), rate)
     return _finish(line, SOLO_RMS)
+
+
+def _number(note: str) -> int:
+    return 12 * (int(note[-1]) + 1) + _SEMITONES[note[0]] + ("#" in note)
 
 
 def _time_s(eighth: int) -> float:

@@ -13,7 +13,7 @@ from tutor_app.feedback.matching import compare
 from tutor_app.feedback.names import Naming
 from tutor_app.feedback.notes import Note, Transcription
 from tutor_app.feedback.passes import EARLY_S, Pass, pass_at
-from tutor_app.feedback.results import ExpectedNote, Feedback, JudgedNote, summarise
+from tutor_app.feedback.results import ExpectedNote, Feedback, JudgedNote, marks, summarise
 from tutor_app.feedback.rhythm import STRAIGHT, read_rhythm
 from tutor_app.feedback.sound import prepared
 from tutor_app.feedback.target import Target
@@ -62,13 +62,8 @@ def judge(
     expected: list[ExpectedNote] = []
     if target:
         notes, expected = compare(notes, played.unjudged, _expected(target, passes), passes)
-    each = (
-        summarise(
-            [note for note in notes if note.pass_index == index],
-            [note for note in expected if note.pass_index == index],
-        )
-        for index in range(len(passes))
-    )
+    marked = [mark for mark in marks(notes, expected) if mark.pass_index is not None]
+    each = (summarise([m for m in marked if m.pass_index == i]) for i in range(len(passes)))
     return Feedback(
         notes=tuple(notes),
         expected=tuple(expected),
@@ -76,7 +71,7 @@ def judge(
         pitch=played.pitch,
         tuning_cents=reference,
         swing=float(np.median(swings or [STRAIGHT])),
-        summary=summarise([note for note in notes if note.pass_index is not None], expected),
+        summary=summarise(marked),
         passes=tuple(each),
         advice=advise(notes, expected, passes, naming),
     )

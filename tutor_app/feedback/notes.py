@@ -65,6 +65,10 @@ class Transcription:
     unjudged: tuple[Unjudged, ...]
     pitch: PitchTrack
 
+    def between(self, start_s: float, stop_s: float) -> "Transcription":
+        """Keep the notes that begin between two times."""
+        return replace(self, notes=tuple(n for n in self.notes if start_s <= n.onset_s < stop_s))
+
 
 def transcribe(
     cleaned: Signal,

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import fmean, median
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from tutor_app.feedback.notes import Note, Unjudged
 from tutor_app.feedback.pitch import PitchTrack
@@ -95,19 +95,36 @@ class Feedback:
     advice: tuple[Advice, ...]
 
 
-def summarise(notes: Sequence[JudgedNote], expected: Sequence[ExpectedNote]) -> Summary:
+class Mark(NamedTuple):
+    """All that a summary needs of a note that was played, or only expected."""
+
+    pass_index: int | None
+    song_s: float | None
+    played: bool
+    cents: float | None
+    late_ms: float | None
+    verdict: str | None
+
+
+def marks(notes: Sequence[JudgedNote], expected: Sequence[ExpectedNote]) -> list[Mark]:
+    played = [Mark(n.pass_index, n.song_s, True, n.cents, n.late_ms, n.verdict) for n in notes]
+    return played + [Mark(n.pass_index, n.song_s, False, None, None, n.outcome) for n in expected]
+
+
+def summarise(marked: Sequence[Mark]) -> Summary:
+    notes = [mark for mark in marked if mark.played]
+    expected = len(marked) - len(notes)
     pitch = _figures([n.cents for n in notes if n.cents is not None], IN_TUNE_CENTS)
     timing = _figures([n.late_ms for n in notes if n.late_ms is not None], ON_TIME_MS)
     verdicts = [note.verdict for note in notes]
     right, wrong, extra = (verdicts.count(verdict) for verdict in ("right", "wrong", "extra"))
-    missed = sum(note.outcome == "missed" for note in expected)
+    missed = sum(mark.verdict == "missed" for mark in marked)
     judged = sum(note.cents is not None or note.late_ms is not None for note in notes)
     clean = (
-        judged
-        >= max(min(_FEWEST_CLEAN_NOTES, len(expected) or _FEWEST_CLEAN_NOTES), len(notes) / 2)
+        judged >= max(min(_FEWEST_CLEAN_NOTES, expected or _FEWEST_CLEAN_NOTES), len(notes) / 2)
         and all(share is None or share >= _CLEAN_SHARE for share in (pitch[2], timing[2]))
         and wrong + missed == 0
-        and extra <= len(expected) / 10
+        and extra <= expected / 10
     )
     return Summary(len(notes), *pitch, *timing, right, wrong, missed, extra, clean)
 

@@ -8,7 +8,6 @@ from tutor_app.errors import WoodshedError
 from tutor_app.feedback.scores.written import MOST_BYTES, BadScore
 from tutor_app.feedback.target import Part
 
-SUFFIXES = (".mid", ".midi", ".musicxml", ".xml", ".mxl")
 _TOO_LARGE = f"is larger than {MOST_BYTES // 1_000_000} MB, which is too large for a score"
 
 
