@@ -23,7 +23,8 @@ from tutor_app.ui.window import MainWindow
 
 PICTURE = Path(__file__).with_name("window.png")
 EARLIER_TAKES_S = (6, 9)
-PICTURED_AT_S = 14
+SECTIONS = {"Head": 1, "Turnaround": 5, "Bridge": 9}
+PICTURED_AT_S = 21
 PATIENCE_S = 300
 """Long enough for the cancellers to be compiled on a first run."""
 
@@ -41,12 +42,20 @@ def run_until(session: Session, ready: Callable[[Snapshot], object]) -> None:
 def photograph(window: MainWindow) -> None:
     session = window.session
     window.resize(1280, 720)
-    run_until(session, lambda now: now.song and now.method == now.settings.method)
+    run_until(session, lambda now: now.state.grid and now.method == now.settings.method)
     for count, seconds in enumerate(EARLIER_TAKES_S, start=1):
         session.record()
         run_until(session, lambda now, seconds=seconds: now.recorded_s >= seconds)
         session.stop()
         run_until(session, lambda now, count=count: sum(t.finished for t in now.takes) == count)
+    for name, bar in SECTIONS.items():
+        session.seek(session.snapshot().state.grid.bar_start_s(bar))
+        session.add_marker()
+        session.rename_marker(session.wait_until(bool).state.markers[-1], name)
+    session.jump(forward=False)
+    session.loop_section()
+    session.adjust(click=True)
+    session.set_training(True)
     session.record()
     run_until(session, lambda now: now.recorded_s >= PICTURED_AT_S)
     window.grab().save(str(PICTURE))

@@ -1,6 +1,7 @@
 """The backing is removed as well from a slow loop with a click as from plain playback."""
 
 import time
+from functools import cache
 
 import numpy as np
 import pytest
@@ -16,12 +17,13 @@ from tutor_app.practice.programme import Programme
 from tutor_app.practice.song_state import Loop, SongState
 from tutor_app.practice.transport import Transport
 
-RATE, SECONDS = 24_000, 24
+RATE, SECONDS = 48_000, 27
 GRID = BeatGrid.steady(104, 40)
-TWO_BARS = Loop(GRID.bar_start_s(3), GRID.bar_start_s(5))
-PRACTICE = SongState(loop=TWO_BARS, looping=True, speed=0.7, click=True, grid=GRID)
+FOUR_BARS = Loop(GRID.bar_start_s(5), GRID.bar_start_s(9))
+PRACTICE = SongState(loop=FOUR_BARS, looping=True, speed=0.7, click=True, grid=GRID)
 
 
+@cache
 def in_the_room(state, rate=RATE, seconds=SECONDS):
     transport, player = Transport(rate, 2), DemoPlayer(demo_tune.solo(rate), rate)
     programme = Programme(state)

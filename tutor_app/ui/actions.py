@@ -98,7 +98,7 @@ def _conditions(snapshot: Snapshot, selected: Take | None) -> set[str]:
         "practising": snapshot.song
         and not snapshot.replay
         and snapshot.mode is not Mode.SOUND_CHECK,
-        "pitched": snapshot.song and not snapshot.song.is_metronome,
+        "backing": snapshot.song and not snapshot.song.is_metronome,
         "markers": snapshot.state.markers,
         "passes": selected and selected.passages and selected.passages[-1].pass_number > 1,
         "stoppable": loaded or snapshot.mode is not Mode.STOPPED,
