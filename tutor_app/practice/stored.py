@@ -57,10 +57,9 @@ def write(path: Path, shape: type, version: int, fields: dict[str, Any]) -> None
             path.rename(next(name for name in names if not name.exists()))
 
 
-def _finite(text: str) -> float:
-    if not math.isfinite(number := float(text)):
-        raise ValueError(text)
-    return number
+def _finite(text: str) -> object:
+    """Infinity and NaN become a value that fits no field, so only their own is lost."""
+    return number if math.isfinite(number := float(text)) else object()
 
 
 def _path(kind: type, value: Any) -> Path:

@@ -49,7 +49,7 @@ class Streams:
         return None
 
 
-def close_soon(*streams: Stream, wait_s: float = 0.7) -> None:
+def close_soon(*streams: Stream, wait_s: float = 0.5) -> None:
     """Close streams on other threads, because a broken driver may never return."""
     deadline = time.monotonic() + wait_s
     for stream in streams:

@@ -1,7 +1,5 @@
 """What Woodshed is."""
 
-from importlib import metadata
-
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QWidget
 
@@ -13,6 +11,8 @@ from tutor_app.ui.widgets.labels import Label
 
 class AboutDialog(Dialog):
     def __init__(self, parent: QWidget) -> None:
+        from importlib import metadata  # which is slow to load
+
         super().__init__(parent, "About Woodshed")
         logo = Label()
         logo.setPixmap(theme.app_icon().pixmap(QSize(80, 80)))
