@@ -1,5 +1,6 @@
 """`woodshed [BACKING]`."""
 
+import gc
 import os
 import sys
 from pathlib import Path
@@ -27,9 +28,13 @@ def open_window(
 
 
 def show_window(backing: Path | None, *, demo: bool) -> None:
+    gc.disable()  # loading Qt makes many objects and no garbage
     try:
         from tutor_app.ui.app import run
     except ImportError as error:
         raise WoodshedError(f"The window needs a library that is missing ({error}).") from error
+    finally:
+        gc.freeze()
+        gc.enable()
     if run(backing, demo=demo):
         raise WoodshedError("The window ended with an error.")

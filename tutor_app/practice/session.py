@@ -32,12 +32,18 @@ class Session(PracticeCommands):
     """
 
     def __init__(
-        self, *, demo: bool = False, home: Path | None = None, card: Card | None = None
+        self,
+        *,
+        demo: bool = False,
+        home: Path | None = None,
+        card: Card | None = None,
+        held: bool = False,
     ) -> None:
         """Start to open the devices, and to finish any take that was interrupted.
 
         With `demo`, or with no sound card, that is the demo room with its tune loaded.
         `home` holds the settings and takes, in place of WOODSHED_HOME or the user's folders.
+        If it is `held`, nothing starts and commands wait, until `begin` or `close`.
         """
         self._home = Home.find(home)
         self._notices = Notices(usable_log(self._home.log))
@@ -45,7 +51,15 @@ class Session(PracticeCommands):
         self._publish()
         self._control = Control(self._notices.report)
         self._control.post(self._studio.start)
-        self._control.start(self._studio.tick, self._publish)
+        self._begun = False
+        if not held:
+            self.begin()
+
+    def begin(self) -> None:
+        """Let a held session start."""
+        if not self._begun:
+            self._begun = True
+            self._control.start(self._studio.tick, self._publish)
 
     @property
     def log_path(self) -> Path:
@@ -98,6 +112,7 @@ class Session(PracticeCommands):
 
         Cleaning that is cut short is done at the next start. Call it on SIGINT and SIGTERM too.
         """
+        self.begin()
         self._control.end(self._studio.close, timeout_s=CLOSE_WITHIN_S)
 
     def open_song(self, path: Path) -> None:

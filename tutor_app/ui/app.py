@@ -16,6 +16,8 @@ from tutor_app.ui import theme
 from tutor_app.ui.window import MainWindow
 
 QUIT_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP")
+FIRST_PAINT_MS = 100
+"""The session's threads load large libraries, so the window is drawn before they begin."""
 THREAD_TURN_S = 0.0002
 """Many calls into Qt give up the interpreter's lock, and then wait this long for a busy thread to
 hand it back. Python's own 5 ms stalls the window whenever something loads in the background."""
@@ -25,12 +27,12 @@ def run(backing: Path | None, *, demo: bool) -> int:
     """Show the window until the user or a signal ends it, and return the exit status."""
     app = application()
     with _quitting_on_signals(app):
-        theme.icon("play")  # loads the icon fonts, before the session's threads compete
-        session = Session(demo=demo)
+        session = Session(demo=demo, held=True)
         try:
             if backing is not None:
                 session.open_song(backing)
             with shown_window(session), reporting_errors(session):
+                QTimer.singleShot(FIRST_PAINT_MS, session.begin)
                 return app.exec()
         finally:
             session.close()
