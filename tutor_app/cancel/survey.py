@@ -40,7 +40,7 @@ def survey(recording: Signal, rate: int, mics: int | None) -> Mics:
     means, clipped = [np.zeros((count, 0))], np.zeros(count, int)
     for start in range(0, length, READ_HOPS * hop):
         samples = recording[:, start : start + READ_HOPS * hop]
-        broken += samples.size - np.count_nonzero(np.isfinite(samples))
+        broken += int(np.count_nonzero(~np.isfinite(samples)))
         samples = finite(samples)
         covariance += covariance_of(samples)
         peaks = np.maximum(peaks, np.abs(samples).max(axis=1))

@@ -79,18 +79,26 @@ def find_track(
 ) -> Track | None:
     """Follow the backing from mic sample `start` to `stop`, looking near `expected` first."""
     start, stop, centre = start // pair.step, -(-stop // pair.step), round(expected / pair.step)
-    track = _track_near(pair, start, stop, centre, earlier)
+    track = track_near(pair, start, stop, centre, earlier)
     if track is None:
         elsewhere = rough_delay(pair, start, stop, range(centre, centre + 1))
         if elsewhere is not None:
-            track = _track_near(pair, start, stop, elsewhere, earlier)
+            track = track_near(pair, start, stop, elsewhere, earlier)
     return track
 
 
-def _track_near(
-    pair: Thinned, start: int, stop: int, centre: int, earlier: Track | None
+def track_near(
+    pair: Thinned,
+    start: int,
+    stop: int,
+    centre: int,
+    earlier: Track | None = None,
+    *,
+    piece_s: float = PIECE_S,
+    reach_s: float = REACH_S,
 ) -> Track | None:
-    size, reach = round(PIECE_S * pair.rate), round(REACH_S * pair.rate)
+    """Like `find_track`, within reach of one delay only, and given thin samples."""
+    size, reach = round(piece_s * pair.rate), round(reach_s * pair.rate)
     starts, lowest = np.arange(start, max(stop, start + 1), size), centre - reach
     correlations = np.empty((starts.size, 2 * reach + 1), np.float32)
     scores = np.empty_like(correlations)

@@ -31,7 +31,7 @@ def synthesis_window(analysis: Array, hop: int) -> Array:
 
 
 def stft(samples: Array, window: Array, hop: int) -> Array:
-    """(..., samples) to (..., frames, bins). Frame t starts at sample t * hop; nothing is padded."""
+    """(..., samples) to (..., frames, bins). Frame t starts at sample t * hop, unpadded."""
     frames = sliding_window_view(samples, window.size, axis=-1)[..., ::hop, :]
     return fft.rfft(frames * window)
 

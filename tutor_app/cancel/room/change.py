@@ -8,11 +8,13 @@ from tutor_app.cancel.room.grid import OVERLAP, Grid
 from tutor_app.dsp.arrays import Array
 
 MEMORY_S = 0.2
-SURE = 2.5
+SURE = 2.0
 """In standard deviations. Lower follows a fidgeting player sooner, and eats more held unisons."""
-SOLO_CAUTION = 1.0
-"""How strongly bins in which the error is as loud as the echo are left out."""
-HARM_ALARM = 6.0
+KNOWN = 20.0
+"""An echo can be called missing only where it is this many times its doubt."""
+MISSING_SURE, MISSING_LEAST = 5.0, 0.15
+"""It is missing by at least so many standard deviations, and by at least this share."""
+HARM_ALARM = 5.0
 HARM_SLACK = 1.5
 """Harm, in standard deviations a frame, counts towards the alarm beyond this."""
 
@@ -23,12 +25,26 @@ def benefit(mic_power: Array, error_power: Array) -> Array:
     Under a right model this averages above 0, or about 0 where the solo covers the backing, however
     loud the solo is. Only a wrong model makes it negative.
     """
-    return np.clip(np.log((mic_power + 1e-20) / (error_power + 1e-20)), -3, 3)
+    return np.log(
+        (mic_power + 0.05 * error_power + 1e-20) / (error_power + 0.05 * mic_power + 1e-20)
+    )
 
 
 def significance(terms: Array) -> float:
     """The sum of one frame's bins, in standard deviations of what chance would give."""
-    return float(terms.sum() / np.sqrt(2 * np.square(terms).sum() + 1))
+    return float(terms.sum() / np.sqrt(2 * np.dot(terms, terms) + 1))
+
+
+def share_heard(error: Array, echo: Array, echo_power: Array, doubt: Array, noise: Array) -> float:
+    """How much of an echo the mic surely lacks, as the share that is left: 1 if the model is right.
+
+    `noise` is the error's power before this frame, so that the weights cannot bias the answer.
+    """
+    weights = (echo_power > KNOWN * doubt) / (echo_power + noise + 1e-12)
+    terms = (error * echo.conj()).real * weights
+    missing = -terms.sum() - MISSING_SURE * np.sqrt(np.dot(terms, terms))
+    share = float(missing / (np.dot(echo_power, weights) + 10))
+    return 1 - min(share, 1) if share > MISSING_LEAST else 1.0
 
 
 class LossAlarm:
@@ -49,24 +65,29 @@ class Misfit:
     """Measures how far the taps are off, from errors that keep their phase against the echo.
 
     The solo has no lasting relation to the echo. A wrong tap has: it makes the same relative
-    error now as it did a window ago.
+    error now as it did a window ago. So does a held unison, but only in its own few bins, which
+    is why the bins vote, and none can outvote the others by being surer.
     """
 
     def __init__(self, grid: Grid) -> None:
         self._zones = grid.zones
-        self._keep = np.float32(np.exp(-grid.hop_s / MEMORY_S))
+        self._keep = np.float32(np.exp(-grid.step_s / MEMORY_S))
         empty = (np.zeros(grid.bins, np.complex64), np.zeros(grid.bins, np.float32))
-        self._past = deque([empty] * OVERLAP, OVERLAP)
-        self._sums = np.zeros((3, grid.zones.count))
+        self._past: deque[tuple[Array, Array]] = deque([empty] * (OVERLAP // grid.stride))
+        self._sums = np.zeros((4, grid.bins), np.float32)
 
     def update(self, error: Array, echo: Array, echo_power: Array, noise: Array) -> Array:
         """Return for each zone the power of the taps' error, as a share of their own."""
-        scale = 1 / (echo_power + SOLO_CAUTION * noise)
+        scale = 1 / (echo_power + noise)
         relative, weight = error * echo.conj() * scale, echo_power * scale
-        old_relative, old_weight = self._past[0]
+        old_relative, old_weight = self._past.popleft()
         self._past.append((relative, weight))
-        agreement = (relative * old_relative.conj()).real
-        self._sums *= np.array([self._keep, self._keep**2, self._keep])[:, None]
-        self._sums += self._zones.sum(np.array([agreement, agreement**2, weight * old_weight]))
-        total, squares, weights = self._sums
-        return np.maximum(total - SURE * np.sqrt(4 * squares), 0) / (weights + 1)
+        agreement, weights, votes, squares = self._sums
+        self._sums[:2] *= self._keep
+        agreement += (relative * old_relative.conj()).real
+        weights += weight * old_weight
+        np.copysign(np.sqrt(weights), agreement, out=votes)
+        squares[:] = weights
+        total, weights, votes, squares = self._zones.sum(self._sums)
+        chance = SURE * np.sqrt(2 * squares) + 1e-9
+        return np.maximum(total, 0) / (weights + 1) * np.clip(votes / chance - 1, 0, 1)

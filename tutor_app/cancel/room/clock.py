@@ -9,17 +9,17 @@ from tutor_app.dsp.arrays import Array
 from tutor_app.dsp.stft import power
 
 PPM = 1e-6
-UNKNOWN_DRIFT_PPM = 200.0
 MOST_DRIFT_PPM = 1500.0
 WANDER_PPM = 0.05
 """How far the drift itself is expected to wander in a second, as crystals warm up."""
 GAIN_STEP = (3e-4, 0.3)
 DELAY_STEP_S = (2e-8, 2e-5)
-"""The least and most that gain and delay are expected to change in a hop."""
-PULL_S, PULL_SURE, PULL_RATE = 0.7, 2.5, 1.0
-AGILITY = 0.15
+"""The least and most that gain and delay are expected to change in a step."""
+AGILITY = 0.2
 """How fast those expectations follow the surprises."""
-INDEPENDENT_SHARE = 0.3
+PULL_S, PULL_SURE = 1.0, 2.5
+"""Corrections that pull one way for this long, by so many deviations, reopen the drift."""
+INDEPENDENT_SHARE = 0.45
 """Overlapping frames and neighbouring bins repeat each other's evidence."""
 
 
@@ -31,18 +31,16 @@ class Correction:
     delay_samples: float
     drift_ppm: float
     uncorrected_samples: float
-    """The delay that each ppm of misjudged drift adds in this hop, after `delay_samples`."""
+    """The delay that each ppm of misjudged drift adds in this step, after `delay_samples`."""
     keep: float
-    """The share of the drift's variance that is not new in this hop."""
+    """The share of the drift's variance that is not new in this step."""
 
 
 def regress(error: Array, regressors: Array, weight: Array) -> tuple[Array, Array]:
     """The normal equations for real multiples of complex (regressors, bins)."""
     parts = (regressors * weight).view(np.float32)
-    return (
-        np.einsum("ik,jk->ij", parts, regressors.view(np.float32)).astype(float),
-        np.einsum("ik,k->i", parts, error.view(np.float32)).astype(float),
-    )
+    matrix, vector = parts @ regressors.view(np.float32).T, parts @ error.view(np.float32)
+    return matrix.astype(float), vector.astype(float)
 
 
 def match_frame(
@@ -67,17 +65,22 @@ class Clock:
     steady speakers it is left alone.
     """
 
-    def __init__(self, grid: Grid, doubt_ppm: float = UNKNOWN_DRIFT_PPM) -> None:
+    def __init__(self, grid: Grid, doubt_ppm: float) -> None:
         self._grid = grid
         self._slope = (-1j * grid.radians).astype(np.complex64)
         self._least, self._most = np.array([GAIN_STEP, np.multiply(DELAY_STEP_S, grid.rate)]).T ** 2
         self._steps = self._least.copy()
         self.drift_variance = doubt_ppm**2
         self._pull = np.zeros(3)
-        self._keep = np.exp(-grid.hop_s / PULL_S)
+        self._keep = np.exp(-grid.step_s / PULL_S)
+
+    @property
+    def unrest(self) -> float:
+        """The variance of the gain from one step to the next."""
+        return float(self._steps[0])
 
     def correct(self, error: Array, echo: Array, sensitivity: Array, trust: Array) -> Correction:
-        """Read one frame's (bins,). `variance` is that of the error."""
+        """Read one frame's (bins,). `trust` is one over the error's variance."""
         regressors = np.array([echo, self._slope * echo, sensitivity])
         matrix, vector = regress(error, regressors, INDEPENDENT_SHARE * trust)
         inverse = np.linalg.inv(matrix + np.diag(1 / np.append(self._steps, self.drift_variance)))
@@ -97,12 +100,12 @@ class Clock:
         pull, squares, information = self._pull
         missed = max(abs(pull) - PULL_SURE * np.sqrt(squares), 0) / (information + 1e-6)
         self.drift_variance = (
-            inverse[2, 2] + (WANDER_PPM**2 + PULL_RATE * min(missed, 200) ** 2) * self._grid.hop_s
+            inverse[2, 2] + (WANDER_PPM**2 + min(missed, 200) ** 2) * self._grid.step_s
         )
         return Correction(
-            gain=float(np.clip(1 + gain, 0.7, 1.5)),
-            delay_samples=float(np.clip(delay, -2, 2)),
+            gain=min(max(1 + float(gain), 0.7), 1.5),
+            delay_samples=min(max(float(delay), -2), 2),
             drift_ppm=float(drift),
-            uncorrected_samples=float(PPM * self._grid.hop - absorbed),
+            uncorrected_samples=float(PPM * self._grid.stride * self._grid.hop - absorbed),
             keep=float(inverse[2, 2] / self.drift_variance),
         )

@@ -9,7 +9,6 @@ from tutor_app.cancel.room.grid import sum_and_difference
 from tutor_app.cancel.room.speaker import Speaker
 from tutor_app.dsp.arrays import Array, Audio
 from tutor_app.dsp.delay import refine_peak
-from tutor_app.dsp.stft import power
 
 CORNERS_HZ = (20, 70, 105, 155, 230, 350)
 """Where the bass may be cut before the clipping, from a hi-fi to a phone."""
@@ -18,6 +17,8 @@ WORTHWHILE = 0.02
 """The share of the weighted error that clipping must explain for the speaker to be modelled."""
 TOP_HZ = 6000.0
 CORNER_STEP = 1.1
+RIDGE = 2e-6
+"""Keeps a curve that these frames hardly use from getting a wild amount."""
 
 
 def find_speaker(fit: RoomFit) -> Speaker | None:
@@ -59,7 +60,7 @@ def refine_speaker(fit: RoomFit, speaker: Speaker) -> Speaker:
     *columns, mic = _weighted(fit, frames, *echoes, fit.mics[0, frames])
     design = np.array(columns)
     normal = design @ design.T
-    amounts = np.linalg.lstsq(normal + 1e-6 * np.diag(np.diag(normal)), design @ mic)[0]
+    amounts = np.linalg.lstsq(normal + RIDGE * normal[0, 0] * np.eye(len(normal)), design @ mic)[0]
     if not amounts[0] > 0.1:
         return speaker
     amounts = amounts[1:] / amounts[0]
@@ -70,12 +71,9 @@ def refine_speaker(fit: RoomFit, speaker: Speaker) -> Speaker:
 
 
 def _loudest(fit: RoomFit, seconds: float) -> slice:
-    """The frames of one part that hold the highest peaks of echo."""
+    """The frames of one part in which the speakers were driven hardest, the bass aside."""
     part = max(fit.parts, key=lambda part: part.frames.stop - part.frames.start)
-    loudness = (
-        power(fit.echoes[0, part.frames, ::2]).sum(axis=1, dtype=float) ** 3
-        * fit.usable[part.frames, 0]
-    )
+    loudness = (fit.loudness**3 * fit.usable[:, 0])[part.frames]
     count = min(round(seconds / fit.grid.hop_s), loudness.size)
     first = part.frames.start + int(np.convolve(loudness, np.ones(count), "valid").argmax())
     return slice(first, first + count)

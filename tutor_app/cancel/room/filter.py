@@ -4,6 +4,7 @@ import numpy as np
 
 from tutor_app.cancel.room import kalman_kernels as kernels
 from tutor_app.cancel.room.grid import Grid, lane_zeros
+from tutor_app.cancel.room.lanes import LANES
 from tutor_app.dsp.arrays import Array
 
 AGEING_PER_S = 3e-5
@@ -15,7 +16,8 @@ class RoomFilter:
 
     One more path than there are mics holds how the first mic's taps would differ if the clock
     drift had been misjudged all along. It learns like the others, towards silence, and lets
-    `Clock` correct the drift and everything learned under it at once (Friedland's two-stage filter).
+    `Clock` correct the drift and everything learned under it at once, as in Friedland's
+    two-stage filter.
     """
 
     def __init__(self, grid: Grid, mics: int) -> None:
@@ -39,20 +41,24 @@ class RoomFilter:
         kernels.predict(frames, first, self.grid.taps, self.weights, echoes)
         return echoes
 
-    def doubt(self, frames: Array, first: int) -> Array:
-        """(bins,): the expected power of the prediction's error. `learn` must follow this."""
-        doubt = np.empty(self.grid.bins, np.float32)
-        kernels.project(frames, first, self.grid.taps, self.covariance, self._gains, doubt)
+    def doubt(self, frames: Array, first: int, tiles: int | None = None) -> Array:
+        """The expected power of the prediction's error, in the first tiles or in all bins."""
+        taps = self.grid.taps[:tiles]
+        doubt = np.empty(taps.size * LANES, np.float32)
+        kernels.project(frames, first, taps, self.covariance, self._gains, doubt)
         return doubt
 
     def learn(self, errors: Array, variance: Array) -> None:
-        """Take in (paths, bins) of errors whose variance, the doubt included, is `variance`."""
+        """Take in (paths, bins) of errors whose variance, the doubt included, is `variance`.
+
+        `doubt` must just have been asked for all bins of the same frames.
+        """
         taps = self.grid.taps
         kernels.correct(taps, self._gains, 1 / variance, errors, self.weights, self.covariance)
 
     def loosen(self, own: Array, common: Array) -> None:
-        """Let a hop pass, and doubt each bin's taps by `own` times their power plus `common`."""
-        own = own + np.float32(AGEING_PER_S * self.grid.hop_s)
+        """Let a step pass, and doubt each bin's taps by `own` times their power plus `common`."""
+        own = own + np.float32(AGEING_PER_S * self.grid.step_s)
         kernels.loosen(self.grid.taps, self.weights, own, self._shape, common, self.covariance)
 
     def power(self) -> Array:
@@ -64,7 +70,7 @@ class RoomFilter:
     def follow_drift(self, correction: float, uncorrected_samples: float, keep: float) -> None:
         """Revise the taps for a `correction` of the drift, and let the sensitivity grow.
 
-        One unit of misjudged drift leaves `uncorrected_samples` of delay in this hop.
+        One unit of misjudged drift leaves `uncorrected_samples` of delay in this step.
         """
         taps, sensitivity = self.grid.taps, self.weights[-1]
         same = np.full(self.grid.bins, correction, np.complex64)

@@ -5,8 +5,10 @@ from collections import deque
 import numpy as np
 
 from tutor_app.cancel.interface import Trouble
+from tutor_app.cancel.room.change import share_heard
 from tutor_app.cancel.room.diagnosis import Levels, diagnose, removed_db
 from tutor_app.cancel.room.grid import Grid
+from tutor_app.cancel.room.guards import no_louder
 from tutor_app.cancel.room.learner import Frame
 from tutor_app.cancel.room.pair import TAPS, MicPair
 from tutor_app.cancel.room.residual import (
@@ -15,7 +17,7 @@ from tutor_app.cancel.room.residual import (
     LOUDNESS,
     NOISE,
     WienerStage,
-    no_louder,
+    loudness_clue,
 )
 from tutor_app.dsp.arrays import Array
 from tutor_app.dsp.stft import blur, power
@@ -25,6 +27,10 @@ PAIR_HOPS = 24
 MEMORY_S = 10.0
 ERROR_FOLLOW, ECHO_FOLLOW = 0.65, 0.6
 """The newest frame's share in the smoothed powers."""
+LOST_TOP_HZ, LOST_S = 5000.0, 0.2
+"""Where a loss of the room is looked for, and how fast the suppression fades after it."""
+UNREST = 20.0
+"""The leak, as a share of the echo, for each unit of variance in the steps of the gain."""
 SHOWN_S, JUDGED_S = 4.0, 12.0
 """The stretches that the figure and the troubles are taken from."""
 
@@ -35,21 +41,31 @@ class Finisher:
     def __init__(self, grid: Grid) -> None:
         self._grid = grid
         self._stage = WienerStage(grid, clues=DOUBT + 1)
+        self._low = int(np.searchsorted(grid.hz, LOST_TOP_HZ))
         self._pair = MicPair(grid)
         self._clues = np.zeros((DOUBT + 1, 1, grid.bins), np.float32)
         self._clues[NOISE] = 1
         self._error_power = np.zeros((1, grid.bins), np.float32)
-        self._loudness, self._hops = 0.0, 0
+        self._loudness, self._lost, self._hops = 0.0, 0.0, 0
         self._pairs: list[tuple[Array, Array, Array, Array]] = []
         self._levels: deque[tuple[float, ...]] = deque(maxlen=round(JUDGED_S / grid.hop_s))
         self.gains = np.ones(grid.bins, np.float32)
         self.removed_db: float | None = None
         self.troubles: tuple[Trouble, ...] = ()
 
-    def finish(self, frame: Frame, volume: float) -> Array:
+    def finish(self, frame: Frame, volume: float, unrest: float) -> Array:
         """Return the solo's (bins,). `volume` is the gain that the room is being played at."""
-        error = self._combine(frame)
-        error_power, echo_power, clues = power(error), power(frame.echoes[0]), self._clues[:, 0]
+        error, echo = self._combine(frame), frame.echoes[0]
+        echo_power, clues = power(echo), self._clues[:, 0]
+        heard = share_heard(
+            *(x[: self._low] for x in (error, echo, echo_power, frame.doubt, self._error_power[0]))
+        )
+        self._lost = max(
+            1 - heard**2, UNREST * unrest, self._lost * np.exp(-self._grid.hop_s / LOST_S)
+        )
+        if heard < 1:
+            error = error + np.float32(1 - heard) * echo
+        error_power = power(error)
         self._hops += 1
         self._error_power += ERROR_FOLLOW * (error_power - self._error_power)
         clues[ECHO] += ECHO_FOLLOW * (blur(echo_power, share=0.5) - clues[ECHO])
@@ -57,11 +73,13 @@ class Finisher:
         self._loudness += (loudness - self._loudness) / min(
             self._hops, 3 * MEMORY_S / self._grid.hop_s
         )
-        clues[LOUDNESS] = min(loudness / (self._loudness + 1e-30), 10) ** 3
+        clues[LOUDNESS] = loudness_clue(loudness, self._loudness)
         clues[DOUBT] = frame.doubt
         (gains,), (leak,) = self._stage.weigh(self._error_power, self._clues)
         solo = np.maximum(error_power, self._error_power[0]) + 1e-30
         gains *= solo / (solo + frame.doubt)
+        if self._lost > 0.01:
+            gains *= 1 / (1 + (np.float32(self._lost) * clues[ECHO] / solo) ** 2)
 
         cleaned_power = np.vdot(gains * gains, error_power)
         self.gains = gains * no_louder(cleaned_power, frame.mic_power)

@@ -12,6 +12,7 @@ from tutor_app.cancel.room.strip import Strip, first_guess, noise_power, strip_t
 from tutor_app.dsp.arrays import Array, Audio, Signal
 from tutor_app.dsp.stft import power
 
+BASS_HZ = 150.0
 SHUT_DB = 20.0
 """A frame that holds this much less of the backing than most was gated or muted."""
 
@@ -48,10 +49,11 @@ class RoomFit:
         direct = self._played[:, grid.frames - 1 - grid.ahead :][:, : self.count]
         heard, played = power(self.mics[0]), power(direct).sum(axis=0)
         self.usable = _usable_frames(grid, mics[0], heard, played)[:, None].astype(np.float32)
+        self.loudness = played[:, np.searchsorted(grid.hz, BASS_HZ) :].sum(axis=1, dtype=float)
         self._guess = first_guess(grid, heard, played)
         self.parts = [self.new_part(self.all)]
         for strip in self.parts[0].strips:
-            self.noise[:, strip.bins] = noise_power(self.mics[0, :, strip.bins])
+            self.noise[:, strip.bins] = noise_power(heard[:, strip.bins].copy())
 
     def new_part(self, frames: slice) -> Part:
         return Part(self.grid, frames, len(self.mics), self._guess)
@@ -98,7 +100,7 @@ class RoomFit:
             self.echoes[:, own, bins] = strip.predict(played, weights, own.stop - own.start)
         echo = self.echoes[0, :, bins].copy()
         error = self.mics[0, :, bins] - echo
-        noise = self.noise[:, bins] = noise_power(error)
+        noise = self.noise[:, bins] = noise_power(power(error))
         trust = self.usable / noise
         pull, known = error * echo.conj(), power(echo) * trust
         return [

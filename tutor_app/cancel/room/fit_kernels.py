@@ -1,7 +1,7 @@
 """Weighted least squares in each bin, over many frames at once.
 
 `played` is (speakers, frames + history, bins): mic frame t is predicted from frames t + history
-back to t. `weights` is (mics, tiles, most taps) and `covariance` is packed, as in the Kalman kernels.
+back to t. `weights` is (mics, tiles, most taps). `covariance` is packed as in the Kalman kernels.
 """
 
 import numpy as np

@@ -1,52 +1,40 @@
 """Keeping hold of the room through starts, slips, volume changes and moves."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-
 import numpy as np
 
-from tutor_app.cancel.interface import MAX_DELAY_S
 from tutor_app.cancel.room.change import significance
-from tutor_app.cancel.room.clock import UNKNOWN_DRIFT_PPM, Clock
+from tutor_app.cancel.room.clock import Clock
 from tutor_app.cancel.room.filter import RoomFilter
-from tutor_app.cancel.room.grid import Grid, sum_and_difference
+from tutor_app.cancel.room.grid import Grid
 from tutor_app.cancel.room.learner import Frame, Learner
 from tutor_app.cancel.room.played import PlayedFrames
 from tutor_app.cancel.room.rehearsal import Rehearsal
-from tutor_app.cancel.room.search import RoomSearch
-from tutor_app.cancel.room.strip import first_guess
-from tutor_app.dsp.arrays import Array, Audio
-from tutor_app.dsp.delay_tracker import EARLIEST_S
-from tutor_app.dsp.history import History
-from tutor_app.dsp.stft import power
+from tutor_app.cancel.room.search import Find
+from tutor_app.cancel.room.spare import Spare
+from tutor_app.cancel.room.start import Streams, misjudged_drift, start_learning
+from tutor_app.dsp.arrays import Array
 
-REPLAY_S = 1.5
-"""A new filter first learns from this much of the past, which it took to find the delay."""
-EAGER_S, SEARCH_S = 1.0, 6.0
-"""After a loss, the old room is sought every few hops at first, then twice a second."""
-PROVEN_S = 1.0
-"""A filter that has helped for this long is worth keeping when it is lost."""
 HELPS = 4.0
 """A frame's benefit, in standard deviations, that shows a filter to be working."""
+PROVEN_S = 1.0
+"""A filter that has helped for this long is worth keeping when it is lost."""
+SPARE_KEPT_S = 6.0
 GIVE_UP_S = 2.0
 ELSEWHERE_S = 0.02
 """A strongest arrival this far from the model's is another delay, not another reflection."""
 KNOWN_DRIFT_PPM = 3.0
-UPSET, CALM = 0.15, 0.02
-"""A sudden misfit above the first, after a typical one below the second, is a changed room."""
-MOVED_SHOWN_S = (1.5, 6.0)
-"""From when to when, after a loss that no search has explained, it is called a move."""
-KEPT, REOPEN = 0.5, 4.0
-
-
-@dataclass(frozen=True)
-class Spare:
-    """A room that worked before, and the delay at which it did, if in this stream."""
-
-    search: RoomSearch
-    delay_samples: float | None
-    drift: float
-    drift_doubt_ppm: float
+DRIFT_CHECKS_S = (1.0, 2.0, 4.0, 7.0)
+"""The ages of a new filter at which its drift is checked."""
+UPSET, SUDDEN, SETTLED_S = 0.01, 4.0, 3.0
+"""A misfit above the first, and so many times the usual one, may be a changed room."""
+LOST = 0.05
+"""A misfit this far above the usual is a lost room, though subtracting does no harm yet."""
+KEPT, LOST_CHANGE = 0.5, 1.0
+"""After a loss: the share of the taps that is kept, and the multiple of its power in doubt."""
+SLIGHT_CHANGE = 0.004
+"""What is expected of a room that is brought back: too little for it to be refitted."""
+MOVED, MOVED_SHOWN_S = 0.05, (1.5, 6.0)
+"""The change that is called a move, and from when to when after it that is said."""
 
 
 class RoomFollower:
@@ -56,66 +44,64 @@ class RoomFollower:
     starts relearning at once, and a copy of it is tried at other delays and volumes.
     """
 
-    def __init__(
-        self,
-        grid: Grid,
-        mics: Callable[[int, int], Audio],
-        backing: History,
-        lookahead_samples: int,
-    ) -> None:
-        self.grid, self._mics, self._backing = grid, mics, backing
-        self._lookahead = lookahead_samples
-        self.played = PlayedFrames(grid, backing, lookahead_samples)
+    def __init__(self, grid: Grid, streams: Streams) -> None:
+        self.grid, self._streams = grid, streams
+        self.played = PlayedFrames(grid, streams.backing, streams.lookahead_samples)
         self.learner: Learner | None = None
         self.spare: Spare | None = None
         self._rehearsal: Rehearsal | None = None
-        self.helped_s = self._useless_s = self._usual_misfit = 0.0
-        self._lost_for_s = np.inf
-        self._search_hops = 0
+        self._may_have_moved = self._on_trial = False
+        self.helped_s = self._useless_s = self._usual_misfit = self._age_s = self._usual_gain = 0.0
+        self._checks_s: tuple[float, ...] = ()
+
+    @property
+    def at_ease(self) -> bool:
+        """Whether the filter is working, so that the delay need not be sought."""
+        return bool(self.learner and self.helped_s >= PROVEN_S and self._useless_s < 0.5)
 
     @property
     def moved(self) -> bool:
         """Whether the room has just changed, and is being learned anew."""
-        return bool(self.helped_s > 0.3 and MOVED_SHOWN_S[0] < self._lost_for_s < MOVED_SHOWN_S[1])
-
-    def offer(self, room: RoomFilter, drift: float) -> None:
-        """Try a room from an earlier stream until it fits, or another has been learned."""
-        search = RoomSearch(room, self._backing, self._lookahead)
-        self.spare = Spare(search, None, drift, KNOWN_DRIFT_PPM)
+        return bool(
+            self._may_have_moved
+            and self._rehearsal
+            and self.helped_s > 0.2
+            and MOVED_SHOWN_S[0] < self._rehearsal.age_s < MOVED_SHOWN_S[1]
+            and np.median(self._rehearsal.changes()) > MOVED
+        )
 
     def best_room(self) -> tuple[RoomFilter, float] | None:
         """The room that has last proved itself, and its drift."""
         if self.learner and self.helped_s >= PROVEN_S:
             return self.learner.room, self.played.drift
-        return (self.spare.search.room, self.spare.drift) if self.spare else None
+        return (self.spare.room, self.spare.drift) if self.spare else None
 
     def let_go(self) -> None:
         """Stop subtracting, until the backing is found again."""
         self._keep_spare()
-        self.learner, self._rehearsal, self._search_hops = None, None, 0
+        self.learner, self._rehearsal, self.helped_s = None, None, 0.0
 
     def step(self, end: int, mics: Array, heard_at: float | None, *, learn: bool) -> Frame | None:
         """Process the (mics, bins) that end at sample `end`. None if there is no echo to remove.
 
         `heard_at` is the delay at which plain correlation hears the backing now, if it does.
         """
-        frame = None
-        self._lost_for_s += self.grid.hop_s
-        if self.learner:
-            self._fit_mics(len(mics))
-            self.played.advance(end)
-            if self.played.silent:
-                return None
-            frame = self.learner.step(mics, learn=learn)
-            learn = learn and not frame.shut
-            if self._rehearsal and not self._rehearsal.add(end, mics, usable=learn):
-                self._rehearsal = None
-            if learn:
-                self._judge(end, frame, heard_at)
-        if learn and self._search_due(end, heard_at):
-            frame = self._search(end, mics, frame) or frame
-        if learn and not self.learner and heard_at is not None:
-            frame = self._start(end, heard_at)
+        due = learn and not end // self.grid.hop % self.grid.stride
+        if due and self._checks_s and self._age_s >= self._checks_s[0]:
+            self._check_drift(end)
+        frame = self._subtract(end, mics, usable=learn, due=due)
+        if not due or (self.learner and (not frame or frame.shut)):
+            return frame
+        if frame:
+            self._judge(end, frame, heard_at)
+        if self.spare and self.spare.sought_s > SPARE_KEPT_S and self.helped_s > PROVEN_S:
+            self.spare = None
+        if self.spare and (find := self.spare.seek(end, frame, heard=heard_at is not None)):
+            return self._restore(end, mics, self.spare, find)
+        if not self.learner and heard_at is not None:
+            self._start(end, heard_at)
+            self._age_s, self._checks_s = 0.3, DRIFT_CHECKS_S
+            return self._subtract(end, mics, usable=True, due=True)
         return frame
 
     def forecast(self) -> Array:
@@ -124,21 +110,37 @@ class RoomFollower:
             return np.zeros(self.grid.bins, np.complex64)
         return self.learner.room.predict(self.played.frames, 0, 1)[0] * self.played.owed
 
-    def _fit_mics(self, count: int) -> None:
-        if self.learner and self.learner.room.mics != count:
-            added = count > self.learner.room.mics
-            self.learner.room = self.learner.room.copy(count)
-            self.learner.doubt_room(np.full(self.grid.zones.count, 0.3 * added))
+    def _subtract(self, end: int, mics: Array, *, usable: bool, due: bool) -> Frame | None:
+        if not self.learner:
+            return None
+        if self.learner.room.mics != len(mics):
+            self.learner.use_mics(len(mics))
+            self._rehearsal = None
+        self.played.advance(end)
+        if self.played.silent:
+            return None
+        frame = self.learner.step(mics) if due else self.learner.subtract(mics)
+        if self._rehearsal:
+            self._rehearsal.add(end, frame, usable=usable and not frame.shut)
+            if not self._rehearsal.work(end):
+                self._rehearsal = None
+        return frame
 
     def _judge(self, end: int, frame: Frame, heard_at: float | None) -> None:
-        assert self.learner
-        helps, hop_s = significance(frame.benefits) > HELPS, self.grid.hop_s
-        self.helped_s += helps * hop_s
-        self._useless_s = 0.0 if helps else self._useless_s + hop_s
-        upset = frame.misfit > UPSET and self._usual_misfit < CALM and self.helped_s > 3
-        self._usual_misfit += (frame.misfit - self._usual_misfit) * hop_s / 4
-        if frame.alarm or upset:
-            self._relearn(end)
+        helps, step_s = significance(frame.benefits) > HELPS, self.grid.step_s
+        self._age_s += step_s
+        self.helped_s += helps * step_s
+        self._useless_s = 0.0 if helps else self._useless_s + step_s
+        excess = frame.misfit - SUDDEN * self._usual_misfit
+        self._usual_misfit += (frame.misfit - self._usual_misfit) * step_s / SETTLED_S
+        self._usual_gain += (self.played.gain - self._usual_gain) * step_s / SETTLED_S
+        if frame.alarm:
+            self._relearn(end, KEPT)
+        elif excess > LOST and (self.helped_s > SETTLED_S or self._on_trial):
+            self._relearn(end, 1)  # the clock has already turned the old room down
+        elif excess > UPSET and self.helped_s > SETTLED_S and not self._rehearsal:
+            self._may_have_moved = True
+            self._rehearse(end, frame.misfit)
         elsewhere = (
             heard_at is not None
             and abs(heard_at - self.played.delay_samples) > ELSEWHERE_S * self.grid.rate
@@ -148,75 +150,52 @@ class RoomFollower:
         ):
             self.let_go()
 
-    def _relearn(self, end: int) -> None:
+    def _start(self, end: int, delay_samples: float) -> None:
+        self.learner, self._rehearsal = start_learning(
+            self.grid, self._streams, self.played, end, delay_samples
+        )
+        self.helped_s, self._useless_s, self._may_have_moved = 0.0, 0.0, False
+        self._on_trial = False
+
+    def _check_drift(self, end: int) -> None:
+        seconds, self._checks_s = self._checks_s[0], self._checks_s[1:]
+        if self.learner and (
+            found := misjudged_drift(self._streams, self.played, end, seconds, self.grid.rate)
+        ):
+            delay_samples, self.played.drift = found
+            self._start(end, delay_samples)
+
+    def _relearn(self, end: int, kept: float) -> None:
         assert self.learner
-        room, zones = self.learner.room, self.grid.zones
-        self._keep_spare()
-        if self.helped_s >= PROVEN_S:
-            self._lost_for_s = 0.0
-        self.helped_s, self._search_hops = 0.0, 0
-        self._rehearsal = Rehearsal(self.learner, end, zones.spread(2 * zones.mean(room.power())))
-        room.weights *= KEPT
-        self.learner.doubt_room(np.full(zones.count, REOPEN))
+        if not self._on_trial or self.helped_s > SETTLED_S:
+            self._keep_spare()
+        self._may_have_moved |= self.helped_s >= PROVEN_S
+        self.helped_s, self._on_trial = 0.0, False
+        self.learner.room.weights *= kept
+        turned_down = min(max(self._usual_gain / (kept * self.played.gain), 1), 4)
+        change = LOST_CHANGE * turned_down**2
+        self._rehearse(end, change)
+        self.learner.doubt_room(np.full(self.grid.zones.count, change))
+
+    def _rehearse(self, end: int, change: float) -> None:
+        """Find out how far the room has changed, expecting this share of its power."""
+        assert self.learner
+        zones = self.grid.zones
+        expected = zones.spread(zones.mean(self.learner.room.power())) * change
+        self._rehearsal = Rehearsal(self.learner, end, expected)
 
     def _keep_spare(self) -> None:
         if self.learner and self.helped_s >= PROVEN_S:
-            search = RoomSearch(self.learner.room.copy(), self._backing, self._lookahead)
-            doubt_ppm = self.learner.clock.drift_variance**0.5
-            self.spare = Spare(search, self.played.delay_samples, self.played.drift, doubt_ppm)
+            room, played = self.learner.room.copy(), self.played
+            self.spare = Spare(room, self._streams, played.drift, played.delay_samples)
 
-    def _search_due(self, end: int, heard_at: float | None) -> bool:
-        if not self.spare:
-            return False
-        if not self._backing.read(end - self.grid.size, end).any():
-            self._search_hops *= bool(self.learner)  # the next sound gets an eager search again
-            return False
-        self._search_hops += 1
-        searched_s = self._search_hops * self.grid.hop_s
-        if searched_s > SEARCH_S and self.helped_s > PROVEN_S and self.learner:
-            self.spare = None
-            return False
-        if searched_s < EAGER_S + (0 if self.learner else MAX_DELAY_S):
-            return self._search_hops % 3 == 0
-        return heard_at is not None and (self._search_hops % 16 == 0 or not self.learner)
-
-    def _search(self, end: int, mics: Array, frame: Frame | None) -> Frame | None:
-        assert self.spare
-        spare, rate = self.spare, self.grid.rate
-        expected = spare.delay_samples or 0.0
-        lowest = round(max(expected - MAX_DELAY_S * rate, -EARLIEST_S * rate))
-        highest = round(max(expected, 0) + (MAX_DELAY_S + EARLIEST_S) * rate)
-        mic = self._mics(end - spare.search.listen_samples, end)[0]
-        find = spare.search.find(mic, end, lowest, highest, expected)
-        if not find or significance(find.benefits) < 2 * HELPS:
-            return None
-        if frame and significance(find.benefits - frame.benefits) < HELPS:
-            return None
+    def _restore(self, end: int, mics: Array, spare: Spare, find: Find) -> Frame:
         self.played.drift = spare.drift
         self.played.restart(end, find.delay_samples, find.gain)
-        clock = Clock(self.grid, max(spare.drift_doubt_ppm, 0.5))
-        self.learner = Learner(spare.search.room.copy(), self.played, clock)
-        self._fit_mics(len(mics))
-        self.spare, self._rehearsal, self._lost_for_s = None, None, np.inf
-        self.helped_s, self._useless_s = PROVEN_S, 0.0
-        return self.learner.step(mics, learn=False)
-
-    def _start(self, end: int, delay_samples: float) -> Frame:
-        grid, delay = self.grid, round(delay_samples)
-        start = end - int(REPLAY_S / grid.hop_s) * grid.hop
-        heard = grid.analyse(self._mics(start - grid.size, end))
-        backing = sum_and_difference(self._backing.read(start - grid.size - delay, end - delay))
-        guess = first_guess(grid, power(heard[0]), power(grid.analyse(backing)).sum(axis=0))
-
-        # The level goes into the gain, so that the taps are near 1 whatever the volume.
-        room, level = RoomFilter(grid, len(heard)), float(guess.min())
-        room.loosen(np.zeros(grid.bins, np.float32), guess / level)
-        self.played.restart(start, delay_samples, level**0.5)
-        self.learner = Learner(room, self.played, Clock(grid, UNKNOWN_DRIFT_PPM))
-        self._rehearsal = Rehearsal(self.learner, start, guess / level)
-        self.helped_s, self._useless_s, self._search_hops = 0.0, 0.0, 0
-        for index in range(1, heard.shape[1]):
-            self.played.advance(start + index * grid.hop)
-            frame = self.learner.step(heard[:, index])
-            self._rehearsal.add(start + index * grid.hop, heard[:, index], usable=True, rest=True)
-        return frame
+        self.learner = Learner(spare.room.copy(), self.played, Clock(self.grid, KNOWN_DRIFT_PPM))
+        self.learner.use_mics(len(mics))
+        self._rehearse(end, SLIGHT_CHANGE)
+        self.spare, self.helped_s, self._useless_s = None, PROVEN_S, 0.0
+        self._may_have_moved, self._on_trial = spare.delay_samples is not None, True
+        self._age_s, self._checks_s = 0.0, () if self._may_have_moved else DRIFT_CHECKS_S[1:]
+        return self.learner.subtract(mics)

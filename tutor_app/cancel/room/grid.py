@@ -14,7 +14,10 @@ from tutor_app.dsp.stft import fast_size, istft, sine_window, stft, synthesis_wi
 
 OVERLAP = 4
 """Frames in a window. With 3, aliasing between frames limits removal to about 30 dB."""
-TOP_HZ = 20_000.0
+STRIDE = 2
+"""A stream learns from one frame in so many. The others hold little that is new."""
+TOP_HZ = 16_500.0
+"""What lies above is not modelled, and is turned down as far as the top zone is."""
 TAIL_S = ((0.0, 0.6), (600.0, 0.55), (2000.0, 0.4), (6000.0, 0.25), (12_000.0, 0.16))
 """(Hz, seconds of reverberation modelled). Rooms ring longest in the bass; cost is its square."""
 DECAY_DB_PER_S = (150.0, 60.0)
@@ -35,6 +38,7 @@ class Grid:
         self.hop = self.size // OVERLAP
         self.edge = self.size - self.hop
         self.hop_s = self.hop / rate
+        self.stride, self.step_s = STRIDE, STRIDE * self.hop_s
         self.window = sine_window(self.size, 2)
         self.synthesis = synthesis_window(self.window, self.hop)
         self.tiles = min(self.size // 2, int(TOP_HZ * self.size / rate)) // LANES
@@ -42,7 +46,7 @@ class Grid:
         self.hz = np.arange(self.bins, dtype=np.float32) * np.float32(rate / self.size)
         self.radians = self.hz * np.float32(2 * np.pi / rate)
         """The phase that one sample of delay takes from each bin."""
-        tails_s = np.interp(self.hz[::LANES], *zip(*TAIL_S, strict=True))
+        tails_s = np.interp(self.hz[::LANES], *np.array(TAIL_S).T)
         frames = ahead + 1 + np.ceil(tails_s / self.hop_s).astype(np.int64)
         self.frames = int(frames.max())
         self.taps = frames * speakers

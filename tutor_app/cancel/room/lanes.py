@@ -170,4 +170,6 @@ _add_operator(
     operator.sub, lambda b, x, i, y, j: (b.fsub(x, y, flags=_FAST), b.fsub(i, j, flags=_FAST))
 )
 _add_operator(operator.mul, _product)
-_add_operator(operator.truediv, lambda b, x, i, y, _: (b.fdiv(x, y), b.fdiv(i, y)))  # by a real
+_add_operator(
+    operator.truediv, lambda b, x, i, y, _: (b.fdiv(x, y, flags=_FAST), b.fdiv(i, y, flags=_FAST))
+)  # by a real

@@ -11,14 +11,17 @@ from tutor_app.cancel.options import Options
 from tutor_app.cancel.room.finisher import Finisher
 from tutor_app.cancel.room.follower import RoomFollower
 from tutor_app.cancel.room.grid import Grid
+from tutor_app.cancel.room.guards import follow_gate, top_gain
 from tutor_app.cancel.room.memory import recall, remember
+from tutor_app.cancel.room.spare import Spare
+from tutor_app.cancel.room.start import Streams
 from tutor_app.cancel.stream import StreamingCanceller
 from tutor_app.dsp.arrays import Array, Audio
 from tutor_app.dsp.erb import ErbBands
 from tutor_app.dsp.stft import OverlapAdd, power
 
-WINDOW_S = 0.128
-"""Longer windows part the solo's harmonics from the backing's better, and show it later."""
+WINDOW_S = 0.17
+"""Longer windows part the solo from a backing near its pitch better, and show it later."""
 FRESH_S = 0.3
 """How long a delay found by correlation counts as heard."""
 DIRECTION_MEMORY_S = 4.0
@@ -40,9 +43,10 @@ class Live(StreamingCanceller):
             lag=grid.edge,
         )
         self.monitor_latency_samples = 0
-        self._follower = RoomFollower(grid, self._mics, self._backing, round(LOOKAHEAD_S * rate))
+        streams = Streams(self._mics, self._backing, round(LOOKAHEAD_S * rate))
+        self._follower = RoomFollower(grid, streams)
         if recalled := room and recall(room, grid):
-            self._follower.offer(*recalled)
+            self._follower.spare = Spare(recalled[0], streams, recalled[1])
         self._finisher = Finisher(grid)
         self._synthesis = OverlapAdd(grid.synthesis, grid.hop)
         self._forecast = OverlapAdd(grid.synthesis, grid.hop)
@@ -94,18 +98,25 @@ class Live(StreamingCanceller):
         samples = self._mics(end - grid.size, end)
         spectra = fft.rfft(samples * grid.window)
         mics = spectra[:, : grid.bins]
-        heard_at = self._tracker.delay_samples if self._tracker.unheard_s < FRESH_S else None
+        fresh = self._tracker.unheard_s < FRESH_S and not self._tracker.resting
+        heard_at = self._tracker.delay_samples if fresh else None
         faulty = self._clipping.since_s * self.rate < grid.size or not samples[0, -64:].any()
         frame = follower.step(end, mics, heard_at, learn=not faulty)
-        self._cleaned = self._finisher.finish(frame, follower.played.gain) if frame else None
+        self._cleaned = (
+            self._finisher.finish(frame, follower.played.gain, follower.learner.clock.unrest)
+            if frame and follower.learner
+            else None
+        )
         if len(mics) == 2:
             self._direction.update(
                 *((frame.errors, self._finisher.gains) if frame else (mics, None))
             )
         if self._cleaned is not None:
+            spectra[0, grid.bins :] *= top_gain(grid, self._cleaned, mics[0])
             mics[0] = self._cleaned
         self._coming_echo = self._forecast.push(follower.forecast())
-        return self._synthesis.push(spectra[0])
+        self._tracker.resting = follower.at_ease
+        return follow_gate(self._synthesis.push(spectra[0]), samples[0, : grid.hop], self.rate)
 
     def _monitor(self, start: int, stop: int) -> Audio:
         raw, first = self._mics(start, stop)[0], start % self.hop

@@ -4,26 +4,28 @@ from concurrent.futures import Executor
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.ndimage import median_filter
 
 from tutor_app.cancel.direction import DirectionFinder
 from tutor_app.cancel.interface import Trouble
 from tutor_app.cancel.room.diagnosis import Levels, diagnose, removed_db
-from tutor_app.cancel.room.distortion import find_speaker, refine_speaker
 from tutor_app.cancel.room.fit import RoomFit
-from tutor_app.cancel.room.grid import Grid
-from tutor_app.cancel.room.moves import blend_parts, split_parts
+from tutor_app.cancel.room.grid import TOP_HZ, Grid
+from tutor_app.cancel.room.guards import follow_gate, no_louder, top_gain
 from tutor_app.cancel.room.pair import TAPS, MicPair
-from tutor_app.cancel.room.residual import NOISE, WienerStage, no_louder
-from tutor_app.cancel.room.timing import follow_gain_and_delay, slips_set_aside
+from tutor_app.cancel.room.residual import ECHO, LOUDNESS, NOISE, WienerStage, loudness_clue
+from tutor_app.cancel.room.rounds import fit_room
+from tutor_app.cancel.room.wander import follow_wander
 from tutor_app.dsp.arrays import Array, Audio, Progress, Signal
 from tutor_app.dsp.stft import blur, power
 
-WINDOW_S = 0.17
-"""Longer than `live`'s, which parts held unisons better; here the lag does not matter."""
-FIRST_ROUNDS, SPEAKER_ROUNDS, LAST_ROUNDS = 3, 3, 3
-MOST_SPLITTINGS = 3
-"""Each can double the number of rooms in the stretch."""
-STAGE_PASSES, STAGE_SHARE = 8, 8
+FIT_WINDOW_S = 0.256
+"""Long enough to part a held note from a backing a few cents away."""
+FINISH_WINDOW_S = 0.128
+"""Short enough to follow a burst of distortion."""
+HUM_QUANTILE, HUM_SURE, HUM_MOST = 0.1, 1.5, 12.0
+"""The limit keeps a drone, which stands far above the noise, from being taken for hum."""
+STAGE_PASSES, STAGE_SHARE = 8, 4
 """The Wiener stage learns in this many passes, each over one frame in so many."""
 
 
@@ -49,32 +51,26 @@ def clean_stretch(
     progress: Progress,
 ) -> Stretch:
     """Clean (1 or 2, samples) that begin at mic sample `start`, given their delay track."""
-    grid = Grid(rate, backing.shape[0], window_s=WINDOW_S)
-    fit = RoomFit(grid, mics, start, backing, rows, pool)
-    _fit_room(fit, progress)
-    source, heard, length = fit.source, fit.mics, mics.shape[1]
+    fit = RoomFit(
+        Grid(rate, backing.shape[0], window_s=FIT_WINDOW_S), mics, start, backing, rows, pool
+    )
+    fit_room(fit, progress)
+    grid = Grid(rate, backing.shape[0], window_s=FINISH_WINDOW_S)
     # Through samples and back: much of a fit's noise is not the spectrum of any signal.
-    echoes = grid.analyse_all(grid.synthesise_all(fit.echoes, length))
+    echo_samples = fit.grid.synthesise_all(fit.echoes, mics.shape[1])
+    source, fit_usable = fit.source, fit.usable[:, 0]
     del fit
-    errors = heard - echoes
-    error = errors[0]
-    gains, leak = _wiener_gains(grid, error, echoes[0])
-    direction = DirectionFinder(grid.rate, grid.size, spacing_cm)
-    if len(mics) == 2:
-        direction.update(errors, gains)
-        errors, echoes = (np.pad(x, ((0, 0), (TAPS - 1, 0), (0, 0))) for x in (errors, echoes))
-        pair = MicPair(grid)
-        pair.learn(errors, echoes, gains, leak, keep=0)
-        error, echoes = pair.combine(errors), echoes[:, TAPS - 1 :]
-        gains, leak = _wiener_gains(grid, error, echoes[0])
-    cleaned = error * gains
+    heard, echoes = pool.map(grid.analyse_all, (mics, echo_samples))
+    times = start - grid.edge + grid.size / 2 + grid.hop * np.arange(heard.shape[1])
+    volume, usable = (np.interp(times, source.times, x) for x in (source.gain, fit_usable))
+
+    direction = DirectionFinder(rate, grid.size, spacing_cm)
+    cleaned, left = _finish(grid, heard - echoes, echoes, usable == 1, direction)
     mic_power, cleaned_power, echo_power = (_frame_power(x) for x in (heard[0], cleaned, echoes[0]))
     cleaned *= no_louder(cleaned_power, mic_power)[:, None]
-    left = np.einsum("fb,fb->f", gains, leak)
-    levels = Levels(mic_power, echo_power, left, cleaned_power, source.gain)
-    samples = mics[0] + grid.synthesise_all(cleaned - heard[0], length)  # the top bins pass
+    levels = Levels(mic_power, echo_power, left, cleaned_power, volume)
     return Stretch(
-        samples,
+        follow_gate(_synthesise(grid, cleaned, mics[0], heard[0], pool), mics[0], rate),
         source.rows,
         direction.angle_deg(),
         removed_db(levels),
@@ -82,51 +78,52 @@ def clean_stretch(
     )
 
 
-def _fit_room(fit: RoomFit, progress: Progress) -> None:
-    """Alternate between the taps and all that comes before them: slips, moves, speaker, clock."""
-    done = 0
-
-    def refit(rounds: int, *, source_changed: bool) -> Array:
-        nonlocal done
-        for index in range(rounds):
-            evidence = fit.refit(source_changed=source_changed and not index)
-            done += 1
-            progress(1 - 0.85**done)
-        return evidence
-
-    with slips_set_aside(fit):
-        evidence = refit(FIRST_ROUNDS, source_changed=False)
-    if fit.source.slips().size:
-        evidence = refit(1, source_changed=True)
-    for _ in range(MOST_SPLITTINGS):
-        if not split_parts(fit):
-            break
-        evidence = refit(2, source_changed=True)
-        evidence = refit(1, source_changed=follow_gain_and_delay(fit, evidence))
-    if speaker := find_speaker(fit):
-        # The curves can only be fitted to taps that were learned behind the same bass cut.
-        fit.source.speaker = speaker
-        refit(1, source_changed=True)
-        for _ in range(SPEAKER_ROUNDS):
-            fit.source.speaker = refine_speaker(fit, fit.source.speaker)
-            evidence = refit(1, source_changed=True)
-    for _ in range(LAST_ROUNDS):
-        evidence = refit(1, source_changed=follow_gain_and_delay(fit, evidence))
-    blend_parts(fit)
+def _finish(
+    grid: Grid, errors: Array, echoes: Array, usable: Array, direction: DirectionFinder
+) -> tuple[Array, Array]:
+    """The solo's (frames, bins), and the power of the backing that is left in each frame."""
+    follow_wander(grid, errors, echoes)
+    error = errors[0]
+    gains, leak = _wiener_gains(grid, error, echoes[0], usable)
+    if len(errors) == 2:
+        direction.update(errors, gains)
+        pair = MicPair(grid)
+        errors, padded = (np.pad(x, ((0, 0), (TAPS - 1, 0), (0, 0))) for x in (errors, echoes))
+        pair.learn(errors, padded, gains, leak, keep=0)
+        error = pair.combine(errors)
+        gains, leak = _wiener_gains(grid, error, echoes[0], usable)
+    return error * gains, np.einsum("fb,fb->f", gains, leak)
 
 
-def _wiener_gains(grid: Grid, error: Array, echo: Array) -> tuple[Array, Array]:
-    error_power = blur(blur(power(error), 0, 0.5), 0, 0.4)
+def _wiener_gains(grid: Grid, error: Array, echo: Array, usable: Array) -> tuple[Array, Array]:
+    error_power = blur(blur(power(error), 0, 0.5), 0, 0.5)
     echo_power = blur(blur(blur(power(echo), 0, 0.6), 0, 0.6), 1, 0.5)
     loudness = echo_power.sum(axis=1, keepdims=True)
-    loudness = np.minimum(loudness / (loudness.mean() + 1e-30), 10) ** 3
-    clues = np.array(np.broadcast_arrays(echo_power, loudness, np.float32(1)))
+    clues = np.ones((NOISE + 1, *error.shape), np.float32)
+    clues[ECHO], clues[LOUDNESS] = echo_power, loudness_clue(loudness, loudness.mean())
     stage = WienerStage(grid, clues=NOISE + 1)
+    frames = np.flatnonzero(usable) if usable.any() else np.arange(len(error))
+    clues[NOISE] = _hum(error[frames[::2]])
     for index in range(STAGE_PASSES):
-        some = slice(3 * index % min(STAGE_SHARE, len(error)), None, STAGE_SHARE)
-        stage.weigh(error_power[some].copy(), clues[:, some].copy())
+        some = frames[3 * index % min(STAGE_SHARE, frames.size) :: STAGE_SHARE]
+        stage.weigh(error_power[some], clues[:, some].copy())
         stage.revise(keep=0.3)
     return stage.weigh(error_power, clues)
+
+
+def _hum(error: Array) -> Array:
+    """(bins,): by how much each bin never falls below its neighbours, as under mains hum."""
+    floor = np.quantile(power(error), HUM_QUANTILE, axis=0)
+    return np.clip(floor / (median_filter(floor, 15) + 1e-30) / HUM_SURE, 1, HUM_MOST)
+
+
+def _synthesise(grid: Grid, cleaned: Array, mic: Audio, heard: Array, pool: Executor) -> Audio:
+    """Samples from the cleaned bins, with what the mic has above them turned down to match."""
+    if grid.rate < 2 * TOP_HZ:
+        return grid.synthesise_all(cleaned, mic.size)
+    samples, modelled = pool.map(lambda x: grid.synthesise_all(x, mic.size), (cleaned, heard))
+    gains = np.repeat(blur(top_gain(grid, cleaned, heard)[:, 0]), grid.hop)
+    return samples + (mic - modelled) * gains[grid.edge // 2 :][: mic.size]
 
 
 def _frame_power(spectra: Array) -> Array:

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-import numpy as np
 from scipy import fft
 
 from tutor_app.cancel.room import kalman_kernels as kernels
 from tutor_app.cancel.room.grid import OVERLAP, Grid, lane_zeros, sum_and_difference
+from tutor_app.cancel.room.lanes import LANES
 from tutor_app.dsp.arrays import Array
 from tutor_app.dsp.history import History
 
@@ -46,10 +46,11 @@ class PlayedFrames:
         """Move on one hop, to the mic frame that ends at `end`."""
         self.delay_samples += self.drift * self._grid.hop
         self._push(end, OVERLAP + self._grid.ahead)
+        self._complete(end)
 
     def nudge(self, delay_samples: float, gain: float) -> None:
         """Correct the delay and gain of all frames, from the next `advance` on."""
-        gain = float(np.clip(self.gain * gain, *GAIN_RANGE)) / self.gain
+        gain = min(max(self.gain * gain, GAIN_RANGE[0]), GAIN_RANGE[1]) / self.gain
         self.delay_samples += delay_samples
         self.gain *= gain
         self.owed = self._grid.turn(delay_samples, gain)
@@ -69,9 +70,22 @@ class PlayedFrames:
         return fft.rfft(sum_and_difference(samples) * grid.window)[:, : grid.bins], delay
 
     def _push(self, end: int, hops_ahead: int) -> None:
-        grid = self._grid
-        spectra, whole = self.spectra(end, hops_ahead)
-        self._silent_frames = 0 if spectra.any() else self._silent_frames + 1
-        newest = spectra * grid.turn(self.delay_at(hops_ahead * grid.hop) - whole, self.gain)
+        newest = self._frame(end, hops_ahead)
+        self._silent_frames = 0 if newest.any() else self._silent_frames + 1
         kernels.push_frame(self.frames, newest, self.owed)
         self.owed = self._unchanged
+
+    def _frame(self, end: int, hops_ahead: int) -> Array:
+        spectra, whole = self.spectra(end, hops_ahead)
+        late = self.delay_at(hops_ahead * self._grid.hop) - whole
+        return spectra * self._grid.turn(late, self.gain)
+
+    def _complete(self, end: int) -> None:
+        """Redo the nearest frame that was cut short by the look-ahead when it was pushed."""
+        grid = self._grid
+        hops_ahead = max(grid.ahead, int((self._lookahead + self.delay_samples) // grid.hop))
+        if hops_ahead < OVERLAP + grid.ahead:
+            slot = (OVERLAP + grid.ahead - hops_ahead) * grid.speakers
+            tiles = self._frame(end, hops_ahead).reshape(grid.speakers, -1, LANES).swapaxes(0, 1)
+            frame = self.frames[:, slot : slot + grid.speakers]
+            frame[:, :, 0], frame[:, :, 1] = tiles.real, tiles.imag

@@ -1,5 +1,7 @@
 """The subband Wiener stage, which removes only what the room model leaves."""
 
+from typing import Any
+
 import numpy as np
 
 from tutor_app.cancel.room.grid import Grid
@@ -17,14 +19,16 @@ from tutor_app.dsp.erb import ErbBands
 ECHO, LOUDNESS, NOISE, DOUBT = range(4)
 """The clues to the leak: the echo's power in that bin, the cube of its power in all bins (which
 is how distortion grows), a constant, and the filter's own doubt."""
+LOUDEST = 6.0
+"""In multiples of the echo's usual power."""
 BANDS = 20
 LEVELS = 4.0 ** np.arange(-10, 4, dtype=np.float32)
 """The powers that the solo may have, against its band's mean."""
-FIRST_GUESS = (0.01, 1e-3, 1e-3, 1.0)
+FIRST_GUESS = (0.005, 1e-4, 1e-3, 1.0)
 """The echo's and the doubt's multiples, and the others' shares of the band's power."""
 LEAST = (1e-4, 1e-6, 1e-6, 0.5)
 MOST = (2.0, 10.0, 0.3, 2.0)
-CREDIBLE = (0.01, 0.001, 0.001, 0.0)
+CREDIBLE = (0.005, 0.001, 0.0005, 0.0)
 """Multiples well below these are not acted on, as the solo's own reverberation produces them."""
 STRIDE = 6.0
 """About one over the information in a unit of evidence, which makes a revision a Newton step."""
@@ -32,8 +36,11 @@ INERTIA = 0.5
 """The evidence, for each bin, that the first guess counts as."""
 RUMBLE_HZ, RUMBLE_SHARE = 18.0, 0.03
 """No instrument has such a share of its power so low, but a distorting speaker does."""
-LOUDER_LIMIT = 2.0
-"""A solo in opposite phase to the backing can exceed the mic, but hardly by this much power."""
+
+
+def loudness_clue(echo_power: Any, usual_power: Any) -> Any:
+    """Distortion grows as the cube of the power, until the speaker can give no more."""
+    return np.minimum(echo_power / (usual_power + 1e-30), LOUDEST) ** 3
 
 
 @kernel
@@ -160,9 +167,3 @@ class WienerStage:
         credit[DOUBT:] = credit[ECHO] ** 2
         self._used = bands.spread(np.array([multiples, multiples * credit]))
         self._multiples = self._used[0]
-
-
-def no_louder(cleaned_power: Array, mic_power: Array) -> Array:
-    """The gain for whole frames that undoes a subtraction of what the mic never heard."""
-    too_loud = cleaned_power > LOUDER_LIMIT * mic_power
-    return np.where(too_loud, np.sqrt(mic_power / (cleaned_power + 1e-30)), 1).astype(np.float32)

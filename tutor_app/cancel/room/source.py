@@ -25,7 +25,7 @@ SINC = _sinc_table()
 
 @kernel
 def interpolate(samples: Array, positions: Array, table: Array, out: Array) -> None:
-    """Fill `out` with (channels, samples) read between samples; silence near and beyond the ends."""
+    """Fill `out` by reading (channels, samples) between samples. The very ends read as 0."""
     for channel in range(samples.shape[0]):
         for index in range(positions.size):
             whole = int(np.floor(positions[index]))
@@ -44,7 +44,7 @@ class Source:
 
     def __init__(self, backing: Signal, rows: Array, times: Array, rate: int) -> None:
         """`times` are the mic samples at which `lateness` and `gain` are given."""
-        self.rows, self._times = rows.copy(), times
+        self.rows, self.times = rows.copy(), times
         self.lateness, self.gain = np.zeros(times.size), np.ones(times.size)
         margin = round(MARGIN_S * rate)
         self._first = round(times[0] - rows[:, 1].max()) - margin
@@ -68,13 +68,13 @@ class Source:
     def drive(self, start: int, stop: int) -> Audio:
         """(speakers, samples) from mic sample `start` to `stop`."""
         at = np.arange(start, stop, dtype=float)
-        delays = delay_at(self.rows, at) + np.interp(at, self._times, self.lateness)
+        delays = delay_at(self.rows, at) + np.interp(at, self.times, self.lateness)
         out = np.empty((len(self._samples), at.size), np.float32)
         interpolate(self._samples, at - self._first - delays, SINC, out)
         for row in self.slips():  # playback that stalls is silent until it goes on
             sample, gap = self.rows[row, 0], self.rows[row + 1, 1] - self.rows[row, 1]
             out[:, max(0, round(sample) - start) : max(0, round(sample + gap) - start)] = 0
-        return out * np.interp(at, self._times, self.gain).astype(np.float32)
+        return out * np.interp(at, self.times, self.gain).astype(np.float32)
 
     def render(self, start: int, stop: int) -> Audio:
         """What the speakers made of `drive`."""

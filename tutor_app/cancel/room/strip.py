@@ -8,7 +8,7 @@ from tutor_app.cancel.room import fit_kernels
 from tutor_app.cancel.room.grid import Grid, lane_zeros
 from tutor_app.cancel.room.lanes import LANES
 from tutor_app.dsp.arrays import Array
-from tutor_app.dsp.stft import blur, power
+from tutor_app.dsp.stft import blur
 
 NOISE_MARGIN = 2.0
 """Overlapping frames share their noise, so each counts for less than it seems to."""
@@ -19,17 +19,20 @@ GUESS_MARGIN = 2.0
 COLOURING = 10.0
 """How much louder than its average a speaker and room may be in one zone."""
 WIDEST_TILES = 8
-PRIOR_STEP = 10.0
+PRIOR_STEP = 3.0
 """The most by which one round may change a tap's expected power."""
-PRIOR_FLOOR = 1e-5
-"""Of the strongest tap's. A tap whose expected power reached 0 could never come back."""
-SHAPE_WEIGHT = 1.0
+PRIOR_FLOOR = 0.01
+"""Of what a typical room has at that lag. An expected power that reached 0 would stay there."""
+INERTIA = 1.0
+"""The old expectation counts as this many well-determined taps."""
+RESONANCE = 30.0
+"""How much louder than its strip one bin may be, as on a room mode."""
 NO_COVARIANCE = lane_zeros(0)
 
 
-def noise_power(errors: Array) -> Array:
+def noise_power(error_power: Array) -> Array:
     """(frames, bins): how loud the solo and the model's misses are around each value."""
-    noise = blur(blur(blur(power(errors), 0, 0.5), 0, 0.5), 1, 0.2)
+    noise = blur(blur(blur(error_power, 0, 0.5), 0, 0.5), 1, 0.2)
     return noise + (FLOOR * noise.mean() + 1e-20)
 
 
@@ -53,7 +56,9 @@ class Strip:
         """`room_power` is the gain that is expected in each bin of the grid."""
         self.tiles, self.bins = tiles, slice(tiles.start * LANES, tiles.stop * LANES)
         self.taps, self.radians = grid.taps[tiles], grid.radians[self.bins]
-        self.prior = grid.expected_shape() * np.float32(room_power[self.bins].mean() + 1e-20)
+        self._shape = grid.expected_shape()
+        self.prior = self._shape * np.float32(room_power[self.bins].mean() + 1e-20)
+        self._scales = np.ones(self.radians.size, np.float32)
         self._used = np.arange(self.prior.size)[:, None] < np.repeat(self.taps, LANES)
 
     def predict(self, played: Array, weights: Array, frames: int) -> Array:
@@ -68,13 +73,19 @@ class Strip:
         """Return the taps that best give (paths, frames, bins), and revise the prior."""
         weights = lane_zeros(len(targets), self.taps.size, self.prior.size)
         moments = np.zeros((2, *self._used.shape), np.float32)
-        prior = np.repeat(self.prior[:, None], self.radians.size, axis=1)
+        prior = self.prior[:, None] * self._scales
         trust = trust * np.float32(1 / NOISE_MARGIN)
         fit_kernels.fit(self.taps, played, targets, trust, prior, weights, moments, covariance)
-        determined = (np.maximum(1 - moments[1] / prior, 0) * self._used).sum(axis=1)
-        learned = (moments[0].sum(axis=1) + SHAPE_WEIGHT * self.prior) / (determined + SHAPE_WEIGHT)
+        determined, found = np.maximum(1 - moments[1] / prior, 0) * self._used, moments[0] / prior
+        by_tap, by_bin = (
+            (found.sum(axis) + INERTIA) / (determined.sum(axis) + INERTIA) for axis in (1, 0)
+        )
+        self._scales = np.clip(self._scales * by_bin / np.median(by_bin), 1, RESONANCE)
+        learned = self.prior * by_tap
         learned = np.clip(learned, self.prior / PRIOR_STEP, self.prior * PRIOR_STEP)
-        self.prior = np.maximum(learned, PRIOR_FLOOR * learned.max() + 1e-20).astype(np.float32)
+        self.prior = np.maximum(learned, PRIOR_FLOOR * learned.sum() * self._shape + 1e-20).astype(
+            np.float32
+        )
         return weights
 
 

@@ -17,8 +17,11 @@ NEGLIGIBLE_GAIN, NEGLIGIBLE_S = 0.01, 2e-6
 """Corrections that mostly stay below these leave errors some 40 dB down, and are not made."""
 
 
-def follow_gain_and_delay(fit: RoomFit, evidence: Array) -> bool:
-    """Apply the evidence of `RoomFit.refit` to the source. Return whether anything changed."""
+def follow_gain_and_delay(fit: RoomFit, evidence: Array, *, least_gain: float = 0.0) -> bool:
+    """Apply the evidence of `RoomFit.refit` to the source. Return whether anything changed.
+
+    Nothing does unless the gain is off by `least_gain`.
+    """
     source = fit.source
     halves = np.array([evidence[::2].sum(axis=0), evidence[1::2].sum(axis=0)])
     old = np.array([np.log(source.gain), source.lateness])
@@ -33,7 +36,7 @@ def follow_gain_and_delay(fit: RoomFit, evidence: Array) -> bool:
         if own.start:  # any step between two parts is left to their taps
             new[:, own] += (new[:, own.start - 1] - new[:, own.start])[:, None]
     gain, delay = np.quantile(np.abs(new - old), 0.98, axis=1)
-    if gain < NEGLIGIBLE_GAIN and delay < NEGLIGIBLE_S * fit.grid.rate:
+    if gain < least_gain or (gain < NEGLIGIBLE_GAIN and delay < NEGLIGIBLE_S * fit.grid.rate):
         return False
     source.gain, source.lateness = np.exp(np.clip(new[0], -5, 5)), np.clip(new[1], -50, 50)
     return True

@@ -1,0 +1,107 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.signal import butter, sosfilt
+
+from tests.cancel.scenes import RATE, held_note, level_db, sdr_db, take_in
+from tutor_app.audio import demo_room
+from tutor_app.cancel import alignment
+from tutor_app.cancel.interface import Trouble
+from tutor_app.cancel.take import clean
+from tutor_app.dsp.delay_track import delay_at
+
+
+def cleaned(take, **keywords):
+    return clean(take.mic, take.backing, take.rate, **keywords)
+
+
+def through_speakers(effect):
+    """The usual take, with something done to the backing that the canceller is not told of."""
+    song = take_in().backing
+    heard = demo_room.play(demo_room.Scene(RATE), backing=effect(song).astype(np.float32))
+    return replace(heard, backing=song)
+
+
+def test_the_whole_take_is_cleaned_from_its_first_second():
+    take = take_in()
+    result = cleaned(take)
+    assert sdr_db(take, result.audio) > 27
+    assert sdr_db(take, result.audio, 0, 1) > 22
+    assert result.delay_ms == pytest.approx(take.delay_samples / RATE * 1000, abs=1)
+    assert result.warnings == ()
+
+
+@pytest.mark.parametrize("ppm", [-500, 130])
+def test_drift_is_measured_and_undone(ppm):
+    take = take_in(drift_ppm=ppm)
+    result = cleaned(take)
+    assert result.drift_ppm == pytest.approx(ppm, abs=2)
+    assert sdr_db(take, result.audio) > 26
+
+
+@pytest.mark.parametrize("slip_s", [0.001, -0.03, 0.5])
+def test_a_slip_is_placed_within_a_few_milliseconds(slip_s):
+    take = take_in(slip_at_s=6.3, slip_s=slip_s)
+    result = cleaned(take)
+    (row,) = np.flatnonzero(np.diff(result.delay_track[:, 0]) == 0)
+    (sample, before), (_, after) = result.delay_track[row : row + 2]
+    assert sample / RATE == pytest.approx(6.3 // 0.032 * 0.032, abs=0.01)
+    assert (after - before) / RATE == pytest.approx(slip_s, abs=1e-4)
+    assert sdr_db(take, result.audio) > 24
+
+
+def test_each_side_of_a_move_gets_its_own_room():
+    take = take_in(16, move_at_s=9)
+    assert sdr_db(take, cleaned(take).audio) > 20
+
+
+def test_a_turn_of_the_volume_is_followed():
+    take = through_speakers(lambda song: song * np.interp(np.arange(song.shape[1]) / RATE, [6, 6.5], [1, 0.4]))
+    assert sdr_db(take, cleaned(take).audio) > 24
+
+
+def test_a_clipping_speaker_is_modelled():
+    def overworked(song):
+        thin = sosfilt(butter(2, 130, "highpass", fs=RATE, output="sos"), song)
+        return np.arctan(thin * 12) / 6
+
+    take = through_speakers(overworked)
+    assert sdr_db(take, cleaned(take).audio) > 22
+
+
+def test_an_effect_that_no_filter_predicts_is_suppressed_and_reported():
+    def chorus(song):
+        at = np.arange(song.shape[1])
+        late = at - RATE * (0.02 + 0.004 * np.sin(at / RATE * 3.3))
+        return song + 0.6 * np.array([np.interp(late, at, channel) for channel in song])
+
+    take = through_speakers(chorus)
+    result = cleaned(take)
+    assert sdr_db(take, result.audio) > sdr_db(take, take.mic[0]) + 9
+    assert Trouble.DISTORTION.value in result.warnings
+
+
+def test_with_headphones_the_solo_passes_unchanged():
+    take = take_in(8, headphones=True)
+    assert np.array_equal(cleaned(take).audio, take.mic[0])
+
+
+@pytest.mark.parametrize("cents", [-1, 3])
+def test_a_note_held_in_unison_with_the_backing_keeps_its_level(cents):
+    song = take_in(10).backing * 0.5
+    song[:, 3 * RATE :] += held_note("A3", 7)
+    solo = np.pad(held_note("A3", 6, cents=cents, phase=1.0), (4 * RATE, 0))
+    take = demo_room.play(demo_room.Scene(RATE), solo=solo, backing=song)
+    assert level_db(cleaned(take).audio) == pytest.approx(level_db(take.solo), abs=1)
+
+
+def test_blocks_join_without_a_seam_or_a_false_slip(monkeypatch):
+    monkeypatch.setattr(alignment, "BLOCK_S", 8)
+    take = take_in(24, drift_ppm=100)
+    result = cleaned(take)
+    assert sdr_db(take, result.audio, 7, 9) > 22
+    assert sdr_db(take, result.audio, 15, 17) > 22
+    assert np.all(np.diff(result.delay_track[:, 0]) > 0)
+    gained = np.diff(delay_at(result.delay_track, np.array([0, 24 * RATE])))
+    assert gained == pytest.approx(24 * RATE * 100e-6, abs=1)
