@@ -6,19 +6,28 @@ Times are processor time, so other programs on the machine disturb them little.
 """
 
 import sys
+import tempfile
 import time
 from collections.abc import Callable
+from datetime import datetime
+from pathlib import Path
 
 import numpy as np
 
 from tutor_app.audio import demo_room
+from tutor_app.audio.files import write_audio
 from tutor_app.feedback.beats import find_beats
-from tutor_app.feedback.judge import backing_tuning, judge
-from tutor_app.feedback.notes import transcribe
-from tutor_app.feedback.passes import Pass
-from tutor_app.feedback.pitch import PitchStream
+from tutor_app.feedback.judge import backing_tuning
+from tutor_app.practice.take import Take
+from tutor_app.practice.take_files import BACKING, CLEANED, RAW
+from tutor_app.practice.tutor.ear import Tracer
+from tutor_app.practice.tutor.heard import listen
+from tutor_app.practice.tutor.history import History
+from tutor_app.practice.tutor.lesson import Standard
+from tutor_app.practice.tutor.reports import report_on
+from tutor_app.practice.tutor.target_parts import demo_part
 
-RATE, SECONDS, BLOCK = 48_000, 75, 512
+RATE, SECONDS, BLOCK = 48_000, 75, 1500
 RESIDUE = 0.05
 
 
@@ -32,23 +41,32 @@ def main() -> int:
     take = demo_room.play(demo_room.Scene(RATE, latency_s=0), seconds=SECONDS)
     cleaned = take.solo + RESIDUE * (take.mic[0] - take.solo)
     low_e = np.sin(2 * np.pi * 41.2 * np.arange(cleaned.size) / RATE).astype(np.float32) ** 3 / 10
-    PitchStream(RATE)  # loads the model
+    Tracer(RATE)  # loads the model
 
-    def feedback(sound: np.ndarray) -> None:
-        grid = find_beats(take.backing, RATE)
-        assert grid
-        played = transcribe(sound, RATE, backing=take.backing, mic=take.mic)
-        judge(played, [Pass(0, SECONDS).on(grid)], tuning_cents=backing_tuning(take.backing, RATE))
+    def feedback(sound: np.ndarray) -> float:
+        """Everything from a finished take's files to its history, and the song's share too."""
+        with tempfile.TemporaryDirectory() as name:
+            folder = Path(name)
+            for file, audio in ((RAW, take.mic), (BACKING, take.backing), (CLEANED, sound)):
+                write_audio(folder / file, audio, RATE)
+            stored = Take(folder, "Take", datetime.now(), RATE, sound.size, method="offline")
+
+            def work() -> None:
+                song = find_beats(take.backing, RATE), backing_tuning(take.backing, RATE)
+                report = report_on(stored, listen(stored), Standard(*song, demo_part().target()))
+                History(folder / "progress.sqlite").put("song", report, "")
+
+            return share(work)
 
     def live(sound: np.ndarray) -> None:
-        stream = PitchStream(RATE)
+        tracer = Tracer(RATE)
         for start in range(0, sound.size, BLOCK):
-            stream.push(sound[start : start + BLOCK])
+            tracer.push(take.mic[0, start : start + BLOCK], sound[start : start + BLOCK])
 
     rows = (
         ("beats alone", share(lambda: find_beats(take.backing, RATE)), 0.01),
-        ("all feedback, guitar", share(lambda: feedback(cleaned)), 0.05),
-        ("all feedback, low E", share(lambda: feedback(low_e)), 0.05),
+        ("all feedback, guitar", feedback(cleaned), 0.05),
+        ("all feedback, low E", feedback(low_e), 0.05),
         ("live pitch, guitar", share(lambda: live(cleaned)), 0.10),
         ("live pitch, low E", share(lambda: live(low_e)), 0.15),
     )

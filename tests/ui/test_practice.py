@@ -11,10 +11,11 @@ from tutor_app.practice.snapshot import Hear, Mode, Remedy
 from tutor_app.ui.app import reporting_errors
 
 
-def record(user, seconds):
+def record(user, seconds, meanwhile=lambda: None):
     user.click(user.window.transport.record)
     user.wait(lambda now: now.recorded_s >= seconds)
     assert user.window.transport.record.text().strip() == "Finish"
+    meanwhile()
     user.press("R")
     return user.wait(lambda now: now.takes and now.takes[0].finished and not now.jobs).takes[0]
 
@@ -44,10 +45,12 @@ def test_open_record_compare_and_export(start, tmp_path):
     assert window.header.title.text() == "Café & blues"
     assert window.header.badge.isVisible()
 
-    take = record(user, seconds=5)
+    def cleaned_is_darker():
+        raw, cleaned = (view.picture.pixels for view in (window.sound.raw, window.sound.cleaned))
+        assert (cleaned >> 16 & 255).mean() < (raw >> 16 & 255).mean()  # red rises with loudness
+
+    take = record(user, seconds=5, meanwhile=cleaned_is_darker)
     assert window.takes.selected == take
-    raw, cleaned = (view.picture.pixels for view in (window.sound.raw, window.sound.cleaned))
-    assert (cleaned >> 16 & 255).mean() < (raw >> 16 & 255).mean()  # red rises with loudness
 
     user.press("P")
     user.wait(lambda now: now.replay and now.position_s > 0.2)

@@ -133,7 +133,9 @@ class _Input(_Stream):
         super().__init__(card, device, channels)
         self._room = Room(card.scene, output_rate=card.output_rate)
         # The player rests before beginning again, or the song's end would get a stray note.
-        tune = np.pad(demo_tune.solo(self.rate), (0, self.rate)) if card.solo is None else card.solo
+        tune = card.solo
+        if tune is None:
+            tune = np.pad(demo_tune.solo(self.rate, habits=1.0), (0, self.rate))
         self._player = DemoPlayer(tune, self.rate)
         self._playing = Fifo(1, silence=round(card.scene.latency_s * self.rate))
         self._due = self._output_due = 0.0

@@ -125,6 +125,8 @@ def demo(
     from tutor_app.practice.song import demo_song
     from tutor_app.practice.song_state import SongState
     from tutor_app.practice.streams import Streams
+    from tutor_app.practice.take_folder import load_take
+    from tutor_app.practice.tutor.demo_lesson import demo_advice
 
     song, card = demo_song(), DemoCard(speed=DEMO_SPEED)
     mic, speakers, _ = card.devices()
@@ -135,6 +137,8 @@ def demo(
     terminal.say("Recording in the demo room. It is simulated, and the cleaning is real.")
     streams = Streams.open(card, mic, speakers, ())
     _make_take(streams, song, take, seconds, Settings().volume_db, SongState(), method, Options())
+    for sentence in demo_advice(load_take(take.folder), song):
+        print(sentence)
 
 
 def _make_take(

@@ -77,6 +77,10 @@ class Deck:
         if not self.busy:
             self._player.start_replay(self._shelf.finished(take), pass_number)
 
+    def audition(self, take: Take, start_s: float, stop_s: float) -> None:
+        if not self.busy:
+            self._player.start_replay(self._shelf.finished(take), None, only_s=(start_s, stop_s))
+
     def pause(self) -> None:
         if self._heard is not None:
             self._end_sound_check()

@@ -19,6 +19,8 @@ from tutor_app.practice.snapshot import Hear
 from tutor_app.practice.spectrogram import Spectrogram
 from tutor_app.practice.streams import Streams, close_soon
 from tutor_app.practice.transport import Transport
+from tutor_app.practice.tutor.ear import Ear
+from tutor_app.practice.tutor.examiner import Examiner
 
 QUEUE_S = 0.2
 """Audio queued for the speakers. It rides out a busy moment, and makes the controls this late."""
@@ -44,6 +46,8 @@ class Engine:
         self.hear = Hear.CLEANED
         self.monitor: Monitor | None = None
         self.spectrogram: Spectrogram | None = None
+        self.ear: Ear | None = None
+        self.examiner: Examiner | None = None
         self.listener: Callable[[Audio], None] | None = None
         """Is given every block of the mic."""
         self.running = False
@@ -186,15 +190,19 @@ class Engine:
         parts = []
         for audio, cue in transport.parts(samples):
             output.write(audio, cue=cue)
+            at = round(self._rendered * self.rate / output.rate)
             if self._recorder:
-                at = round(self._rendered * self.rate / output.rate) - self._take_from
-                self._recorder.follow(at, cue)
+                self._recorder.follow(at - self._take_from, cue)
+            if self.examiner:
+                self.examiner.follow(at, cue)
             self._rendered += audio.shape[1]
             parts.append(audio)
         played = np.hstack(parts)
         if self._resampler:
             played = self._resampler.resample_chunk(np.ascontiguousarray(played.T)).T
         self._referenced += played.shape[1]
+        if self.examiner:
+            self.examiner.add_played(self._referenced, played)
         if self._recorder:
             self._recorder.add_played(played)
             if self._ends_with_song and transport.is_over(self.lag_s):
@@ -221,11 +229,23 @@ class Engine:
             self.monitor.add(output.monitor_raw, output.monitor_cleaned, self.hear)
         if self.spectrogram:
             self.spectrogram.add(output.raw, output.cleaned)
+        if self.ear:
+            self.ear.add(output.raw, output.cleaned)
+        if self.examiner:
+            self.examiner.add_heard(self._heard_up_to(), output.raw, output.cleaned)
         self._since_status += mic.shape[1]
         if self._since_status >= _STATUS_EVERY_S * self.rate:
             self._since_status = 0
             status = self.aligner.canceller.status()
             self.status = replace(status, band_gains=status.band_gains.copy())
+
+    def _heard_up_to(self) -> int:
+        """Return the played sample that the player was hearing at the newest cleaned one."""
+        delay = self.status.delay_samples
+        if delay is None:
+            delay = (self.streams.input.latency_s + self.streams.output.latency_s) * self.rate
+        behind = self.aligner.lead + self.aligner.canceller.latency_samples
+        return self._referenced - behind - round(delay)
 
     def _guarded(self, cleaning: Callable[[], None]) -> None:
         """A bug in the live cleaning must not cost the take."""

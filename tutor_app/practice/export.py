@@ -30,11 +30,14 @@ _RESTORED = "It was brought to the song's own speed and key."
 _BY_GUESS = "The backing is not heard in this take, so it may be some tens of milliseconds out."
 
 
-def export_name(take: Take, options: ExportOptions, file_format: str) -> str:
+def file_stem(take: Take) -> str:
     title = safe_name(take.song_title, "Woodshed")[:30]
-    stem = safe_name(f"{title} - {take.name}", "Take")
+    return safe_name(f"{title} - {take.name}", "Take")
+
+
+def export_name(take: Take, options: ExportOptions, file_format: str) -> str:
     which = "" if options.pass_number is None else f"pass {options.pass_number}, "
-    return f"{stem} ({which}{options.content.value}).{file_format}"
+    return f"{file_stem(take)} ({which}{options.content.value}).{file_format}"
 
 
 def original_song(take: Take, open_song: Song | None) -> Song | None:

@@ -13,6 +13,7 @@ class Home:
     takes: Path
     rooms: Path
     songs: Path
+    history: Path
     log: Path
 
     @staticmethod
@@ -20,7 +21,7 @@ class Home:
         """Use `root`, or else WOODSHED_HOME, or else the user's own folders."""
         if chosen := root or os.environ.get("WOODSHED_HOME"):
             root = Path(chosen).expanduser().absolute()
-            names = "settings.json", "takes", "rooms", "songs", "woodshed.log"
+            names = "settings.json", "takes", "rooms", "songs", "progress.sqlite", "woodshed.log"
             return Home(*(root / name for name in names))
         folders = platformdirs.PlatformDirs("Woodshed", appauthor=False)
         return Home(
@@ -28,5 +29,6 @@ class Home:
             takes=folders.user_music_path / "Woodshed",
             rooms=folders.user_data_path / "rooms",
             songs=folders.user_data_path / "songs",
+            history=folders.user_data_path / "progress.sqlite",
             log=folders.user_log_path / "woodshed.log",
         )

@@ -17,6 +17,9 @@ from tutor_app.practice.take import Take
 from tutor_app.practice.transport import Transport
 from tutor_app.practice.workers import stretcher
 
+NOTE_MARGIN_S = 0.015
+"""A note that is played alone starts this early, so that its attack is not faded."""
+
 
 class Player:
     def __init__(self, link: Link, preferences: Preferences) -> None:
@@ -68,7 +71,9 @@ class Player:
         self.song, self._replay = song, None
         self.load(self.home_s)
 
-    def start_replay(self, take: Take, pass_number: int | None) -> None:
+    def start_replay(
+        self, take: Take, pass_number: int | None, *, only_s: tuple[float, float] | None = None
+    ) -> None:
         """Going from one pass to another keeps the place in the song, so as to compare them."""
         before = self.replay
         if self._replay and before and before.take == take:
@@ -81,8 +86,10 @@ class Player:
             position_s = chosen.time_s(before.chosen.song_s(self.position_s))
         self._song_position_s, self._replay = self.song_s, source
         source.choose(chosen)
-        self.load(position_s)
-        self.play()
+        self.load(only_s[0] - NOTE_MARGIN_S if only_s else position_s)
+        with self.steering():
+            self.play()
+            source.until_s = only_s[1] if only_s else None
 
     def leave_replay(self) -> None:
         if self._replay:
@@ -113,8 +120,12 @@ class Player:
             if transport.playing:
                 transport.pause()
                 self.position_s = min(transport.position_s, self.duration_s)
+            if self._replay:
+                self._replay.until_s = None
 
     def seek(self, position_s: float) -> None:
+        if self._replay and self._replay.until_s is not None:
+            self.pause()
         self.position_s = min(max(0.0, position_s), self.duration_s)
         with self.steering() as transport:
             transport.seek(self.position_s)
@@ -179,6 +190,8 @@ class Player:
             self.position_s = min(engine.transport.heard_s(engine.lag_s), self.duration_s)
             if self._replay:
                 self._replay.show_until(self.position_s)
+                if (until_s := self._replay.until_s) is not None and self.position_s >= until_s:
+                    self.seek(until_s)  # which ends the playing of one note
             if stop_at_end and engine.transport.is_over(engine.lag_s):
                 self.pause()
                 self.go_home()

@@ -18,12 +18,13 @@ from tutor_app.practice.snapshot import Hear, Snapshot, Spectra
 from tutor_app.practice.spectrogram import collect
 from tutor_app.practice.studio import Studio
 from tutor_app.practice.take import Take
+from tutor_app.practice.tutor.commands import TutorCommands
 
 CLOSE_WITHIN_S = 10.0
 """Each step of closing has its own, shorter limit. This one is for a disk that hangs."""
 
 
-class Session(PracticeCommands):
+class Session(PracticeCommands, TutorCommands):
     """Commands go in, snapshots come out.
 
     Commands return at once, run in order on another thread and never raise: trouble becomes a

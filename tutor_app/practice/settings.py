@@ -11,6 +11,7 @@ from tutor_app.audio.card import DeviceId
 from tutor_app.cancel.methods import LIVE_METHODS
 from tutor_app.cancel.options import Options
 from tutor_app.errors import WoodshedError
+from tutor_app.feedback.names import Naming
 from tutor_app.practice import stored
 
 VERSION = 1
@@ -35,6 +36,8 @@ class Settings:
     method: str = "live"
     """The canceller that runs while playing: "live" or "sbw"."""
     options: Options = field(default_factory=Options)
+    naming: Naming = field(default_factory=Naming)
+    """The player's A4, and the key of their instrument."""
     recent_songs: tuple[Path, ...] = ()
     """Newest first."""
     window: dict[str, str] = field(default_factory=dict)

@@ -12,6 +12,7 @@ from tutor_app.practice.settings import Settings
 from tutor_app.practice.song_state import SongState
 from tutor_app.practice.take import Take
 from tutor_app.practice.trainer import Training
+from tutor_app.practice.tutor.lesson import Lesson
 
 SILENCE_DB = -120.0
 
@@ -155,6 +156,7 @@ class Snapshot:
     """The canceller that is running, which is "sbw" while "live" is being compiled."""
     takes: tuple[Take, ...] = ()
     """The open song's, newest first. With no song open, those of every song."""
+    lesson: Lesson = field(default_factory=Lesson)
     can_undo_delete: bool = False
     banners: tuple[Banner, ...] = ()
     """Most severe first."""

@@ -16,6 +16,7 @@ from tutor_app.practice.spectrogram import Columns, Spectrogram
 from tutor_app.practice.take import Take
 from tutor_app.practice.take_files import BACKING, CLEANED, RAW
 from tutor_app.practice.take_folder import take_audio
+from tutor_app.practice.transport import FADE_S
 
 REPLAY_PEAK = 0.5
 """A take and its backing are each brought to this peak, so that their sum cannot clip."""
@@ -37,11 +38,11 @@ class TakeSource:
         raw = signals.channel(take_audio(take, RAW), take.channels[0])
         stems = raw, take_audio(take, CLEANED), take_audio(take, BACKING)
         self.rate = take.rate
-        self.audio: Signal = signals.Lazy(
-            sum(stem.shape[0] for stem in stems),
-            take.samples,
-            lambda start, stop: np.vstack([excerpt(stem, start, stop) for stem in stems]),
-        )
+        self._stems = stems
+        self.until_s: float | None = None
+        """While one note is being played, the time at which the take falls silent."""
+        channels = sum(stem.shape[0] for stem in stems)
+        self.audio: Signal = signals.Lazy(channels, take.samples, self._read)
         heard, cleaned, backing = (waveform(stem, take.rate) for stem in stems)
         self.view = Replay(take, cleaned, with_backing, take_passes(take))
         self.programme = Programme()
@@ -69,6 +70,12 @@ class TakeSource:
         if 0 < position - self._shown < self.rate:
             self._spectrogram.add(*self.audio[:2, self._shown : position])
         self._shown = position
+
+    def _read(self, start: int, stop: int) -> Array:
+        audio = np.vstack([excerpt(stem, start, stop) for stem in self._stems])
+        if (until_s := self.until_s) is not None:
+            audio *= np.clip((until_s - np.arange(start, stop) / self.rate) / FADE_S, 0, 1)
+        return audio
 
 
 def _gain(overview: Waveform) -> float:

@@ -22,6 +22,7 @@ from tutor_app.practice.shelf import Shelf
 from tutor_app.practice.snapshot import SILENCE_DB, Severity, Snapshot
 from tutor_app.practice.songs import Songs
 from tutor_app.practice.take import Take
+from tutor_app.practice.tutor.tutor import Tutor
 
 _IDLE = Snapshot()
 NO_CARD = "No mic or no speakers were found, so this is the demo room. Connect them, then leave it."
@@ -48,6 +49,7 @@ class Studio:
         self.pulse = Pulse(self.player, self.drill, notices)
         self.deck = Deck(link, self.player, self.drill, self.shelf, preferences, notices)
         self.songs = Songs(self.deck, self.shelf, self.jobs, preferences, notices)
+        self.tutor = Tutor(self, home, notices)
 
     def start(self) -> None:
         if self.demo:
@@ -95,6 +97,7 @@ class Studio:
             part.tick()
         self.drill.tick()
         self.pulse.tick()
+        self.tutor.tick()
         if replay := self.player.replay:
             for take in self.shelf.takes:
                 if take.folder == replay.take.folder and take.name != replay.take.name:
@@ -124,6 +127,7 @@ class Studio:
             status=engine.status if engine else _IDLE.status,
             method=self.cleaning.method,
             takes=self.shelf.takes,
+            lesson=self.tutor.lesson(),
             can_undo_delete=bool(self.shelf.binned),
             banners=self._notices.banners(),
             jobs=self.jobs.views(),
@@ -136,4 +140,5 @@ class Studio:
         self.drill.save()
         self.jobs.close(timeout_s=1.0)
         self.shelf.tick()
+        self.tutor.close()
         self.link.close()

@@ -65,6 +65,7 @@ class Actions(dict[str, QAction]):
         self["hear_cleaned"].setChecked(snapshot.hear is Hear.CLEANED)
         self["monitor"].setChecked(snapshot.monitoring)
         self["trainer"].setChecked(snapshot.training is not None)
+        self["clean_passes"].setChecked(snapshot.state.trainer.by_credit)
         self["loop"].setChecked(snapshot.state.looping)
         for name in ("snap", "click", "count_in"):
             self[name].setChecked(getattr(snapshot.state, name))
@@ -88,6 +89,7 @@ def key_name(action: QAction) -> str:
 
 def _conditions(snapshot: Snapshot, selected: Take | None) -> set[str]:
     loaded = snapshot.song or snapshot.replay
+    report = snapshot.lesson.reports.get(selected.folder) if selected else None
     facts = {
         # Nothing that opens a dialog or disturbs the sound is offered in the middle of a take.
         "free": snapshot.mode in (Mode.STOPPED, Mode.PLAYING),
@@ -104,6 +106,8 @@ def _conditions(snapshot: Snapshot, selected: Take | None) -> set[str]:
         "stoppable": loaded or snapshot.mode is not Mode.STOPPED,
         "replaying": snapshot.replay,
         "finished": selected and selected.finished,
+        "judged": report,
+        "advised": report and report.feedback.advice,
         "writable": selected and not selected.read_only,
         "undoable": snapshot.can_undo_delete,
         "banner": snapshot.banners,

@@ -31,7 +31,9 @@ def run(backing: Path | None, *, demo: bool) -> int:
         try:
             if backing is not None:
                 session.open_song(backing)
-            with shown_window(session), reporting_errors(session):
+            with shown_window(session) as window, reporting_errors(session):
+                if demo:
+                    window.commands.give_demo_lesson()
                 QTimer.singleShot(FIRST_PAINT_MS, session.begin)
                 return app.exec()
         finally:

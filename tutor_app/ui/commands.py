@@ -19,6 +19,7 @@ from tutor_app.ui.dialogs.keys import KeysDialog
 from tutor_app.ui.dialogs.settings import SettingsDialog
 from tutor_app.ui.memory import Memory
 from tutor_app.ui.practice_commands import PracticeCommands
+from tutor_app.ui.tutor.commands import TutorCommands
 
 if TYPE_CHECKING:
     from tutor_app.ui.window import MainWindow
@@ -26,7 +27,7 @@ if TYPE_CHECKING:
 SKIP_S = 5.0
 
 
-class Commands(PracticeCommands):
+class Commands(PracticeCommands, TutorCommands):
     """Has one method for each row of the table in `action_table`."""
 
     def __init__(self, window: "MainWindow", session: Session, memory: Memory) -> None:
@@ -126,7 +127,9 @@ class Commands(PracticeCommands):
         self._session.sound_check()
 
     def demo(self) -> None:
-        self._session.set_demo(not self._session.snapshot().demo)
+        self._session.set_demo(entering := not self._session.snapshot().demo)
+        if entering:
+            self.give_demo_lesson()
 
     def settings(self) -> None:
         dialog = SettingsDialog(self._window, self._session)

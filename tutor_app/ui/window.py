@@ -7,6 +7,7 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QWidget
 
 from tutor_app.practice.session import Session
+from tutor_app.practice.tutor.lesson import SCORE_SUFFIXES
 from tutor_app.ui.actions import Actions
 from tutor_app.ui.commands import Commands
 from tutor_app.ui.memory import Memory, encode_state
@@ -18,6 +19,7 @@ from tutor_app.ui.panels.takes import TakesPanel
 from tutor_app.ui.panels.timeline import Timeline
 from tutor_app.ui.panels.transport import TransportBar
 from tutor_app.ui.panels.welcome import Welcome
+from tutor_app.ui.tutor.tabs import Tabs
 from tutor_app.ui.widgets.boxes import Frame, column
 
 FRAME_MS = 33
@@ -44,6 +46,7 @@ class MainWindow(QMainWindow):
         self.timeline = Timeline(self.action)
         self.sound = SoundPanel()
         self.takes = TakesPanel(self.action)
+        self.tabs = Tabs(self.sound, session, self._memory, lambda: self.takes.selected)
         self.transport = TransportBar(self.action)
         self._lay_out()
         self._connect()
@@ -65,13 +68,15 @@ class MainWindow(QMainWindow):
             self.banners,
             self.welcome,
             self.timeline,
+            self.tabs,
             self.sound,
             self.transport,
         ):
             panel.show_snapshot(snapshot)
         self.commands.show_takes()
         self.sound.show_spectra(self.session.new_spectra())
-        loaded = snapshot.song or snapshot.replay
+        loaded = snapshot.song or snapshot.replay or self.tabs.current == "tuner"
+        self.timeline.setVisible(bool(snapshot.song or snapshot.replay))
         self._pages.setCurrentWidget(self._stage if loaded else self.welcome)
         # Qt takes [*] in a title for its own placeholder, unless it is doubled.
         song = snapshot.song.title.replace("[*]", "[*][*]") + " – " if snapshot.song else ""
@@ -84,6 +89,7 @@ class MainWindow(QMainWindow):
             geometry=encode_state(self.saveGeometry()),
             columns=encode_state(self.columns.saveState()),
             rows=encode_state(self._stage.saveState()),
+            tab=self.tabs.current,
             **{name: str(self.action[name].isChecked()) for name in VIEW_TOGGLES},
         )
         event.accept()
@@ -94,11 +100,12 @@ class MainWindow(QMainWindow):
 
     def dropEvent(self, event: QDropEvent) -> None:
         if path := _dropped_file(event.mimeData()):
-            self.session.open_song(path)
+            is_score = path.suffix.lower() in SCORE_SUFFIXES
+            (self.session.open_target if is_score else self.session.open_song)(path)
             event.acceptProposedAction()
 
     def _lay_out(self) -> None:
-        self._stage = _splitter(Qt.Orientation.Vertical, self.timeline, self.sound, grow=1)
+        self._stage = _splitter(Qt.Orientation.Vertical, self.timeline, self.tabs, grow=1)
         self._stage.setSizes([196, 320])
         self._pages = QStackedWidget()
         self._pages.addWidget(self.welcome)
@@ -143,6 +150,7 @@ class MainWindow(QMainWindow):
             self.resize(min(1280, room.width()), min(800, room.height() - 40))
         self.columns.restoreState(self._memory.get_state("columns"))
         self._stage.restoreState(self._memory.get_state("rows"))
+        self.tabs.choose(self._memory.get("tab"))
         for name in VIEW_TOGGLES:
             self.action[name].setChecked(self._memory.get(name) != "False")
             getattr(self.commands, name)()

@@ -1,6 +1,6 @@
 """Asking for files."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from PySide6.QtCore import QDir, QStandardPaths, Qt, QUrl
@@ -22,11 +22,17 @@ BUTTON_ICONS = {
 }
 
 
-def ask_for_audio(parent: QWidget, title: str, folder: str, chosen: Chosen) -> None:
-    """Ask for an existing file, and call `chosen` unless the user cancels."""
+def ask_for_audio(
+    parent: QWidget, title: str, folder: str, chosen: Chosen, *, scores: Sequence[str] = ()
+) -> None:
+    """Ask for an existing file, and call `chosen` unless the user cancels.
+
+    `scores` are the suffixes of other files that will do.
+    """
     dialog = _file_dialog(parent, title, folder)
-    patterns = " ".join(f"*.{ending}" for ending in AUDIO_ENDINGS.split())
-    dialog.setNameFilters([f"Audio and video ({patterns})", "All files (*)"])
+    patterns = [f"*{suffix}" for suffix in scores] + [f"*.{end}" for end in AUDIO_ENDINGS.split()]
+    kinds = "Scores and recordings" if scores else "Audio and video"
+    dialog.setNameFilters([f"{kinds} ({' '.join(patterns)})", "All files (*)"])
     dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
     dialog.fileSelected.connect(lambda name: chosen(Path(name)))
     dialog.open()
@@ -37,7 +43,7 @@ def ask_where_to_save(parent: QWidget, folder: str, name: str, chosen: Chosen) -
     ending = Path(name).suffix.lstrip(".")
     dialog = _file_dialog(parent, "Export the take", folder)
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-    dialog.setNameFilter(f"{ending.upper()} audio (*.{ending})")
+    dialog.setNameFilter(f"{ending.upper()} files (*.{ending})")
     dialog.setDefaultSuffix(ending)
     dialog.selectFile(name)
     dialog.fileSelected.connect(lambda name: chosen(Path(name)))

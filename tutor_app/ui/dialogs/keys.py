@@ -12,7 +12,7 @@ from tutor_app.ui.widgets.boxes import STRETCH, column, row
 from tutor_app.ui.widgets.buttons import Button
 from tutor_app.ui.widgets.labels import Label, describe
 
-LINES = 22
+LINES = 24
 """In a column, headings included. More would not fit a small screen."""
 HOW = "To change a key, click it, then press the new key or a pedal."
 Key = Qt.Key
@@ -26,13 +26,16 @@ class KeysDialog(Dialog):
         self._changing: str | None = None
         self.buttons: dict[str, Button] = {}
         self.note = Label(HOW, "muted")
-        columns, grid, line = row(gap=24), QGridLayout(), LINES
+        columns = row(gap=24)
+        used: dict[QGridLayout, int] = {}
         for title, entries in MENUS.items():
             specs = [spec for spec in entries if spec]
-            if line + len(specs) >= LINES:
-                grid, line = QGridLayout(), 0
+            grid = next((grid for grid, line in used.items() if line + len(specs) < LINES), None)
+            if grid is None:
+                grid = QGridLayout()
                 grid.setVerticalSpacing(1)
                 columns.addLayout(column(grid, STRETCH))
+            line = used.get(grid, 0)
             heading = Label(title.replace("&", ""), "heading")
             heading.setContentsMargins(0, 8, 0, 2)
             grid.addWidget(heading, line, 0, 1, 2)
@@ -42,7 +45,7 @@ class KeysDialog(Dialog):
                 button.clicked.connect(lambda _, name=spec.name: self._listen(name))
                 grid.addWidget(Label(spec.text.rstrip("…")), place, 0)
                 grid.addWidget(button, place, 1)
-            line += 1 + len(specs)
+            used[grid] = line + 1 + len(specs)
         self.reset = push_button("Restore the usual keys", "Undo every change of a key")
         self.reset.clicked.connect(self._restore)
         layout = column(columns, row(self.note, STRETCH, self.reset, self.done_button()))

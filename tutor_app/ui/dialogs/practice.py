@@ -113,7 +113,8 @@ class PracticeDialog(Dialog):
 
             self._number(steps, label, tip, limits, unit, read, self._set_trainer)
         switch = ActionButton(actions["trainer"], "small", icon_size=18)
-        heading = row(Label("Speed trainer", "heading"), STRETCH, switch)
+        clean = ActionButton(actions["clean_passes"], "small")
+        heading = row(Label("Speed trainer", "heading"), STRETCH, clean, switch)
         return Frame(column(form, 6, heading, steps, STRETCH))
 
     def _beats(self, actions: Actions) -> QWidget:

@@ -75,9 +75,10 @@ class Timeline(Frame):
         record = key_name(self._actions["record"])
         marking = snapshot.loop_from_s is not None
         end_it = f"Press {key_name(self._actions['loop_end'])} where the loop should end."
+        verdict = snapshot.lesson.verdict
         if snapshot.mode is Mode.RECORDING:
             again = key_name(self._actions["restart_take"])
-            hint = f"Press {record} to finish, or {again} to restart."
+            hint = verdict or f"Press {record} to finish, or {again} to restart."
             hint = end_it if marking else "Get ready…" if snapshot.resting else hint
             return f"● Recording {clock(snapshot.recorded_s)}", hint, "error"
         if snapshot.mode is Mode.SOUND_CHECK:
@@ -97,6 +98,8 @@ class Timeline(Frame):
             return name, "Waiting for the mic and the speakers.", ""
         if marking or snapshot.resting:
             return name, end_it if marking else "Get ready…", ""
+        if verdict:
+            return name, verdict, ""
         if self._actions["replay"].isEnabled():
             replay = key_name(self._actions["replay"])
             return name, f"Press {replay} to hear your take, or {record} for another.", ""
@@ -125,4 +128,6 @@ def _progress(training: Training) -> str:
     if training.arrived:
         return f"TRAINER  {training.speed:.0%}: target reached"
     passes = f"pass {min(training.counted + 1, trainer.passes)} of {trainer.passes}"
+    if trainer.by_credit:
+        passes = f"{min(training.counted, trainer.passes)} of {trainer.passes} clean"
     return f"TRAINER  {training.speed:.0%} → {trainer.target:.0%}, {passes}"

@@ -4,6 +4,9 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QKeyEvent
 from PySide6.QtWidgets import QPushButton
 
+from tutor_app.ui import theme
+from tutor_app.ui.widgets.labels import describe
+
 
 class Button(QPushButton):
     """A button that Enter presses, because Space always plays and pauses."""
@@ -19,6 +22,17 @@ class Button(QPushButton):
             self.click()
         else:
             super().keyPressEvent(event)
+
+
+def text_button(text: str, tip: str, icon: str = "", role: str = "") -> Button:
+    """Return a button that belongs to one panel, and so has no action."""
+    button = Button(role)
+    button.setText(f" {text}" if text and icon else text)
+    if icon:
+        button.setIcon(theme.icon(icon))
+        button.setIconSize(QSize(18, 18))
+    describe(button, text.rstrip("…"), tip)
+    return button
 
 
 class ActionButton(Button):

@@ -1,0 +1,67 @@
+"""Target parts, through a session."""
+
+import pytest
+
+from tests.helpers import write
+from tests.practice.tutor.staging import score_file, stage_take
+from tutor_app.audio import demo_tune
+from tutor_app.feedback.grid import BeatGrid
+
+
+def verdicts(report):
+    summary = report.feedback.summary
+    return summary.right, summary.wrong, summary.missed, summary.extra
+
+
+def test_a_score_is_placed_nudged_and_remembered_without_its_file(open_up, tmp_path):
+    take = stage_take(tmp_path, section="Bridge", speeds=(0.7, 0.8))
+    pupil = open_up()
+    pupil.session.open_target(score := score_file(tmp_path / "part.mid"))
+    assert verdicts(pupil.report(take)) == (52, 0, 0, 0)
+    view = pupil.look_at().target
+    assert (view.tracks, view.track) == (("Bass", "Guitar"), 1)
+    assert view.start_s == pytest.approx(0, abs=0.01)
+    pupil.session.move_target(0.05, 1)
+    pupil.settled()
+    score.unlink()
+
+    pupil = open_up()
+    assert verdicts(pupil.report(take))[0] < 10
+    assert pupil.look_at().target.start_s == pytest.approx(0.05, abs=0.01)
+    pupil.session.correct_beats(lambda grid: BeatGrid(tuple(t + 0.02 for t in grid.times_s)))
+    assert pupil.look_at().target.start_s == pytest.approx(0.07, abs=0.01)
+    pupil.session.choose_target_track(0)
+    assert pupil.look_at().target.track == 0
+    pupil.session.remove_target()
+    assert verdicts(pupil.report(take)) == (0, 0, 0, 0)
+    assert open_up().look_at().target is None
+
+
+def test_a_slow_take_or_a_teachers_recording_can_be_the_target(open_up, tmp_path):
+    slow = stage_take(tmp_path, section="Bridge", speeds=(0.7,))
+    whole = stage_take(tmp_path, flat_cents=100)
+    pupil = open_up()
+    pupil.session.target_take(pupil.report(slow))
+    assert verdicts(pupil.report(whole))[:3] == (23, 3, 0)
+    teacher = demo_tune.solo(16_000)[: round(demo_tune.bar_start_s(9) * 16_000)]
+    pupil.session.open_target(write(tmp_path / "teacher.wav", teacher, 16_000))
+    assert verdicts(pupil.report(whole))[1:3] == (5, 0)
+
+
+def test_a_bad_file_gets_a_clear_message_and_the_target_stays(open_up, tmp_path):
+    take, pupil = stage_take(tmp_path), open_up()
+    pupil.session.target_take(pupil.report(take))
+    for name, content, words in (
+        ("empty.mxl", b"", "empty.mxl is empty"),
+        ("cut.mid", b"MThd\0\0", "cut.mid is a MIDI file that is damaged"),
+        ("gone.xml", None, "gone.xml could not be read, because it is not there"),
+    ):
+        if content is not None:
+            (tmp_path / name).write_bytes(content)
+        pupil.session.open_target(tmp_path / name)
+        assert pupil.told(words).lesson.target.source == "Take 1"
+    pupil.settled()
+    next(tmp_path.glob("songs/*.target.json")).write_text("{")
+    pupil = open_up()
+    pupil.told("target part could not be read")
+    assert pupil.report(take).target == ""

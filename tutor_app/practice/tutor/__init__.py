@@ -1,0 +1,1 @@
+"""The tutor: live pitch, feedback on takes, target parts and progress."""

@@ -1,0 +1,68 @@
+"""The part of `Session` that works the tutor."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from tutor_app.practice.control import Control
+from tutor_app.practice.studio import Studio
+from tutor_app.practice.take import Take
+from tutor_app.practice.tutor.lesson import Report, Wanted
+
+if TYPE_CHECKING:
+    from tutor_app.feedback.results import Advice
+
+
+class TutorCommands:
+    _control: Control
+    _studio: Studio
+
+    def want(self, wanted: Wanted) -> None:
+        """Say what `Snapshot.lesson` is to hold from now on."""
+        self._control.post(self._studio.tutor.want, wanted)
+
+    def give_demo_lesson(self) -> None:
+        """Have the demo room's player record some takes of the demo tune, unless it has any."""
+        self._control.post(self._studio.tutor.want_demo)
+
+    def judge_again(self, take: Take) -> None:
+        """Try again with a take that is among the lesson's failures."""
+        self._control.post(self._studio.tutor.reviews.retry, take)
+
+    def hear_note(self, take: Take, start_s: float, stop_s: float) -> None:
+        """Replay only this much of a take."""
+        self._control.post(self._studio.deck.audition, take, start_s, stop_s)
+
+    def practise(self, report: Report, advice: Advice) -> None:
+        """Loop the passage that some advice is about, slower than it was played."""
+        tutor = self._studio.tutor
+        self._control.post(self._studio.deck.unless_busy, tutor.practise, report, advice)
+
+    def open_target(self, path: Path) -> None:
+        """Make a score, or a recording of one line, the song's target part, as a job."""
+        self._control.post(self._studio.tutor.targets.open, path)
+
+    def target_take(self, report: Report, pass_number: int | None = None) -> None:
+        """Make a pass of a take the song's target part: by default, its fullest."""
+        self._control.post(self._studio.tutor.targets.use_take, report, pass_number)
+
+    def choose_target_track(self, track: int) -> None:
+        """Use another of the score's tracks, counted from 0."""
+        self._control.post(self._studio.tutor.targets.choose_track, track)
+
+    def move_target(self, nudge_s: float, semitones: int) -> None:
+        """Set how far the target is from where it was placed."""
+        self._control.post(self._studio.tutor.targets.move, nudge_s, semitones)
+
+    def fit_target(self, report: Report) -> None:
+        """Place the target again, with a take of it as a guide."""
+        self._control.post(self._studio.tutor.targets.fit_to, report)
+
+    def remove_target(self) -> None:
+        """Judge the song's takes by pitch and beat alone."""
+        self._control.post(self._studio.tutor.targets.use, None)
+
+    def save_export(self, take: Take, path: Path, data: bytes) -> None:
+        """Write a file about a take. An existing file is replaced only on success."""
+        self._control.post(self._studio.tutor.save, take, path, data)

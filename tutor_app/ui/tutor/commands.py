@@ -1,0 +1,52 @@
+"""What the tutor's actions do."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from tutor_app.practice.session import Session
+
+if TYPE_CHECKING:
+    from tutor_app.ui.tutor.feedback import FeedbackPanel
+    from tutor_app.ui.window import MainWindow
+
+
+class TutorCommands:
+    _window: "MainWindow"
+    _session: Session
+
+    def show_sound(self) -> None:
+        self._window.tabs.choose("sound")
+
+    def show_tuner(self) -> None:
+        self._window.tabs.choose("tuner")
+
+    def show_feedback(self) -> None:
+        self._window.tabs.choose("feedback")
+
+    def show_compare(self) -> None:
+        self._window.tabs.choose("compare")
+
+    def show_progress(self) -> None:
+        self._window.tabs.choose("progress")
+
+    def practise_advice(self) -> None:
+        self._feedback().practise_next()
+
+    def target_part(self) -> None:
+        self._feedback().choose_target()
+
+    def share_feedback(self) -> None:
+        self._feedback().offer_exports()
+
+    def clean_passes(self) -> None:
+        trainer = self._session.snapshot().state.trainer
+        self._session.adjust(trainer=replace(trainer, by_credit=not trainer.by_credit))
+
+    def give_demo_lesson(self) -> None:
+        self._session.give_demo_lesson()
+        self.show_feedback()
+
+    def _feedback(self) -> "FeedbackPanel":
+        self.show_feedback()
+        self._window.refresh()
+        return self._window.tabs.feedback

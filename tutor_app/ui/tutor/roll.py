@@ -1,0 +1,237 @@
+"""Drawing a take as a piano roll, on the screen or on paper.
+
+Under the roll, each note has a column with its name, cents and milliseconds.
+"""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QBrush, QColor, QPainter, QPen
+
+from tutor_app.feedback.results import IN_TUNE_CENTS, ON_TIME_MS, ExpectedNote, JudgedNote
+from tutor_app.practice.tutor.lesson import Report
+from tutor_app.ui import theme
+from tutor_app.ui.text import clock, signed
+from tutor_app.ui.tutor.staff import GUTTER, SCREEN, Ink, Staff
+
+RULER, LANE = 17, 16
+LANES = ("note", "cents", "ms")
+COLUMN = 31
+"""The room that a note's figures need."""
+_FEWEST_ROWS, _THINNEST, _THICKEST = 12, 7.0, 16.0
+_MIDDLE = 66
+_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+
+
+def pitch_range(*reports: Report) -> tuple[float, float]:
+    """Return rows enough for every note that counts. A far stray is drawn at the edge."""
+    notes = [one for report in reports for one in report.feedback.notes]
+    numbers = [one.number for one in notes if not one.note.doubt]
+    numbers += [aim.number for report in reports for aim in report.feedback.expected]
+    numbers = numbers or [one.number for one in notes] or [_MIDDLE]
+    low, high = np.quantile(numbers, [0.05, 0.95])
+    numbers = [number for number in numbers if low - 7 <= number <= high + 7] or numbers
+    spare = max(_FEWEST_ROWS - (max(numbers) - min(numbers)), 4) / 2
+    return min(numbers) - spare, max(numbers) + spare + 1  # signs go above their notes
+
+
+def readable_scale(report: Report) -> float:
+    """Return the pixels a second at which nearly every note has room for its figures."""
+    gaps_s = np.diff([note.note.onset_s for note in report.feedback.notes])
+    return float(np.clip((COLUMN + 1) / np.quantile(gaps_s, 0.1), 60, 260)) if gaps_s.size else 80
+
+
+@dataclass(frozen=True)
+class Roll:
+    report: Report
+    area: QRectF
+    start_s: float
+    scale: float
+    """Pixels a second."""
+    pitches: tuple[float, float]
+    ink: Ink = SCREEN
+
+    @property
+    def staff(self) -> Staff:
+        return Staff(self.area.adjusted(GUTTER, RULER, 0, -LANE * len(LANES) - 2), *self.pitches)
+
+    @property
+    def stop_s(self) -> float:
+        return self.time_s(self.area.right())
+
+    def x(self, time_s: float) -> float:
+        return self.area.left() + GUTTER + (time_s - self.start_s) * self.scale
+
+    def time_s(self, x: float) -> float:
+        return self.start_s + (x - self.area.left() - GUTTER) / self.scale
+
+    def note_at(self, x: float) -> int | None:
+        """Return the note in a column. It may be pointed at in the roll or by its figures."""
+        time_s, reach_s = self.time_s(x), 3 / self.scale
+        notes = self.report.feedback.notes
+        hits = (
+            index
+            for index, one in enumerate(notes)
+            if one.note.onset_s - reach_s <= time_s <= one.note.offset_s + reach_s
+        )
+        return max(hits, default=None)
+
+    def draw(self, painter: QPainter, lit: Collection[int] = ()) -> None:
+        """Draw it all, with the columns of the notes in `lit` picked out."""
+        feedback, staff = self.report.feedback, self.staff
+        painter.save()
+        staff.draw(painter, self.report.naming, self.ink)
+        for lane, name in enumerate(LANES):
+            painter.drawText(self._cell(self.area.left() + 1, lane), _LEFT, name)
+        painter.setClipRect(self.area.adjusted(GUTTER, 0, 0, 0))
+        self._draw_time(painter)
+        self._draw_unjudged(painter)
+        notes = [
+            (index, one)
+            for index, one in enumerate(feedback.notes)
+            if self._shows(one.note.onset_s, one.note.offset_s)
+        ]
+        glow = QColor(self.ink.target)
+        glow.setAlpha(36)
+        for box in (self._bar_of(one) for index, one in notes if index in lit):
+            column = QRectF(box.left(), staff.box.top(), box.width(), self.area.height() - RULER)
+            painter.fillRect(column, glow)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        aims = [aim for aim in feedback.expected if self._shows(aim.start_s, aim.stop_s)]
+        self._draw_figures(painter, [one for _, one in notes], aims)
+        painter.setClipRect(staff.box)
+        for aim in aims:
+            self._draw_expected(painter, aim)
+        for _, one in notes:
+            self._draw_note(painter, one)
+        self._draw_curve(painter)
+        painter.restore()
+
+    def _shows(self, start_s: float, stop_s: float) -> bool:
+        return stop_s > self.start_s and start_s < self.stop_s
+
+    def _cell(self, x: float, lane: int) -> QRectF:
+        return QRectF(x, self.area.bottom() - LANE * (len(LANES) - lane), 2 * COLUMN, LANE)
+
+    def _bar(self, start_s: float, stop_s: float, number: int) -> QRectF:
+        height = min(max(self.staff.row_height, _THINNEST), _THICKEST)
+        width = max((stop_s - start_s) * self.scale - 1, 2)
+        y = self.staff.y(min(max(number, self.pitches[0] + 0.5), self.pitches[1] - 0.5))
+        return QRectF(self.x(start_s), y - height / 2, width, height)
+
+    def _bar_of(self, one: JudgedNote) -> QRectF:
+        return self._bar(one.note.onset_s, one.note.offset_s, one.number)
+
+    def _draw_time(self, painter: QPainter) -> None:
+        """Draw beats and bars, or seconds for a song with no pulse."""
+        report, box = self.report, self.staff.box
+        ticks: list[tuple[float, str]] = []
+        for one, whole in zip(report.passes, report.rounds, strict=True):
+            if not self._shows(one.start_s, one.stop_s):
+                continue
+            beats = [b for b in one.beats if one.start_s - 0.02 <= b.time_s < one.stop_s - 0.02]
+            own = [(b.time_s, f"Bar {b.bar}" if b.beat == 1 and b.bar > 0 else "") for b in beats]
+            if not one.beats:
+                seconds = range(int(one.song_start_s) + 1, int(one.song_s(one.stop_s)) + 1)
+                own = [(one.time_s(second), clock(second)) for second in seconds]
+            if one.start_s == whole.start_s and (report.looped or whole.speed != 1):
+                name = f"Pass {whole.number} at " if report.looped else "At "
+                bar = own.pop(0)[1] if own and own[0][0] < one.start_s + 0.05 else ""
+                own.insert(0, (one.start_s, f"{name}{whole.speed:.0%}  {bar}"))
+            ticks += own
+        painter.setFont(theme.font(12))
+        free_x = -np.inf
+        for time_s, name in ticks:
+            x = round(self.x(time_s))
+            if name or self.scale > 16:
+                painter.setPen(QColor(self.ink.bar if name else self.ink.beat))
+                painter.drawLine(QLineF(x, box.top() - (RULER - 4) * bool(name), x, box.bottom()))
+            if name and x >= free_x:
+                painter.setPen(QColor(self.ink.muted))
+                painter.drawText(QPointF(x + 4, box.top() - 4), name)
+                free_x = x + painter.fontMetrics().horizontalAdvance(name) + 12
+
+    def _draw_unjudged(self, painter: QPainter) -> None:
+        box = self.staff.box
+        for passage in self.report.feedback.unjudged:
+            if self._shows(passage.start_s, passage.stop_s):
+                left, right = self.x(passage.start_s), self.x(passage.stop_s)
+                place = QRectF(left, box.top(), right - left, box.height())
+                painter.fillRect(place, QBrush(QColor(self.ink.bar), Qt.BrushStyle.BDiagPattern))
+                painter.setPen(QColor(self.ink.muted))
+                text = f"? {passage.doubt}" if place.width() > 66 else "?"
+                painter.drawText(place, Qt.AlignmentFlag.AlignHCenter, text)
+
+    def _draw_expected(self, painter: QPainter, aim: ExpectedNote) -> None:
+        missed = aim.outcome == "missed"
+        style = Qt.PenStyle.DashLine if missed else Qt.PenStyle.SolidLine
+        painter.setPen(QPen(QColor(self.ink.wrong if missed else self.ink.target), 1, style))
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        box = self._bar(aim.start_s, aim.stop_s, aim.number).adjusted(0, -1.5, 0, 1.5)
+        painter.drawRoundedRect(box, 3, 3)
+
+    def _draw_note(self, painter: QPainter, one: JudgedNote) -> None:
+        ink, box, signs = self.ink, self._bar_of(one), _signs(one)
+        slip = one.verdict in ("wrong", "extra")
+        fill = (
+            ink.bar if "?" in signs else ink.wrong if slip else ink.out_fill if signs else ink.good
+        )
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(QColor(fill))
+        painter.drawRoundedRect(box, 2, 2)
+        if signs:
+            painter.setFont(theme.font(14 if slip else 11, bold=True))
+            painter.setPen(QColor(ink.muted if "?" in signs else ink.wrong if slip else ink.out))
+            painter.drawText(box.topLeft() - QPointF(0, 3), signs)
+
+    def _draw_curve(self, painter: QPainter) -> None:
+        feedback = self.report.feedback
+        shown = slice(*np.searchsorted(feedback.pitch.times_s, [self.start_s, self.stop_s]))
+        times_s, midi = feedback.pitch.times_s[shown], feedback.pitch.midi[shown]
+        if passes := self.report.passes:  # the rows are in each pass's own fine tuning
+            index = np.searchsorted([one.start_s for one in passes[1:]], times_s)
+            midi = midi - np.array([one.semitones - round(one.semitones) for one in passes])[index]
+        x = self.x(0) + times_s * self.scale
+        painter.strokePath(
+            self.staff.curve(x, midi - feedback.tuning_cents / 100), QPen(QColor(self.ink.text), 1)
+        )
+
+    def _draw_figures(
+        self, painter: QPainter, notes: list[JudgedNote], aims: list[ExpectedNote]
+    ) -> None:
+        """Where columns would overlap, the notes that were out get theirs."""
+        ink, name = self.ink, self.report.naming.name
+        columns = [
+            (True, aim.start_s, [(f"({name(aim.number)})", ink.wrong)])
+            for aim in aims
+            if aim.outcome == "missed"
+        ]
+        for one in notes:
+            cells = [(name(one.number), ink.wrong if one.verdict in ("wrong", "extra") else "")]
+            for size, allowed in ((one.cents, IN_TUNE_CENTS), (one.late_ms, ON_TIME_MS)):
+                out = size is not None and abs(size) > allowed
+                cells.append(("–" if size is None else signed(size), ink.out if out else ""))
+            columns.append((any(colour for _, colour in cells), one.note.onset_s, cells))
+        taken: list[float] = []
+        for _, time_s, cells in sorted(columns, key=lambda column: (not column[0], column[1])):
+            x = self.x(time_s)
+            fits = self.x(self.start_s) <= x <= self.area.right() - COLUMN + 6
+            if fits and all(abs(x - other) >= COLUMN - 4 for other in taken):
+                taken.append(x)
+                for lane, (text, colour) in enumerate(cells):
+                    painter.setFont(theme.font(11, bold=bool(colour)))
+                    painter.setPen(QColor(colour or (ink.muted if lane else ink.text)))
+                    painter.drawText(self._cell(x, lane), _LEFT, text)
+
+
+def _signs(one: JudgedNote) -> str:
+    """Say in shapes what the note's colour says."""
+    if one.verdict in ("wrong", "extra"):
+        return "×" if one.verdict == "wrong" else "+"
+    if one.cents is None and one.late_ms is None:
+        return "?"
+    cents, late_ms = one.cents or 0, one.late_ms or 0
+    timing = "◀▶"[late_ms > 0] if abs(late_ms) > ON_TIME_MS else ""
+    return timing + ("▼▲"[cents > 0] if abs(cents) > IN_TUNE_CENTS else "")

@@ -1,0 +1,123 @@
+"""The tabs under the waveform."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeVar
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QStackedWidget, QTabBar, QWidget
+
+from tutor_app.practice.session import Session
+from tutor_app.practice.snapshot import Mode, Snapshot
+from tutor_app.practice.take import Take
+from tutor_app.practice.tutor.lesson import Wanted
+from tutor_app.ui.memory import Memory
+from tutor_app.ui.widgets.boxes import STRETCH, Frame, column, row
+from tutor_app.ui.widgets.labels import describe
+
+if TYPE_CHECKING:
+    from tutor_app.ui.tutor.compare import ComparePanel
+    from tutor_app.ui.tutor.feedback import FeedbackPanel
+    from tutor_app.ui.tutor.progress import ProgressPanel
+    from tutor_app.ui.tutor.tuner import TunerPanel
+
+Page = TypeVar("Page", bound=QWidget)
+NAMES = ("sound", "tuner", "feedback", "compare", "progress")
+BAR_HEIGHT = 30
+
+
+class Tabs(Frame):
+    """A tab is built when it is first shown, and only the one showing is kept up to date."""
+
+    def __init__(
+        self, sound: QWidget, session: Session, memory: Memory, selected: Callable[[], Take | None]
+    ) -> None:
+        super().__init__()
+        self._session, self._memory, self._selected = session, memory, selected
+        self._sound, self._wanted = sound, Wanted()
+        self._seen: set[Path] = set()
+        self._corners: dict[QWidget, QWidget] = {}
+        self.bar = QTabBar(drawBase=False, expanding=False, usesScrollButtons=False)
+        self.bar.setObjectName("views")
+        self.bar.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        describe(self.bar, "Views", "Your sound, your pitch, and how your takes went.")
+        for name in NAMES:
+            self.bar.addTab(name.capitalize())
+        self.bar.setFixedHeight(BAR_HEIGHT)
+        self._pages = QStackedWidget()
+        self._pages.addWidget(sound)
+        self._top = row(self.bar, STRETCH)
+        self.setLayout(column(self._top, self._pages, gap=4, grow=self._pages))
+
+    @property
+    def current(self) -> str:
+        return NAMES[self.bar.currentIndex()]
+
+    def choose(self, name: str) -> None:
+        if name in NAMES:
+            self.bar.setCurrentIndex(NAMES.index(name))
+
+    def show_snapshot(self, snapshot: Snapshot) -> None:
+        name, wanted = self.current, Wanted()
+        if name == "feedback" and snapshot.mode is Mode.RECORDING:
+            name = "tuner"  # until there is a take to judge
+        if name == "sound" or not (snapshot.song or snapshot.replay or name == "tuner"):
+            self._pages.setCurrentWidget(self._sound)
+        else:
+            page = getattr(self, name)
+            page.show_snapshot(snapshot)
+            self._pages.setCurrentWidget(page)
+            wanted = page.wanted()
+        for owner, corner in self._corners.items():
+            corner.setVisible(owner is self._pages.currentWidget())
+        if take := self._selected():  # its feedback is always at hand, for the keys and the dot
+            wanted = replace(wanted, reports=(take.folder, *wanted.reports))
+        self._mark_news(snapshot, take)
+        if wanted != self._wanted:
+            self._wanted = wanted
+            self._session.want(wanted)
+
+    @cached_property
+    def tuner(self) -> TunerPanel:
+        from tutor_app.ui.tutor.tuner import TunerPanel
+
+        return self._added(TunerPanel(self._session))
+
+    @cached_property
+    def feedback(self) -> FeedbackPanel:
+        from tutor_app.ui.tutor.feedback import FeedbackPanel
+
+        return self._added(FeedbackPanel(self._session, self._memory, self._selected))
+
+    @cached_property
+    def compare(self) -> ComparePanel:
+        from tutor_app.ui.tutor.compare import ComparePanel
+
+        return self._added(ComparePanel(self._session, self._selected))
+
+    @cached_property
+    def progress(self) -> ProgressPanel:
+        from tutor_app.ui.tutor.progress import ProgressPanel
+
+        return self._added(ProgressPanel())
+
+    def _mark_news(self, snapshot: Snapshot, take: Take | None) -> None:
+        """Put a dot on the Feedback tab until the selected take's has been seen."""
+        ready = take and take.folder in snapshot.lesson.reports
+        if take and ready and self.current == "feedback":
+            self._seen.add(take.folder)
+        text = "Feedback •" if take and ready and take.folder not in self._seen else "Feedback"
+        if text != self.bar.tabText(index := NAMES.index("feedback")):
+            self.bar.setTabText(index, text)
+
+    def _added(self, page: Page) -> Page:
+        """A page may have a `corner` of controls, which goes beside the tabs."""
+        self._pages.addWidget(page)
+        if corner := getattr(page, "corner", None):
+            self._corners[page] = corner
+            self._top.addWidget(corner)
+        return page

@@ -1,0 +1,86 @@
+"""The Tuner tab: the note being played, and the last few seconds of pitch."""
+
+from dataclasses import replace
+
+import numpy as np
+from PySide6.QtWidgets import QComboBox, QDoubleSpinBox
+
+from tutor_app.feedback.names import HIGHEST_A4_HZ, INSTRUMENT_KEYS, LOWEST_A4_HZ, Naming
+from tutor_app.practice.session import Session
+from tutor_app.practice.snapshot import Mode, Snapshot
+from tutor_app.practice.tutor.lesson import TRACE_S, Wanted
+from tutor_app.ui.tutor.staff import GUTTER
+from tutor_app.ui.tutor.tuner_views import Needle, Trace
+from tutor_app.ui.widgets.boxes import STRETCH, Frame, column, row
+from tutor_app.ui.widgets.buttons import text_button
+from tutor_app.ui.widgets.labels import ElidedLabel, Label, describe
+
+NEEDLE_WIDTH = 360
+SAME_A4_HZ = 0.5
+"""Two cents, which is as well as a song's tuning can be known."""
+_NO_TRACE = np.zeros(0)
+
+
+class TunerPanel(Frame):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self._naming: Naming | None = None
+        self._song_a4_hz = 440.0
+        self.needle, self.trace = Needle(), Trace()
+        self.a4 = QDoubleSpinBox(prefix="A4 = ", suffix=" Hz", decimals=1)
+        self.a4.setKeyboardTracking(False)
+        self.a4.setRange(LOWEST_A4_HZ, HIGHEST_A4_HZ)
+        describe(self.a4, "A4", "The pitch that you tune to. A playing song has its own.")
+        self.key = QComboBox()
+        for key in INSTRUMENT_KEYS:
+            self.key.addItem("Concert pitch" if key == "C" else f"{key} instrument", key)
+        describe(self.key, "Note names", "Name notes as your instrument's music writes them.")
+        self.reference = ElidedLabel(role="muted")
+        self.adopt = text_button("Tune to it", "Set your A4 to the song's.", role="small")
+        self.adopt.hide()
+
+        dial = column(self.needle, row(self.a4, self.key), margin=10, grow=self.needle)
+        left = Frame(dial, "card")
+        left.setFixedWidth(NEEDLE_WIDTH)
+        heading = row(
+            Label("Your pitch", "heading"), self.reference, self.adopt, grow=self.reference
+        )
+        times = row(
+            GUTTER, Label(f"{TRACE_S} s ago", "muted"), STRETCH, Label("now", "muted"), gap=0
+        )
+        right = Frame(column(heading, self.trace, times, gap=4, margin=10, grow=self.trace), "card")
+        self.setLayout(row(left, right, grow=right))
+        self.a4.valueChanged.connect(self._chosen)
+        self.key.activated.connect(self._chosen)
+        self.adopt.clicked.connect(lambda: self.a4.setValue(self._song_a4_hz))
+
+    def wanted(self) -> Wanted:
+        return Wanted(tuner=True)
+
+    def show_snapshot(self, snapshot: Snapshot) -> None:
+        naming, lesson = snapshot.settings.naming, snapshot.lesson
+        if naming != self._naming:
+            self._naming = naming
+            self.a4.blockSignals(True)
+            self.a4.setValue(naming.a4_hz)
+            self.a4.blockSignals(False)
+            self.key.setCurrentIndex(self.key.findData(naming.instrument_key))
+        song_hz = lesson.song_a4_hz or naming.a4_hz
+        self._song_a4_hz = song_hz = min(max(song_hz, LOWEST_A4_HZ), HIGHEST_A4_HZ)
+        differs = abs(song_hz - naming.a4_hz) > SAME_A4_HZ
+        along = snapshot.mode in (Mode.PLAYING, Mode.RECORDING) and not snapshot.replay
+        text = "With the backing removed"
+        if differs:
+            text = f"{'Following the song:' if along else 'The song has'} A4 = {song_hz:.1f} Hz"
+            naming = replace(naming, a4_hz=song_hz) if along else naming
+        self.reference.setText(text)
+        self.adopt.setVisible(differs)
+        idle = "Play a note" if snapshot.connection else "Waiting for the mic"
+        if snapshot.demo and not along:
+            idle = "Play the song, and the demo player joins in"
+        self.needle.show_pitch(lesson.pitch.midi if lesson.pitch else None, naming, idle)
+        self.trace.show_trace(lesson.pitch.trace if lesson.pitch else _NO_TRACE, naming)
+
+    def _chosen(self) -> None:
+        self._session.configure(naming=Naming(self.a4.value(), self.key.currentData()))
