@@ -1,16 +1,26 @@
 """Cleaning one file into another."""
 
-from dataclasses import replace
+from dataclasses import dataclass
 from pathlib import Path
 
 from tutor_app.audio.atomic import refuse_to_overwrite
 from tutor_app.audio.files import IN_MEMORY_VALUES, check_output, open_audio, write_audio
 from tutor_app.audio.signals import resampled, stage
-from tutor_app.cancel.interface import Cleaned
 from tutor_app.cancel.options import Options
 from tutor_app.cancel.take import clean
 from tutor_app.dsp.arrays import Progress
 from tutor_app.practice.take_files import refuse_take_file
+
+
+@dataclass(frozen=True)
+class Report:
+    """The figures of `Cleaned`, with the files' warnings too."""
+
+    delay_ms: float | None = None
+    drift_ppm: float | None = None
+    angle_deg: float | None = None
+    removed_db: float | None = None
+    warnings: tuple[str, ...] = ()
 
 
 def clean_file(
@@ -22,8 +32,8 @@ def clean_file(
     options: Options,
     bits: int | None = None,
     progress: Progress | None = None,
-) -> Cleaned:
-    """Write the solo at the mic's rate and length. The result has the files' warnings too."""
+) -> Report:
+    """Write the solo at the mic's rate and length."""
     refuse_to_overwrite(output, mic, backing)
     refuse_take_file(output)
     check_output(output, bits=bits)
@@ -38,4 +48,5 @@ def clean_file(
     )
     writing = stage(progress, 0.95, 1)
     written = write_audio(output, result.audio, heard.rate, bits=bits, progress=writing)
-    return replace(result, warnings=(*heard.warnings, *song.warnings, *result.warnings, *written))
+    warnings = (*heard.warnings, *song.warnings, *result.warnings, *written)
+    return Report(result.delay_ms, result.drift_ppm, result.angle_deg, result.removed_db, warnings)

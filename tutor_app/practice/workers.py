@@ -16,7 +16,7 @@ from tutor_app.dsp.arrays import Audio
 from tutor_app.errors import WoodshedError
 
 FLAG = "--worker"
-KERNELS, STRETCH = "kernels", "stretch"
+CLEAN, KERNELS, STRETCH = "clean", "kernels", "stretch"
 
 
 def start(job: str) -> "subprocess.Popen[bytes]":
@@ -44,6 +44,10 @@ def serve(job: str) -> None:
         if hasattr(os, "nice"):
             os.nice(5)
         warm_up()
+    elif job == CLEAN:
+        from tutor_app.practice import batch
+
+        batch.serve()
     elif job == STRETCH:
         from tutor_app.audio.stretch import stretched
 
