@@ -25,7 +25,8 @@ VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 OLDEST_PYTHON = (3, 11)
 
-# Debian's package for each library that Qt or PortAudio loads, and the library's own name.
+# Debian's package for each library that Qt or PortAudio loads, and the library's own name. With
+# what they depend on, these are enough on a minimal Debian 12.
 SOUND_AND_QT = {
     "libportaudio2": "portaudio",
     "libegl1": "EGL",
@@ -49,8 +50,13 @@ X11 = {
     "libxcb-xfixes0": "xcb-xfixes",
     "libxcb-xkb1": "xcb-xkb",
 }
+WAYLAND = {"libwayland-client0": "wayland-client", "libwayland-cursor0": "wayland-cursor"}
 FONT = "fonts-dejavu-core"
-FOR_TESTS = ["pulseaudio", "pulseaudio-utils", "libasound2-plugins", "libspeexdsp1"]
+# What each of pyproject.toml's extras needs from the system besides.
+FOR_EXTRA = {
+    "test": ["git", "pulseaudio", "pulseaudio-utils", "libasound2-plugins", "libspeexdsp1"],
+    "bundle": ["binutils", *X11],
+}
 
 
 def say(text: str) -> None:
@@ -73,22 +79,25 @@ def installed_debian_packages() -> set[str]:
     return {name for line in lines for name in re.findall(r",\s*([^\s,]+)", line)}
 
 
-def install_system_packages(*, testing: bool) -> None:
+def install_system_packages(extra: str = "") -> None:
     """Carry on if they cannot be had: much of Woodshed works without them."""
     if sys.platform != "linux":
         return  # the wheels for Windows and macOS bring their own libraries
     libraries = {**SOUND_AND_QT, **(X11 if has_screen() else {})}
+    libraries.update(WAYLAND if os.environ.get("WAYLAND_DISPLAY") else {})
     if not (shutil.which("apt-get") and shutil.which("dpkg-query")):
         missing = [f"lib{n}" for n in libraries.values() if not ctypes.util.find_library(n)]
-        missing += ["pulseaudio"] * (testing and not shutil.which("pulseaudio"))
+        missing += ["pulseaudio"] * (extra == "test" and not shutil.which("pulseaudio"))
         if missing:
             say(f"Please install these with your system's package manager: {', '.join(missing)}")
         return
-    wanted = [*libraries, FONT, *(FOR_TESTS if testing else [])]
+    wanted = [*libraries, FONT, *FOR_EXTRA.get(extra, [])]
     if not importlib.util.find_spec("ensurepip"):
         wanted.append(f"python3.{sys.version_info.minor}-venv")
+    if extra == "bundle" and sys.base_prefix == "/usr":
+        wanted.append(f"libpython3.{sys.version_info.minor}")
     installed = installed_debian_packages()
-    missing = [name for name in wanted if name not in installed]
+    missing = [name for name in dict.fromkeys(wanted) if name not in installed]
     if missing and not apt_install(missing):
         say(f"Going on without them. To add them: sudo apt-get install {' '.join(missing)}")
 
@@ -112,26 +121,30 @@ def agrees(question: str) -> bool:
         return False
 
 
-def install_woodshed(*, testing: bool) -> None:
-    """Do nothing, and need no network, if this was done for the same requirements and place."""
+def install_woodshed(extra: str = "") -> bool:
+    """Return False, with no use of the network, if it was done for these requirements and place."""
     recipe = (ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)
     digest = hashlib.sha256(recipe).hexdigest()[:16]
-    stamps = [VENV / f"installed-{digest}{extra}" for extra in ("", "-test")][: 1 + testing]
+    stamps = [VENV / f"installed-{digest}-{name}" for name in ("", extra)]
     if not (PYTHON.exists() and (VENV / "made").exists()):
         say(f"Making a virtual environment in {VENV}")
         run_step([sys.executable, "-m", "venv", "--clear", VENV], "make a virtual environment")
         (VENV / "made").touch()
     if stamps[-1].exists():
-        return
+        return False
     say("Installing Woodshed's Python packages. The first time, this takes a few minutes.")
     pip = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
-    run_step([*pip, "--editable", ".[test]" if testing else "."], "install the Python packages")
+    if not sys.dont_write_bytecode:
+        pip.append(
+            "--no-compile"
+        )  # most modules are never used, and the rest compile when they are
+    run_step([*pip, "--editable", f".[{extra}]" if extra else "."], "install the Python packages")
     for stamp in VENV.glob("installed-*"):
-        stamp.unlink()
+        if digest not in stamp.name:
+            stamp.unlink()
     for stamp in stamps:
         stamp.touch()
-    say("Compiling the room model.")
-    subprocess.run([PYTHON, "-m", "tutor_app.cancel.warm_up"], cwd=ROOT)
+    return True
 
 
 def run_step(command: list[str | Path], purpose: str) -> None:
@@ -148,15 +161,22 @@ def hand_over(arguments: list[str]) -> int:
     return subprocess.run(command).returncode
 
 
-def main(arguments: list[str]) -> int:
+def require_python() -> None:
     if sys.version_info < OLDEST_PYTHON:
         sys.exit("Woodshed needs Python {}.{} or later.".format(*OLDEST_PYTHON))
+
+
+def main(arguments: list[str]) -> int:
+    require_python()
     if arguments in (["-h"], ["--help"]):
         print(__doc__)
         return 0
     testing = arguments[:1] == ["--test"]
-    install_system_packages(testing=testing)
-    install_woodshed(testing=testing)
+    extra = "test" if testing else ""
+    install_system_packages(extra)
+    if install_woodshed(extra):
+        say("Compiling the room model.")
+        subprocess.run([PYTHON, "-m", "tutor_app.cancel.warm_up"], cwd=ROOT)
     if testing:
         os.chdir(ROOT)
         return hand_over(["pytest", *(arguments[1:] or ["-n", "auto", "--maxprocesses", "4"])])

@@ -1,0 +1,126 @@
+"""PyInstaller's recipe for Linux, macOS and Windows. `packaging/bundle.py` runs it."""
+
+import shutil
+import sys
+import uuid
+from fnmatch import fnmatch
+from importlib.metadata import version
+from pathlib import Path
+
+from PyInstaller.building.api import COLLECT, EXE, PYZ
+from PyInstaller.building.build_main import Analysis
+from PyInstaller.building.osx import BUNDLE
+from PyInstaller.config import CONF
+from PyInstaller.utils.hooks import collect_data_files, collect_submodules, copy_metadata
+from PySide6.QtCore import QSize
+from PySide6.QtGui import QImageReader
+
+HERE, WORK = Path(CONF["specpath"]), Path(CONF["workpath"])
+ROOT = HERE.parents[1]
+sys.path.insert(0, str(HERE))
+
+from notices import notices  # noqa: E402
+
+# Other libraries would pull these in if they happened to be installed. Readline is GPL.
+UNUSED_MODULES = [
+    *("PIL", "matplotlib", "livekit", "pytest", "hypothesis", "mypy", "psutil", "setuptools"),
+    *("pydantic", "tkinter", "readline", "ssl", "_ssl", "_hashlib", "curses", "PySide6.QtNetwork"),
+]
+UNUSED_FILES = [
+    "*/direct_url.json",  # names the folder that the app was built in
+    "onnxruntime/capi/libonnxruntime.*",  # the Python module has its own copy
+    "PySide6/*translations/*",
+    *(f"PySide6/*plugins/{name}*" for name in ("egldevice", "generic", "platformthemes/libqgtk")),
+    *(f"PySide6/*plugins/platforms/libq{name}*" for name in ("eglfs", "linuxfb", "vnc", "vkkhr")),
+]
+# Linux only: what a desktop may lack, or have in another version. All else comes from the user's
+# system. A bundled libasound would not find that system's plug-ins, and so PulseAudio or PipeWire,
+# and a bundled libstdc++ or GLib would be too old for its drivers.
+SYSTEM_LIBRARIES = [
+    *("libportaudio.*", "libjack.*", "libdb-*"),
+    *(
+        f"libxcb-{name}.*"
+        for name in ("cursor", "icccm", "image", "keysyms", "render-util", "util")
+    ),
+    *("libpython*", "libffi.*", "libsqlite3.*", "libbz2.*", "liblzma.*", "libexpat.*", "libuuid.*"),
+]
+
+
+def is_used(entry):
+    return not any(fnmatch(Path(entry[0]).as_posix(), pattern) for pattern in UNUSED_FILES)
+
+
+def drawn_icon():
+    """PyInstaller turns this into Windows's and macOS's own formats."""
+    reader = QImageReader(str(ROOT / "tutor_app/resources/icon.svg"))
+    reader.setScaledSize(QSize(1024, 1024))
+    if not reader.read().save(str(WORK / "woodshed.png")):
+        sys.exit(f"The icon could not be drawn: {reader.errorString()}")
+    return str(WORK / "woodshed.png")
+
+
+def program(name, *, console):
+    options = {"icon": icon, "entitlements_file": str(HERE / "entitlements.plist")}
+    options = {} if sys.platform == "linux" else options
+    return EXE(
+        modules,
+        found.scripts,
+        exclude_binaries=True,
+        name=name,
+        console=console,
+        upx=False,
+        **options,
+    )
+
+
+icon = drawn_icon()
+(WORK / "build-id").write_text(uuid.uuid4().hex[:12], encoding="ascii")
+found = Analysis(
+    [str(HERE / "launch.py")],
+    pathex=[str(ROOT)],
+    hiddenimports=[*collect_submodules("tutor_app"), "_cffi_backend"],
+    excludes=UNUSED_MODULES,
+    datas=[
+        (str(ROOT / "tutor_app/resources"), "tutor_app/resources"),
+        (str(WORK / "build-id"), "."),
+        *collect_data_files("swift_f0", includes=["*.onnx"]),
+        *copy_metadata("woodshed"),
+    ],
+    # numba caches only kernels whose source files it can find.
+    module_collection_mode={f"tutor_app.cancel.{name}": "py" for name in ("room", "baselines")},
+)
+if sys.platform == "linux":
+    found.exclude_system_libraries(SYSTEM_LIBRARIES)
+    if not any(name == "libportaudio.so.2" for name, *_ in found.binaries):
+        sys.exit("The app would have no sound: install PortAudio (libportaudio2) first.")
+files = [entry for entry in (*found.binaries, *found.datas) if is_used(entry)]
+
+text = notices([source for _, source, _ in (*found.pure, *files) if source])
+(WORK / "THIRD-PARTY-NOTICES.txt").write_text(text, encoding="utf-8")
+papers = [WORK / "THIRD-PARTY-NOTICES.txt", ROOT / "LICENSE"]
+
+modules = PYZ(found.pure)
+if sys.platform == "darwin":
+    files += [(path.name, str(path), "DATA") for path in papers]
+    BUNDLE(
+        COLLECT(program("Woodshed", console=False), files, name="woodshed-app"),
+        name="Woodshed.app",
+        icon=icon,
+        bundle_identifier="app.woodshed.Woodshed",
+        version=version("woodshed"),
+        info_plist={
+            # Without this, macOS never asks for permission, and the mic gives only silence.
+            "NSMicrophoneUsageDescription": "Woodshed records you playing along with your songs.",
+            "NSHighResolutionCapable": True,
+            "LSApplicationCategoryType": "public.app-category.music",
+        },
+    )
+else:
+    if sys.platform == "win32":  # where a program has either a console or none
+        programs = [program("Woodshed", console=False), program("woodshed-cli", console=True)]
+    else:
+        programs = [program("woodshed", console=True)]
+        papers += [HERE / "woodshed.desktop", HERE / "add-to-menu", Path(icon)]
+    folder = COLLECT(*programs, files, name="woodshed-app").name
+    for path in papers:
+        shutil.copy(path, folder)
