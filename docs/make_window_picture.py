@@ -1,4 +1,4 @@
-"""Regenerate window.png: the real window in the middle of a take in the demo room.
+"""Regenerate window.png and tutor.png: the real window in the demo room.
 
     python docs/make_window_picture.py
 
@@ -15,13 +15,13 @@ from pathlib import Path
 from PIL import Image
 from PySide6.QtCore import QEventLoop, QTimer
 
+from tutor_app.audio import demo_tune
 from tutor_app.audio.demo_card import DemoCard
 from tutor_app.practice.session import Session
 from tutor_app.practice.snapshot import Snapshot
 from tutor_app.ui.app import application, shown_window
 from tutor_app.ui.window import MainWindow
 
-PICTURE = Path(__file__).with_name("window.png")
 EARLIER_TAKES_S = (6, 9)
 SECTIONS = {"Head": 1, "Turnaround": 5, "Bridge": 9}
 PICTURED_AT_S = 21
@@ -39,7 +39,7 @@ def run_until(session: Session, ready: Callable[[Snapshot], object]) -> None:
         loop.exec()
 
 
-def photograph(window: MainWindow) -> None:
+def in_a_take(window: MainWindow) -> None:
     session = window.session
     window.resize(1280, 720)
     run_until(session, lambda now: now.state.grid and now.method == now.settings.method)
@@ -58,25 +58,40 @@ def photograph(window: MainWindow) -> None:
     session.set_training(True)
     session.record()
     run_until(session, lambda now: now.recorded_s >= PICTURED_AT_S)
-    window.grab().save(str(PICTURE))
+
+
+def with_feedback(window: MainWindow) -> None:
+    window.resize(1280, 720)
+    window.commands.give_demo_lesson()
+    run_until(window.session, lambda now: now.takes and not (now.jobs or now.lesson.busy))
+    window.refresh()
+    roll = window.tabs.feedback.roll
+    roll.zoom(-0.6)
+    roll.scroll_to(demo_tune.bar_start_s(14) - 0.4)
+
+
+def photograph(window: MainWindow, path: Path) -> None:
+    window.grab().save(str(path))
     # The spectrograms' noise makes a full-colour file several times as large.
-    with Image.open(PICTURE) as picture:
+    with Image.open(path) as picture:
         reduced = picture.convert("RGB").quantize(
             256, Image.Quantize.MAXCOVERAGE, kmeans=3, dither=Image.Dither.NONE
         )
-    reduced.save(PICTURE, optimize=True)
+    reduced.save(path, optimize=True)
 
 
 def main() -> None:
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     application()
-    with tempfile.TemporaryDirectory() as home:
-        session = Session(demo=True, home=Path(home), card=DemoCard())
-        try:
-            with shown_window(session) as window:
-                photograph(window)
-        finally:
-            session.close()
+    for name, stage in (("window.png", in_a_take), ("tutor.png", with_feedback)):
+        with tempfile.TemporaryDirectory() as home:
+            session = Session(demo=True, home=Path(home), card=DemoCard())
+            try:
+                with shown_window(session) as window:
+                    stage(window)
+                    photograph(window, Path(__file__).with_name(name))
+            finally:
+                session.close()
 
 
 if __name__ == "__main__":

@@ -88,6 +88,12 @@ def test_notes_are_right_wrong_missed_extra_or_not_judged():
     assert not summary.clean
 
 
+def test_a_note_that_was_already_sounding_when_the_take_began_is_not_extra():
+    late_start = [replace(SLOW[0], start_s=1.4, song_start_s=SLOW[0].song_s(1.4))]
+    notes = [Note(1.35, 1.9, LINE[0] - 2), *played()[1:]]
+    assert judge(heard(notes), late_start, target=TARGET).summary.extra == 0
+
+
 def test_without_beats_timing_is_judged_against_the_nudged_target():
     free = [replace(SLOW[0], beats=())]
     feedback = judge(heard(played()), free, target=TARGET.nudged(0.03))

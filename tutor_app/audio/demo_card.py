@@ -7,9 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tutor_app.audio import demo_tune
 from tutor_app.audio.card import Card, Cue, Device, DeviceId, choose
-from tutor_app.audio.demo_player import DemoPlayer
+from tutor_app.audio.demo_player import DemoPlayer, tune_player
 from tutor_app.audio.demo_room import BLOCK_SAMPLES, Room, Scene
 from tutor_app.audio.fifo import Fifo
 from tutor_app.audio.follower import Follower
@@ -132,11 +131,9 @@ class _Input(_Stream):
     def __init__(self, card: DemoCard, device: Device, channels: int) -> None:
         super().__init__(card, device, channels)
         self._room = Room(card.scene, output_rate=card.output_rate)
-        # The player rests before beginning again, or the song's end would get a stray note.
-        tune = card.solo
-        if tune is None:
-            tune = np.pad(demo_tune.solo(self.rate, habits=1.0), (0, self.rate))
-        self._player = DemoPlayer(tune, self.rate)
+        self._player = (
+            tune_player(self.rate) if card.solo is None else DemoPlayer(card.solo, self.rate)
+        )
         self._playing = Fifo(1, silence=round(card.scene.latency_s * self.rate))
         self._due = self._output_due = 0.0
         self._waking = False

@@ -2,19 +2,23 @@
 
 import numpy as np
 
+from tutor_app.audio import demo_tune
 from tutor_app.audio.card import Cue
 from tutor_app.audio.demo_room import BLOCK_SAMPLES
 from tutor_app.dsp.arrays import Array, Audio
 
 SLACK_S = 0.006
 """How far out they may be before they find their place again: half a period of a guitar's low E."""
+CAREFUL_BELOW = 0.9
 _FADE = np.linspace(0, 1, BLOCK_SAMPLES, dtype=np.float32)
 
 
 class DemoPlayer:
     """Reads a solo at the key's rate, and keeps time by skipping or repeating whole periods."""
 
-    def __init__(self, solo: Array, rate: int) -> None:
+    def __init__(self, solo: Array, rate: int, *, careful: Array | None = None) -> None:
+        """They play the `careful` solo, if there is one, when the song is slowed down."""
+        self._solos = solo, solo if careful is None else careful
         self._solo, self._rate = solo, rate
         self._at: float | None = None
 
@@ -23,6 +27,7 @@ class DemoPlayer:
         if cue is None:
             self._at = None
             return np.zeros(BLOCK_SAMPLES, np.float32)
+        self._solo = self._solos[cue.speed < CAREFUL_BELOW]
         step, slack = 2 ** (cue.semitones / 12), round(SLACK_S * self._rate)
         place = round(cue.song_s * self._rate + (cue.speed - step) * BLOCK_SAMPLES / 2)
         at = place if self._at is None else self._at
@@ -49,3 +54,9 @@ class DemoPlayer:
 
     def _samples(self, first: int, count: int) -> Array:
         return np.take(self._solo, np.arange(first, first + count) % self._solo.size)
+
+
+def tune_player(rate: int) -> DemoPlayer:
+    """They rest before beginning again, or the song's end would get a stray note."""
+    usual, careful = (np.pad(demo_tune.solo(rate, habits), (0, rate)) for habits in (1.0, 0.0))
+    return DemoPlayer(usual, rate, careful=careful)

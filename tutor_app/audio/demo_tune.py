@@ -74,7 +74,7 @@ def backing(rate: int) -> Audio:
     return _finish(mix, BACKING_RMS)
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=4)
 def solo(rate: int, habits: float = 0.0, speed: float = 1.0) -> Audio:
     """Return the guitar line, (samples,), as long as the backing at `speed`. It is read-only.
 

@@ -70,16 +70,10 @@ def align(
 
 def from_first_bar(part: Part, grid: BeatGrid | None) -> Target:
     """Place a part where there is only a click: a quarter note to a beat, from the first."""
-    line = top_line(part.notes)
-    if not grid or len(part.quarters_s) < 2:
-        return Target(part.name, line).nudged(-line[0].start_s)
-    quarters = BeatGrid(part.quarters_s)
-
-    def song_s(time_s: float) -> float:
-        return grid.time_s(grid.downbeat + quarters.position(time_s))
-
-    notes = (PartNote(song_s(note.start_s), song_s(note.stop_s), note.number) for note in line)
-    return Target(part.name, tuple(notes))
+    target = Target(part.name, top_line(part.notes))
+    if grid and len(part.quarters_s) > 1:
+        return target.moved(BeatGrid(part.quarters_s), grid)
+    return target.nudged(-target.notes[0].start_s)
 
 
 def _to_attacks_s(target: Target, sound: Array) -> float:

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from tutor_app.feedback.notes import Unjudged
-from tutor_app.feedback.passes import Pass
+from tutor_app.feedback.passes import EARLY_S, Pass
 from tutor_app.feedback.results import ExpectedNote, JudgedNote
 
 _REACH_S = 0.25
@@ -40,7 +40,7 @@ def compare(
             played[i] = replace(judged, verdict="right" if right else "wrong", expected=aim.number)
             if len(passes[aim.pass_index].beats) < 2 and note.attacked:
                 played[i] = replace(played[i], late_ms=1000 * (note.onset_s - aim.start_s))
-        elif _is_extra(notes, i, expected):
+        elif _is_extra(notes, i, expected, passes):
             played[i] = replace(judged, verdict="extra")
     hidden = [(passage.start_s, passage.stop_s) for passage in unjudged]
     hidden += [
@@ -73,11 +73,21 @@ def _pairs(
     return pairs
 
 
-def _is_extra(notes: Sequence[JudgedNote], index: int, expected: Sequence[ExpectedNote]) -> bool:
+def _is_extra(
+    notes: Sequence[JudgedNote],
+    index: int,
+    expected: Sequence[ExpectedNote],
+    passes: Sequence[Pass],
+) -> bool:
     """Neither end of a bend is extra, and nor is what is played outside the part."""
     judged = notes[index]
     bent = not all(other.note.attacked for other in notes[index : index + 2])
     if bent or judged.note.doubt or not judged.note.steady:
         return False
     own = [aim for aim in expected if aim.pass_index == judged.pass_index]
-    return bool(own) and own[0].start_s - 1 <= judged.note.onset_s <= own[-1].stop_s + 1
+    if not own:
+        return False
+    # At a pass's very edge, a note may be one of the part's that lies just beyond it.
+    one = passes[own[0].pass_index]
+    first_s = max(own[0].start_s - 1, one.start_s)
+    return first_s <= judged.note.onset_s <= min(own[-1].stop_s + 1, one.stop_s - EARLY_S)

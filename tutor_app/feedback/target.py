@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tutor_app.errors import WoodshedError
+from tutor_app.feedback.grid import BeatGrid
 from tutor_app.feedback.notes import Transcription
 from tutor_app.feedback.passes import Pass
 from tutor_app.feedback.results import Feedback
@@ -41,6 +42,15 @@ class Target:
 
     def nudged(self, seconds: float) -> "Target":
         notes = (PartNote(n.start_s + seconds, n.stop_s + seconds, n.number) for n in self.notes)
+        return replace(self, notes=tuple(notes))
+
+    def moved(self, old: BeatGrid, new: BeatGrid) -> "Target":
+        """Keep each note on its beat, when the beats are at other times."""
+
+        def time_s(old_s: float) -> float:
+            return new.time_s(old.position(old_s))
+
+        notes = (PartNote(time_s(n.start_s), time_s(n.stop_s), n.number) for n in self.notes)
         return replace(self, notes=tuple(notes))
 
     def transposed(self, semitones: int) -> "Target":

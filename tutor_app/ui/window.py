@@ -89,7 +89,7 @@ class MainWindow(QMainWindow):
             geometry=encode_state(self.saveGeometry()),
             columns=encode_state(self.columns.saveState()),
             rows=encode_state(self._stage.saveState()),
-            tab=self.tabs.current,
+            tab=self.tabs.current.replace("tuner", "sound"),  # it would hide the welcome
             **{name: str(self.action[name].isChecked()) for name in VIEW_TOGGLES},
         )
         event.accept()

@@ -48,18 +48,19 @@ def test_the_tuner_reads_the_player_while_the_backing_plays(open_up):
 
 
 @pytest.mark.parametrize(
-    ("habits", "verdict"), [(0.0, "clean"), (1.4, "off the beat"), (None, "nothing heard")]
+    ("solo", "speed", "verdict"),
+    [(None, 0.85, "clean"), (None, 1.0, "off the beat"), (np.zeros(RATE), 1.0, "nothing heard")],
 )
-def test_the_trainer_steps_up_only_after_a_clean_pass(open_up, habits, verdict):
-    solo = np.zeros(RATE) if habits is None else demo_tune.solo(RATE, habits)
+def test_the_trainer_steps_up_only_after_a_clean_pass(open_up, solo, speed, verdict):
+    """The demo room's player rushes these bars, unless they are slowed down."""
     pupil = open_up(DemoCard(Scene(RATE, latency_s=0.3), solo=solo, speed=4), "live")
     pupil.wait(lambda now: now.method == "live" and now.state.grid)
     pupil.session.set_loop(demo_tune.bar_start_s(10), demo_tune.bar_start_s(12))
-    pupil.session.adjust(trainer=Trainer(1.0, 0.05, 1, 1.05, by_credit=True))
+    pupil.session.adjust(trainer=Trainer(speed, 0.05, 1, 1.05, by_credit=True))
     pupil.session.set_training(True)
     pupil.session.play()
     now = pupil.wait(lambda now: verdict in now.lesson.verdict.partition("Last pass:")[2])
     if verdict == "clean":
-        pupil.wait(lambda now: now.training.speed == 1.05)
+        pupil.wait(lambda now: now.training.speed == 0.9)
     else:
         assert (now.training.speed, now.training.counted) == (1.0, 0)

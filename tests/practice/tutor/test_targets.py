@@ -1,11 +1,18 @@
 """Target parts, through a session."""
 
+from dataclasses import replace
+
 import pytest
 
 from tests.helpers import write
-from tests.practice.tutor.staging import score_file, stage_take
+from tests.practice.tutor.staging import GRID, score_file, stage_take
 from tutor_app.audio import demo_tune
 from tutor_app.feedback.grid import BeatGrid
+from tutor_app.practice.song import metronome_song
+from tutor_app.practice.tutor.heard import recall
+from tutor_app.practice.tutor.lesson import Standard
+from tutor_app.practice.tutor.reports import report_on
+from tutor_app.practice.tutor.target_parts import from_file, place
 
 
 def verdicts(report):
@@ -45,7 +52,7 @@ def test_a_slow_take_or_a_teachers_recording_can_be_the_target(open_up, tmp_path
     assert verdicts(pupil.report(whole))[:3] == (23, 3, 0)
     teacher = demo_tune.solo(16_000)[: round(demo_tune.bar_start_s(9) * 16_000)]
     pupil.session.open_target(write(tmp_path / "teacher.wav", teacher, 16_000))
-    assert verdicts(pupil.report(whole))[1:3] == (5, 0)
+    assert verdicts(pupil.report(whole))[1:3] == (6, 0)
 
 
 def test_a_bad_file_gets_a_clear_message_and_the_target_stays(open_up, tmp_path):
@@ -65,3 +72,11 @@ def test_a_bad_file_gets_a_clear_message_and_the_target_stays(open_up, tmp_path)
     pupil = open_up()
     pupil.told("target part could not be read")
     assert pupil.report(take).target == ""
+
+
+def test_with_the_metronome_alone_a_score_follows_each_takes_own_tempo(tmp_path):
+    take = replace(stage_take(tmp_path), metronome=GRID)
+    now = BeatGrid.steady(60, 0)
+    chosen = from_file(score_file(tmp_path / "part.mid"), lambda _: None)
+    target = place(chosen, metronome_song(), now, None).target().transposed(-2)
+    assert verdicts(report_on(take, recall(take), Standard(now, None, target))) == (94, 0, 0, 0)

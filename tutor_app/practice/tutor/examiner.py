@@ -115,7 +115,7 @@ def verdict(summary: Summary) -> str:
         ((share, fault) for fault, share in shares.items() if share is not None), default=None
     )
     if worst and worst[0] < 1:
-        return f"{1 - worst[0]:.0%} {worst[1]}"
+        return f"{1 - worst[0]:.0%} of notes {worst[1]}"
     return f"{summary.extra} extra" if summary.extra else "too few clear notes"
 
 

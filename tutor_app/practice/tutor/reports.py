@@ -23,6 +23,8 @@ def report_on(take: Take, heard: Transcription, standard: Standard) -> Report:
     if not passes:  # it ended in the count-in
         heard = Transcription((), (), heard.pitch)
     target = standard.target if passes else None
+    if target and take.metronome and standard.grid:  # the take may be at another tempo
+        target = target.moved(standard.grid, take.metronome)
     feedback = judge(
         heard, passes, tuning_cents=standard.tuning_cents, naming=standard.naming, target=target
     )

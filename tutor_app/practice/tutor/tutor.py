@@ -133,9 +133,13 @@ class Tutor:
             if song is self._song:
                 self._tuning_cents, self._tuning_known = cents, True
 
+        def failed(error: Exception) -> None:
+            found(None)
+            self._notices.report(error)
+
         if not self._tuning_asked:
             self._tuning_asked = True
-            self._errands.run(partial(_tuning_cents, song), found)
+            self._errands.run(partial(_tuning_cents, song), found, failed)
 
     def _present_standard(self) -> Standard | None:
         """Return the same object for as long as nothing changes."""

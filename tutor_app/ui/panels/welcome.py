@@ -32,10 +32,12 @@ class Welcome(Frame):
         for label in (logo, hero, lead):
             label.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.open, self.demo, self.metronome = Button("primary"), Button(), Button()
+        self.tuner = Button()
         for button, name, text in (
             (self.open, "open_song", "Open a song…"),
             (self.demo, "demo", "Try the demo"),
             (self.metronome, "metronome", "Just a metronome"),
+            (self.tuner, "show_tuner", "Just a tuner"),
         ):
             button.setText(text)
             button.setAccessibleName(text)
@@ -58,7 +60,7 @@ class Welcome(Frame):
                 hero,
                 lead,
                 12,
-                row(STRETCH, self.open, self.demo, self.metronome, STRETCH, gap=12),
+                row(STRETCH, self.open, self.demo, self.metronome, self.tuner, STRETCH, gap=12),
                 8,
                 row(STRETCH, self._recent_title, *self.recent, STRETCH),
                 STRETCH,
