@@ -24,12 +24,13 @@ from notices import notices  # noqa: E402
 # Other libraries would pull these in if they happened to be installed. Readline is GPL.
 UNUSED_MODULES = [
     *("PIL", "matplotlib", "livekit", "pytest", "hypothesis", "mypy", "psutil", "setuptools"),
-    *("pydantic", "tkinter", "readline", "ssl", "_ssl", "_hashlib", "curses", "PySide6.QtNetwork"),
+    *("tkinter", "readline", "ssl", "_ssl", "_hashlib", "curses", "PySide6.QtNetwork"),
 ]
 UNUSED_FILES = [
     "*/direct_url.json",  # names the folder that the app was built in
     "onnxruntime/capi/libonnxruntime.*",  # the Python module has its own copy
     "PySide6/*translations/*",
+    "*libQt6Egl*",
     *(f"PySide6/*plugins/{name}*" for name in ("egldevice", "generic", "platformthemes/libqgtk")),
     *(f"PySide6/*plugins/platforms/libq{name}*" for name in ("eglfs", "linuxfb", "vnc", "vkkhr")),
 ]
