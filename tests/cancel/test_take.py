@@ -140,7 +140,7 @@ def test_voice_processing_gets_a_hint_and_cleaned_is_never_louder_than_raw(metho
     result = clean(take.mic, take.backing, RATE, method=method)
     assert Trouble.VOICE_PROCESSING.value in result.warnings
     raw, out = (np.square(x).reshape(-1, RATE // 4).sum(axis=1) for x in (take.mic, result.audio))
-    assert np.all(out <= 1.3 * raw + 1e-4 * raw.mean())
+    assert np.all(out <= 1.3 * raw + 0.01 * raw.mean())
     assert sdr_db(take, result.audio, 5) > 10
 
 

@@ -9,7 +9,7 @@ from tutor_app.cancel.interface import MAX_DELAY_S
 from tutor_app.dsp.arrays import Array, Progress, Signal, excerpt, finite
 from tutor_app.dsp.delay_track import LEAST_SLIP, Track, crop, find_track, join
 from tutor_app.dsp.locate import Thinned, rough_delay
-from tutor_app.dsp.stft import fast_size, power, sine_window, stft
+from tutor_app.dsp.stft import blur, fast_size, power, sine_window, stft
 
 BLOCK_S = 40.0
 """Long enough to learn a room well, short enough for it to stand still and to fit in memory."""
@@ -17,8 +17,8 @@ MARGIN_S = 3.0
 """A block's track is sought a little beyond it, as a slip needs some seconds after it to show."""
 START_S = 240.0
 """The backing is first sought in this much of the recording."""
-SWAPPED = -0.12
-"""Real recordings give 0.2 to 0.7 on this measure, and the opposite when swapped."""
+SWAPPED = -0.2
+"""Real recordings give 0.3 to 1 on this measure, and the opposite when swapped."""
 
 
 @dataclass(frozen=True)
@@ -86,6 +86,7 @@ def _skew(mics: Signal, backing: Signal, block: Block, rate: int) -> float:
         power(stft(finite(samples), window, window.size // 2)[..., 4:160]).sum(axis=0)
         for samples in (excerpt(mics, start, stop), excerpt(backing, start - delay, stop - delay))
     )
+    heard, played = (blur(blur(blur(x, 0, 0.6), 1, 0.6), 1, 0.6) for x in (heard, played))
     heard, played = (np.log(x / (x.mean(axis=0) + 1e-30) + 1e-4) for x in (heard, played))
     low, middle, high = np.quantile(heard - played, [0.03, 0.5, 0.97], axis=0)
     return float(np.mean((high + low - 2 * middle) / (high - low + 1e-6)))

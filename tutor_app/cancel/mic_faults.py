@@ -11,7 +11,7 @@ SHOWN_FOR_S = 3.0
 def is_clipped(samples: Array) -> bool:
     """Whether a short block has flat tops, at full scale or wherever the converter stops."""
     magnitudes = np.abs(samples)
-    top = magnitudes.max()
+    top = float(magnitudes.max())
     if top < 0.05:
         return False
     at_top = magnitudes >= top * (1 - 1e-6)

@@ -1,5 +1,7 @@
 """Deciding from the signals which input channels are microphones."""
 
+from collections import deque
+
 import numpy as np
 
 from tutor_app.dsp.arrays import Array
@@ -16,6 +18,8 @@ MEMORY_S = 20.0
 PATIENCE_S = 0.5
 """A new choice must stand for this long, since changing costs what has been learned."""
 OFFSET_MEMORY_S = 3.0
+OFFSET_HOPS = 8
+"""The offset is renewed this often. Fewer hops cannot tell it from a bass note."""
 LEAST_OFFSET = 1e-3
 
 
@@ -58,7 +62,7 @@ class MicChooser:
         self._mics, self._hop_s = mics, hop_s
         self._fixed = channels == 1 or mics == 2
         self._covariance = np.zeros((channels, channels))
-        self._means = np.zeros((2, channels))
+        self._means: deque[Array] = deque(maxlen=OFFSET_HOPS + round(OFFSET_MEMORY_S / hop_s))
         self._hops = 0
         self._disputed_s = 0.0
         self.channels = choose_channels(self._covariance, mics)
@@ -67,11 +71,10 @@ class MicChooser:
     def update(self, hop: Array) -> None:
         """Take in the next (channels, samples)."""
         self._hops += 1
-        mean = hop.mean(axis=1)
-        weight = max(1 / self._hops, self._hop_s / OFFSET_MEMORY_S)
-        self._means += weight * (np.array([mean, mean**2]) - self._means)
-        if self._hops >= 8:  # fewer cannot tell an offset from a bass note
-            self.offsets = steady_offset(*self._means)
+        self._means.append(hop.sum(axis=1) / hop.shape[1])
+        if self._hops % OFFSET_HOPS == 0:
+            means = np.array(self._means)
+            self.offsets = steady_offset(means.mean(axis=0), (means**2).mean(axis=0))
         if not self._fixed:
             self._choose(hop)
 

@@ -71,13 +71,15 @@ class Sbw(StreamingCanceller):
 
     def _step(self, end: int) -> Audio:
         start, delay = end - self._window.size, self._delay()
-        mics = fft.rfft(self._mics(start, end) * self._window)
-        if delay is None:
-            backing = np.zeros_like(mics[0])
-        else:
+        samples = self._mics(start, end)
+        frames = np.zeros((len(samples) + 1, samples.shape[1]), np.float32)
+        frames[1:] = samples
+        if delay is not None:
             played = self._backing.read(start - delay, end - delay)
-            backing = fft.rfft(played.mean(axis=0) * self._window)
-        heard, known = np.abs(mics), np.abs(backing)
+            frames[0] = (played[0] + played[-1]) / 2
+        spectra = fft.rfft(frames * self._window)
+        magnitudes = np.abs(spectra)
+        mics, heard, known = spectra[1:], magnitudes[1:], magnitudes[0]
         gains = wiener_gains(heard, known, bands=self._bands) ** self.options.sbw.wiener_exponent
         matched = self._bands.spread(gains) * known
         kept = subtraction_gains(heard, matched, exponent=self.options.sbw.subtraction_exponent)

@@ -53,10 +53,8 @@ class StreamingCanceller(ABC):
         self._backing.append(finite(backing))
 
     def process(self, mic: Audio) -> Output:
-        first = self._mic.end
-        mic = finite(mic)
-        monitor = np.zeros((2, mic.shape[1]), np.float32)
-        done = 0
+        first, mic = self._mic.end, finite(mic)
+        monitor, done = np.empty((2, mic.shape[1]), np.float32), 0
         while done < mic.shape[1]:
             piece = mic[:, done : done + self.hop - self._mic.end % self.hop]
             self._mic.append(piece)

@@ -41,11 +41,7 @@ def excerpt(signal: Signal, start: int, stop: int) -> Audio:
 
 def ratio_or_zero(numerator: Array, denominator: Array) -> Array:
     """Divide by a non-negative array, giving 0 where it is as good as 0."""
-    out = np.zeros(
-        np.broadcast_shapes(numerator.shape, denominator.shape),
-        np.result_type(numerator, denominator),
-    )
-    return np.divide(numerator, denominator, out=out, where=denominator > 1e-30)
+    return numerator / np.where(denominator > 1e-30, denominator, np.inf)
 
 
 def finite(samples: Array) -> Audio:

@@ -18,9 +18,12 @@ class History:
         """Add samples at the end."""
         count = block.shape[1]
         if self.end + count - self._start > self._buffer.shape[1]:
-            kept = self.read(self._keep_from, self.end)
-            self._buffer = np.empty((len(kept), 2 * (kept.shape[1] + count)), np.float32)
-            self._buffer[:, : kept.shape[1]] = kept
+            kept = self._buffer[:, self._keep_from - self._start : self.end - self._start]
+            needed = kept.shape[1] + count
+            if 2 * needed > self._buffer.shape[1]:
+                self._buffer = np.empty((len(kept), 3 * needed), np.float32)
+            for channel, samples in zip(self._buffer, kept, strict=True):
+                channel[: samples.size] = samples
             self._start = self._keep_from
         at = self.end - self._start
         self._buffer[:, at : at + count] = block
@@ -28,6 +31,8 @@ class History:
 
     def read(self, start: int, stop: int) -> Audio:
         """Return a copy, with silence for what is forgotten or yet to come."""
+        if self._keep_from <= start <= stop <= self.end:
+            return self._buffer[:, start - self._start : stop - self._start].copy()
         held = self._buffer[:, self._keep_from - self._start : self.end - self._start]
         return excerpt(held, start - self._keep_from, stop - self._keep_from)
 

@@ -10,6 +10,8 @@ from tutor_app.dsp.arrays import Array
 MEMORY_S = 0.2
 SURE = 2.0
 """In standard deviations. Lower follows a fidgeting player sooner, and eats more held unisons."""
+SKIRTS = 0.02
+"""Bins this far below their zone's mean hardly vote: they may hold a louder bin's side lobes."""
 KNOWN = 20.0
 """An echo can be called missing only where it is this many times its doubt."""
 MISSING_SURE, MISSING_LEAST = 5.0, 0.15
@@ -78,7 +80,8 @@ class Misfit:
 
     def update(self, error: Array, echo: Array, echo_power: Array, noise: Array) -> Array:
         """Return for each zone the power of the taps' error, as a share of their own."""
-        scale = 1 / (echo_power + noise)
+        skirts = self._zones.spread(SKIRTS * self._zones.mean(echo_power))
+        scale = 1 / (echo_power + noise + skirts)
         relative, weight = error * echo.conj() * scale, echo_power * scale
         old_relative, old_weight = self._past.popleft()
         self._past.append((relative, weight))

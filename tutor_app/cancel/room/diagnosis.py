@@ -7,15 +7,20 @@ import numpy as np
 from tutor_app.cancel.interface import Trouble
 from tutor_app.dsp.arrays import Array
 
-POOR_DB = 13.0
-"""Removal below this is worth explaining, unless the solo is this far above what is left."""
+CLEAN_DB = 18.0
+"""A solo this far above the estimate of what is left needs no explanation."""
+POOR_DB = 20.0
+"""A room that has been learned and still yields less than this is not behaving like a room."""
 TOO_LOUD_DB = 14.0
 """Of the backing over the solo."""
+UNPLAYED_DB = 22.0
+"""What is this far below the backing is the canceller's own error, with nobody playing."""
 GATED = 0.03
 """A mic with this share of the echo's power has been shut by something."""
 SWING_DB, SWINGS = 3.0, 3
 """A gain that turns round this often is being ridden; a hand on the volume turns once."""
-LEAST_S = 3.0
+LEAST_S, LEARNED_S = 3.0, 9.0
+"""The time needed to see a gate, and to tell poor removal from a room not yet learned."""
 
 
 class Levels(NamedTuple):
@@ -43,18 +48,18 @@ def diagnose(levels: Levels, hop_s: float) -> tuple[Trouble, ...]:
     if _is_gated(levels) or _is_ridden(levels):
         return (Trouble.VOICE_PROCESSING,)
     cleaned, left, echo = (float(x.sum()) for x in (levels.cleaned, levels.left, levels.echo))
-    if cleaned > left * 10 ** (POOR_DB / 10):
+    if cleaned > left * 10 ** (CLEAN_DB / 10) or levels.mic.size * hop_s < LEARNED_S:
         return ()
     if removed < POOR_DB:
         return (Trouble.DISTORTION,)
-    playing = cleaned > 4 * left
+    playing = cleaned > max(4 * left, echo * 10 ** (-UNPLAYED_DB / 10))
     return (Trouble.TOO_LOUD,) if playing and echo > cleaned * 10 ** (TOO_LOUD_DB / 10) else ()
 
 
 def _is_gated(levels: Levels) -> bool:
     sounding = levels.echo > 1e-3 * levels.echo.mean()
     shut = (levels.mic < GATED * levels.echo)[sounding]
-    return np.count_nonzero(np.diff(shut.astype(int)) > 0) >= SWINGS
+    return bool(np.count_nonzero(np.diff(shut.astype(int)) > 0) >= SWINGS)
 
 
 def _is_ridden(levels: Levels) -> bool:

@@ -29,8 +29,9 @@ ERROR_FOLLOW, ECHO_FOLLOW = 0.65, 0.6
 """The newest frame's share in the smoothed powers."""
 LOST_TOP_HZ, LOST_S = 5000.0, 0.2
 """Where a loss of the room is looked for, and how fast the suppression fades after it."""
-UNREST = 20.0
+UNREST = 7.0
 """The leak, as a share of the echo, for each unit of variance in the steps of the gain."""
+SUSPECT_S = 10.0
 SHOWN_S, JUDGED_S = 4.0, 12.0
 """The stretches that the figure and the troubles are taken from."""
 
@@ -42,6 +43,7 @@ class Finisher:
         self._grid = grid
         self._stage = WienerStage(grid, clues=DOUBT + 1)
         self._low = int(np.searchsorted(grid.hz, LOST_TOP_HZ))
+        self._calm_s = np.inf
         self._pair = MicPair(grid)
         self._clues = np.zeros((DOUBT + 1, 1, grid.bins), np.float32)
         self._clues[NOISE] = 1
@@ -53,6 +55,11 @@ class Finisher:
         self.removed_db: float | None = None
         self.troubles: tuple[Trouble, ...] = ()
 
+    @property
+    def suspect(self) -> bool:
+        """Whether the mic has lately lacked much of the echo, as behind a gate."""
+        return self._calm_s < SUSPECT_S
+
     def finish(self, frame: Frame, volume: float, unrest: float) -> Array:
         """Return the solo's (bins,). `volume` is the gain that the room is being played at."""
         error, echo = self._combine(frame), frame.echoes[0]
@@ -63,6 +70,7 @@ class Finisher:
         self._lost = max(
             1 - heard**2, UNREST * unrest, self._lost * np.exp(-self._grid.hop_s / LOST_S)
         )
+        self._calm_s = 0.0 if frame.shut or heard < 0.5 else self._calm_s + self._grid.hop_s
         if heard < 1:
             error = error + np.float32(1 - heard) * echo
         error_power = power(error)
@@ -82,7 +90,7 @@ class Finisher:
             gains *= 1 / (1 + (np.float32(self._lost) * clues[ECHO] / solo) ** 2)
 
         cleaned_power = np.vdot(gains * gains, error_power)
-        self.gains = gains * no_louder(cleaned_power, frame.mic_power)
+        self.gains = gains * no_louder(cleaned_power, frame.mic_power, suspect=self.suspect)
         left = np.vdot(gains, leak)
         self._levels.append((frame.mic_power, echo_power.sum(), left, cleaned_power, volume))
         if len(frame.errors) == 2:
@@ -104,7 +112,9 @@ class Finisher:
         if len(self._pairs) < TAPS - 1:
             return frame.errors[0]
         recent = [errors for errors, *_ in self._pairs[1 - TAPS :]]
-        return self._pair.combine(np.stack([*recent, frame.errors], axis=1))[0]
+        return self._pair.combine(
+            np.stack([*recent, frame.errors], axis=1), self._pairs[-1][3][None]
+        )[0]
 
     def _learn_pair(self, frame: Frame, gains: Array, leak: Array) -> None:
         self._pairs.append((frame.errors, frame.echoes, gains, leak))

@@ -3,6 +3,7 @@
 from concurrent.futures import Executor
 
 import numpy as np
+from scipy.ndimage import binary_opening
 
 from tutor_app.cancel.mic_faults import is_clipped
 from tutor_app.cancel.room import fit_kernels
@@ -15,6 +16,8 @@ from tutor_app.dsp.stft import power
 BASS_HZ = 150.0
 SHUT_DB = 20.0
 """A frame that holds this much less of the backing than most was gated or muted."""
+LONGEST_SHUT_S = 4.0
+"""A longer stretch of such frames is a lower volume, and is fitted."""
 
 
 class Part:
@@ -122,7 +125,10 @@ def _usable_frames(grid: Grid, mic: Audio, heard: Array, played: Array) -> Array
     ratios = zones.mean(np.log10((heard + 1e-20) / (played + floor)) * weights).sum(axis=1)
     sounding = zones.mean(weights).sum(axis=1)
     ratios_db, judged = 10 * ratios / (sounding + 1e-6), sounding > 0.5 * sounding.max()
+    judged &= faulty[1:-2] == 0
     if judged.any():
-        shut = judged & (ratios_db < np.quantile(ratios_db[judged], 0.75) - SHUT_DB)
-        faulty[1:-2] += shut
-    return np.convolve(faulty, np.ones(OVERLAP), "valid") == 0
+        low = judged & (ratios_db < np.quantile(ratios_db[judged], 0.75) - SHUT_DB)
+        lasting = binary_opening(low, np.ones(round(LONGEST_SHUT_S / grid.hop_s)))
+        faulty[1:-2] += low & ~lasting
+    usable = np.convolve(faulty, np.ones(OVERLAP), "valid") == 0
+    return usable if usable.mean() > 0.1 else np.ones_like(usable)

@@ -8,8 +8,9 @@ from tutor_app.cancel.room.grid import Grid
 from tutor_app.dsp.arrays import Array, Audio
 from tutor_app.dsp.stft import power
 
-LOUDER_LIMIT = 2.0
-"""A solo in opposite phase to the backing can exceed the mic, but hardly by this much power."""
+LOUDER_LIMIT, SUSPECT_LIMIT = 12.0, 2.0
+"""A solo in opposite phase to the backing can exceed the mic's power by about the first. Once the
+mic has been seen to shut, that is the less likely reason, and the second holds."""
 GATE_S, GATE_LIMIT = 0.016, 30.0
 """The same for a moment, in which a beat between the two can go much deeper."""
 
@@ -28,9 +29,9 @@ def follow_gate(cleaned: Audio, mic: Audio, rate: int) -> Audio:
     return cleaned * np.interp(np.arange(mic.size), starts, at_starts).astype(np.float32)
 
 
-def no_louder(cleaned_power: Any, mic_power: Any) -> Array:
+def no_louder(cleaned_power: Any, mic_power: Any, *, suspect: bool) -> Array:
     """The gain for whole frames that undoes a subtraction of what the mic never heard."""
-    too_loud = cleaned_power > LOUDER_LIMIT * mic_power
+    too_loud = cleaned_power > (SUSPECT_LIMIT if suspect else LOUDER_LIMIT) * mic_power
     return np.where(too_loud, np.sqrt(mic_power / (cleaned_power + 1e-30)), 1).astype(np.float32)
 
 

@@ -93,7 +93,7 @@ class Learner:
         known, trust = self._trust(error_power, echo_power, doubt)
 
         pull, firmness = np.vdot(echoes[0] * trust, error).real, np.vdot(trust, echo_power)
-        if abs(pull) > VOLUME_JUMP * firmness + 20:
+        if abs(pull) > VOLUME_JUMP * firmness + VOLUME_PROOF / 2 * np.sqrt(firmness):
             frame = self._jump_volume(mics, echoes[:-1], doubt, error_power)
             if frame:
                 return frame
@@ -126,7 +126,7 @@ class Learner:
         self.room.loosen(OWN_SHARE * own, (1 - OWN_SHARE) * common)
 
     def _trust(self, error_power: Array, echo_power: Array, doubt: Array) -> tuple[Array, Array]:
-        """How well each bin's echo is known, from 0 to 1, and its weight as evidence on the clock."""
+        """How well each bin's echo is known, from 0 to 1, and its weight for the clock."""
         known = (echo_power / (echo_power + DOUBT_MARGIN * doubt + SILENCE)) ** 2
         noise = np.maximum(blur(error_power), self._recent_error) + doubt
         return known, known / (noise + (RESOLUTION * echo_power + SILENCE))

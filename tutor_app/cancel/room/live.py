@@ -24,6 +24,8 @@ WINDOW_S = 0.17
 """Longer windows part the solo from a backing near its pitch better, and show it later."""
 FRESH_S = 0.3
 """How long a delay found by correlation counts as heard."""
+MUTE_PIECES = 16
+"""A frame teaches nothing if one of so many pieces of it is digital silence."""
 DIRECTION_MEMORY_S = 4.0
 
 
@@ -68,7 +70,8 @@ class Live(StreamingCanceller):
         if not follower.learner:
             lock = Lock.ABSENT if status.lock is Lock.ABSENT else Lock.SEARCHING
             return replace(status, lock=lock, delay_samples=None)
-        troubles = (Trouble.MOVED,) if follower.moved else finisher.troubles
+        moved = follower.moved and Trouble.VOICE_PROCESSING not in finisher.troubles
+        troubles = (Trouble.MOVED,) if moved else finisher.troubles
         return replace(
             status,
             lock=Lock.LOCKED,
@@ -100,7 +103,8 @@ class Live(StreamingCanceller):
         mics = spectra[:, : grid.bins]
         fresh = self._tracker.unheard_s < FRESH_S and not self._tracker.resting
         heard_at = self._tracker.delay_samples if fresh else None
-        faulty = self._clipping.since_s * self.rate < grid.size or not samples[0, -64:].any()
+        muted = not samples[0].reshape(MUTE_PIECES, -1).any(axis=1).all()
+        faulty = muted or self._clipping.since_s * self.rate < grid.size
         frame = follower.step(end, mics, heard_at, learn=not faulty)
         self._cleaned = (
             self._finisher.finish(frame, follower.played.gain, follower.learner.clock.unrest)
@@ -116,7 +120,9 @@ class Live(StreamingCanceller):
             mics[0] = self._cleaned
         self._coming_echo = self._forecast.push(follower.forecast())
         self._tracker.resting = follower.at_ease
-        return follow_gate(self._synthesis.push(spectra[0]), samples[0, : grid.hop], self.rate)
+        hop = self._synthesis.push(spectra[0])
+        suspect = muted or self._finisher.suspect
+        return follow_gate(hop, samples[0, : grid.hop], self.rate) if suspect else hop
 
     def _monitor(self, start: int, stop: int) -> Audio:
         raw, first = self._mics(start, stop)[0], start % self.hop

@@ -10,7 +10,7 @@ from tutor_app.cancel.direction import DirectionFinder
 from tutor_app.cancel.interface import Trouble
 from tutor_app.cancel.room.diagnosis import Levels, diagnose, removed_db
 from tutor_app.cancel.room.fit import RoomFit
-from tutor_app.cancel.room.grid import TOP_HZ, Grid
+from tutor_app.cancel.room.grid import OVERLAP, TOP_HZ, Grid
 from tutor_app.cancel.room.guards import follow_gate, no_louder, top_gain
 from tutor_app.cancel.room.pair import TAPS, MicPair
 from tutor_app.cancel.room.residual import ECHO, LOUDNESS, NOISE, WienerStage, loudness_clue
@@ -67,10 +67,12 @@ def clean_stretch(
     direction = DirectionFinder(rate, grid.size, spacing_cm)
     cleaned, left = _finish(grid, heard - echoes, echoes, usable == 1, direction)
     mic_power, cleaned_power, echo_power = (_frame_power(x) for x in (heard[0], cleaned, echoes[0]))
-    cleaned *= no_louder(cleaned_power, mic_power)[:, None]
+    suspect = not fit_usable[2 * OVERLAP : -2 * OVERLAP].all()
+    cleaned *= no_louder(cleaned_power, mic_power, suspect=suspect)[:, None]
+    samples = _synthesise(grid, cleaned, mics[0], heard[0], pool)
     levels = Levels(mic_power, echo_power, left, cleaned_power, volume)
     return Stretch(
-        follow_gate(_synthesise(grid, cleaned, mics[0], heard[0], pool), mics[0], rate),
+        follow_gate(samples, mics[0], rate) if suspect else samples,
         source.rows,
         direction.angle_deg(),
         removed_db(levels),
@@ -90,7 +92,7 @@ def _finish(
         pair = MicPair(grid)
         errors, padded = (np.pad(x, ((0, 0), (TAPS - 1, 0), (0, 0))) for x in (errors, echoes))
         pair.learn(errors, padded, gains, leak, keep=0)
-        error = pair.combine(errors)
+        error = pair.combine(errors, leak)
         gains, leak = _wiener_gains(grid, error, echoes[0], usable)
     return error * gains, np.einsum("fb,fb->f", gains, leak)
 

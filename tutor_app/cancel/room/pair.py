@@ -1,19 +1,24 @@
 """Combining two mics so that what is left of the backing is steered out."""
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
 from tutor_app.cancel.room.grid import Grid
 from tutor_app.dsp.arrays import Array
-from tutor_app.dsp.stft import power
+from tutor_app.dsp.stft import blur, power
 
 TAPS = 3
 """Frames of each mic. One is not enough, as a room spreads each source over many directions."""
 TOP_HZ = 6000.0
-EAGERNESS = 8.0
+EAGERNESS = 2.0
 """How much more a leak counts than a change to the solo. The Wiener stage underrates the leak."""
-PURITY = 6
+PURITY = 4
 """The power of the Wiener gain by which a value counts as solo."""
-RIDGE = 1e-5
+NEIGHBOURS = 15
+"""Bins that lend their view of the solo, for notes that have not been played yet."""
+RIDGE = 1e-6
+REACH = 50.0
+"""The most that is taken from a value, in multiples of its expected leak. More would be solo."""
 
 
 class MicPair:
@@ -29,10 +34,12 @@ class MicPair:
         self._solo, self._leak = np.zeros((2, self._bins, 2 * TAPS, 2 * TAPS), np.complex64)
         self._weights = np.zeros((TAPS, 2, 1, self._bins), np.complex64)
 
-    def combine(self, errors: Array) -> Array:
-        """(frames, bins) from (2, TAPS - 1 + frames, bins)."""
+    def combine(self, errors: Array, leak: Array) -> Array:
+        """(frames, bins) from (2, TAPS - 1 + frames, bins), given the leak's expected power."""
         out = errors[0, TAPS - 1 :].copy()
-        out[:, : self._bins] -= (self._weights * self._stacked(errors)).sum(axis=(0, 1))
+        steered = (self._weights * self._stacked(errors)).sum(axis=(0, 1))
+        most = np.float32(REACH) * leak[:, : self._bins].clip(0) + 1e-30
+        out[:, : self._bins] -= steered * (most / (most + blur(power(steered))))
         return out
 
     def learn(self, errors: Array, echoes: Array, gains: Array, leak: Array, keep: float) -> None:
@@ -42,7 +49,8 @@ class MicPair:
         share = EAGERNESS * leak.clip(0).sum(axis=0) / (echo_power + 1e-20)
         self._solo = keep * self._solo + self._covariance(errors, gains**PURITY)
         self._leak = keep * self._leak + self._covariance(echoes, np.minimum(share, 1)[None])
-        total = self._solo.astype(complex) + self._leak
+        solo = self._solo.astype(complex)
+        total = solo + uniform_filter1d(solo, NEIGHBOURS, axis=0) + self._leak
         total += (RIDGE * np.einsum("kii->k", total).real[:, None, None] + 1e-20) * np.eye(2 * TAPS)
         weights = np.linalg.solve(total, self._leak[:, :, :1])[..., 0]
         self._weights = weights.T.reshape(self._weights.shape).astype(np.complex64)

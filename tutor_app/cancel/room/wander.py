@@ -23,7 +23,7 @@ BOOST = 8.0
 
 
 def follow_wander(grid: Grid, errors: Array, echoes: Array) -> None:
-    """Move from (mics, frames, bins) of errors to the echoes what a slowly turning gain explains."""
+    """Move what a slowly turning gain explains from (mics, frames, bins) of errors to echoes."""
     top = int(np.searchsorted(grid.hz, TOP_HZ))
     for error, echo in zip(errors[..., :top], echoes[..., :top], strict=True):
         echo_power, noise = power(echo), noise_power(power(error))
@@ -70,4 +70,4 @@ def _wander(grid: Grid, relative: Array, weight: Array) -> Array:
     variance = total / (weights + 1)
     variance *= (votes > SURE * np.sqrt(2 * weights)) & (variance > LEAST)
     variance = np.repeat(BOOST * variance, np.diff(np.append(zones, bins)), axis=1)
-    return np.repeat(variance, np.diff(np.append(epochs, count)), axis=0)
+    return np.repeat(variance, np.diff(np.r_[epochs, count]), axis=0)
