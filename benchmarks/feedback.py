@@ -7,6 +7,7 @@ Times are processor time, so other programs on the machine disturb them little.
 
 import sys
 import tempfile
+import threading
 import time
 from collections.abc import Callable
 from datetime import datetime
@@ -18,6 +19,7 @@ from tutor_app.audio import demo_room
 from tutor_app.audio.files import write_audio
 from tutor_app.feedback.beats import find_beats
 from tutor_app.feedback.judge import backing_tuning
+from tutor_app.practice.engine import QUEUE_S
 from tutor_app.practice.take import Take
 from tutor_app.practice.take_files import BACKING, CLEANED, RAW
 from tutor_app.practice.tutor.ear import Tracer
@@ -37,11 +39,23 @@ def share(work: Callable[[], object]) -> float:
     return (time.process_time() - start) / SECONDS
 
 
+def longest_hold_s(work: Callable[[], object]) -> float:
+    """Return the most processor time for which `work` kept another thread from running Python."""
+    sys.setswitchinterval(0.0002)  # as in the window
+    worker = threading.Thread(target=work)
+    times_s = [time.process_time()]
+    worker.start()
+    while worker.is_alive():
+        time.sleep(0.001)
+        times_s.append(time.process_time())
+    return float(np.diff(times_s).max())
+
+
 def main() -> int:
     take = demo_room.play(demo_room.Scene(RATE, latency_s=0), seconds=SECONDS)
     cleaned = take.solo + RESIDUE * (take.mic[0] - take.solo)
     low_e = np.sin(2 * np.pi * 41.2 * np.arange(cleaned.size) / RATE).astype(np.float32) ** 3 / 10
-    Tracer(RATE)  # loads the model
+    loading_s = longest_hold_s(lambda: Tracer(RATE))
 
     def feedback(sound: np.ndarray) -> float:
         """Everything from a finished take's files to its history, and the song's share too."""
@@ -61,7 +75,7 @@ def main() -> int:
     def live(sound: np.ndarray) -> None:
         tracer = Tracer(RATE)
         for start in range(0, sound.size, BLOCK):
-            tracer.push(take.mic[0, start : start + BLOCK], sound[start : start + BLOCK])
+            tracer.push(*[sound[start : start + BLOCK]] * 2)
 
     rows = (
         ("beats alone", share(lambda: find_beats(take.backing, RATE)), 0.01),
@@ -72,7 +86,13 @@ def main() -> int:
     )
     for name, cost, limit in rows:
         print(f"{name:24}{cost:6.1%}  (limit {limit:.0%}){'  OVER' if cost > limit else ''}")
-    return int(any(cost > limit for _, cost, limit in rows))
+    tracing_s = longest_hold_s(lambda: live(cleaned[: 20 * RATE]))
+    print(
+        f"The tuner holds the engine up by {1000 * tracing_s:.0f} ms at most, and by "
+        f"{1000 * loading_s:.0f} ms as it loads. The speakers' queue is {1000 * QUEUE_S:.0f} ms."
+    )
+    held_up = max(loading_s, tracing_s) > QUEUE_S / 2
+    return int(held_up or any(cost > limit for _, cost, limit in rows))
 
 
 if __name__ == "__main__":

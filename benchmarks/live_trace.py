@@ -13,6 +13,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
+import psutil
 import soundfile
 from scipy.signal import correlate
 from window_take import RATE, PaintTimes, VirtualCard, clocks_s, run_until, write_song
@@ -46,6 +47,7 @@ def record(window: MainWindow, card: VirtualCard, solo: Path, seconds: int) -> t
     window.resize(1280, 720)
     window.tabs.choose("tuner")
     before = run_until(session, lambda now: now.state.grid and now.method == "live")
+    psutil.cpu_percent()
     session.record()
     run_until(session, lambda now: now.recorded_s >= 1)
     guitar = card.play(solo)
@@ -56,6 +58,7 @@ def record(window: MainWindow, card: VirtualCard, solo: Path, seconds: int) -> t
             now = run_until(session, lambda now, second=second: now.recorded_s >= second)
             followed.append(np.mean(~np.isnan(now.lesson.pitch.trace)))
         wall_s, all_s, window_s = clocks_s() - started_s
+        busy = psutil.cpu_percent() / 100 * psutil.cpu_count()
         session.stop()
         (take,) = session.wait_until(lambda now: now.takes).takes
     finally:
@@ -64,6 +67,7 @@ def record(window: MainWindow, card: VirtualCard, solo: Path, seconds: int) -> t
     print(f"take      {take.duration_s:.0f} s, with a pitch for {np.mean(followed):.0%} of it")
     print(f"frames    {len(paints.times_s) / wall_s:.1f} a second")
     print(f"CPU       {all_s / wall_s:.0%} of one core, {window_s / wall_s:.0%} in the window")
+    print(f"others    {busy - all_s / wall_s:.0%} of one core, in other programs")
     print(f"dropouts  {dropouts} flagged, {len(take.stalls_s)} marked in the take")
     return np.mean(followed) >= LEAST_FOLLOWED and not dropouts and not take.stalls_s, take.folder
 

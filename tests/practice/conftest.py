@@ -60,7 +60,9 @@ class Musician:
         return self.finish()
 
     def idle(self):
-        return self.wait(lambda now: now.mode is Mode.STOPPED and now.takes and not now.jobs)
+        return self.wait(
+            lambda now: now.mode is Mode.STOPPED and now.takes and not (now.jobs or now.lesson.busy)
+        )
 
 
 @pytest.fixture
