@@ -59,7 +59,9 @@ def main() -> int:
     ratios = {name: cpu / best["speex"][0] for name, (cpu, _) in best.items()}
     for name, (cpu, clock) in best.items():
         share = cpu / arguments.seconds
-        print(f"{name:8}{share:6.1%} of a core, {ratios[name]:4.2f} x SpeexDSP, {cpu / clock:.1f} cores")
+        print(
+            f"{name:8}{share:7.2%} of a core, {ratios[name]:.2f} x Speex, {cpu / clock:.1f} cores"
+        )
     return int(
         best["sbw"][0] / arguments.seconds > MOST_SBW_SHARE
         or ratios["live"] > MOST_LIVE

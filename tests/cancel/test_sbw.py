@@ -77,7 +77,9 @@ def test_the_delay_holds_while_the_song_dies_away():
         backing=np.pad(take.backing[:, -6 * RATE :], ((0, 0), (0, 3 * RATE))),
         solo=take.solo[-6 * RATE :],
     )
-    assert Streamed(ending, "sbw").status().delay_samples == pytest.approx(take.delay_samples, abs=16)
+    assert Streamed(ending, "sbw").status().delay_samples == pytest.approx(
+        take.delay_samples, abs=16
+    )
 
 
 def test_combining_two_mics_beats_either_alone_when_each_has_its_own_noise():

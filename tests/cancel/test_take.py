@@ -145,7 +145,7 @@ def test_voice_processing_gets_a_hint_and_cleaned_is_never_louder_than_raw(metho
 
 
 def test_speakers_that_drown_the_player_are_reported():
-    take = take_in(speaker_db=16, reverb_s=0.7, reverb_db=0)
+    take = take_in(speaker_db=8, reverb_s=0.7, reverb_db=0)
     mic = take.mic / np.abs(take.mic).max() / 2
     assert clean(mic, take.backing, RATE, method="live").warnings == (Trouble.TOO_LOUD.value,)
 

@@ -30,7 +30,7 @@ def make_canceller(
     """
     require_method(method)
     if method in ("live", "offline"):
-        from tutor_app.cancel.room.live import Live
+        from tutor_app.cancel.room.live.canceller import Live
 
         return Live(rate, channels=channels, speakers=speakers, options=options, room=room)
     if method == "sbw":

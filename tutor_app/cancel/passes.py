@@ -128,7 +128,7 @@ def _clean_block(
 ) -> Outcome:
     if block.rows is None:
         return Outcome(mics[0], [block], [_plain_angle_deg(mics, rate, options)])
-    from tutor_app.cancel.room.offline import clean_stretch
+    from tutor_app.cancel.room.offline.stretch import clean_stretch
 
     rows = crop(block.rows, start, start + mics.shape[1])
     stretch = clean_stretch(

@@ -9,7 +9,10 @@ _RATE = 8000
 
 def kernels_ready() -> bool:
     """Whether `live` and `offline` can start without compiling."""
-    from tutor_app.cancel.room import fit_kernels, kalman_kernels, residual, source
+    from tutor_app.cancel.room import fit_kernels
+    from tutor_app.cancel.room.finish import residual
+    from tutor_app.cancel.room.live import kalman_kernels
+    from tutor_app.cancel.room.offline import source
 
     kernels = (fit_kernels.fit, kalman_kernels.correct, residual.weigh, source.interpolate)
     # numba has no public way to ask what its cache holds.

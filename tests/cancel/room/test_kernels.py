@@ -3,9 +3,12 @@
 import numpy as np
 import pytest
 
-from tutor_app.cancel.room import fit_kernels, kalman_kernels, residual, source
+from tutor_app.cancel.room import fit_kernels
+from tutor_app.cancel.room.finish import residual
 from tutor_app.cancel.room.grid import lane_zeros
 from tutor_app.cancel.room.lanes import LANES
+from tutor_app.cancel.room.live import kalman_kernels
+from tutor_app.cancel.room.offline import source
 from tutor_app.cancel.warm_up import kernels_ready, warm_up
 
 TAPS = np.array([6, 4])
@@ -94,7 +97,9 @@ def test_the_wiener_kernel_averages_the_gain_over_the_solos_levels():
     total = levels[:, None] + levels[0] + (multiples[:, None] * clues).sum(axis=0)
     chances = odds[:, None] * (power * total / (power + total) ** 2) ** 2
     chances /= chances.sum(axis=0)
-    assert gains == pytest.approx((chances * (levels[:, None] + levels[0]) / total).sum(0), rel=1e-4)
+    assert gains == pytest.approx(
+        (chances * (levels[:, None] + levels[0]) / total).sum(0), rel=1e-4
+    )
     assert counts == pytest.approx(chances.sum(axis=1), rel=1e-3)
     slope = (chances * (power - total) / (power + total) / total).sum(axis=0)
     assert pulls[0] - pulls[1] == pytest.approx(multiples * (clues * slope).sum(axis=1), abs=1e-4)

@@ -93,7 +93,9 @@ def test_a_turn_of_the_speakers_volume_is_followed_at_once(change_db):
 
 def test_a_pause_and_a_seek_do_not_reset_the_room(plain):
     song = take_in().backing
-    take = replayed(np.hstack([song[:, : 8 * RATE], np.zeros((2, 3 * RATE)), song[:, RATE : 3 * RATE]]))
+    take = replayed(
+        np.hstack([song[:, : 8 * RATE], np.zeros((2, 3 * RATE)), song[:, RATE : 3 * RATE]])
+    )
     run = Streamed(take)
     assert sdr_db(take, run.cleaned, 11) > 20
     assert sdr_db(take, run.cleaned, 9.5, 10.5) > 45
@@ -130,7 +132,9 @@ def test_with_headphones_the_solo_passes_unchanged():
 
 def test_plugging_in_headphones_ends_the_subtraction():
     take = take_in()
-    cut = replace(replayed(take.backing * (np.arange(take.solo.size) < 6 * RATE)), backing=take.backing)
+    cut = replace(
+        replayed(take.backing * (np.arange(take.solo.size) < 6 * RATE)), backing=take.backing
+    )
     assert sdr_db(cut, Streamed(cut).cleaned, 9) > 30
 
 

@@ -57,7 +57,9 @@ def test_each_side_of_a_move_gets_its_own_room():
 
 
 def test_a_turn_of_the_volume_is_followed():
-    take = through_speakers(lambda song: song * np.interp(np.arange(song.shape[1]) / RATE, [6, 6.5], [1, 0.4]))
+    take = through_speakers(
+        lambda song: song * np.interp(np.arange(song.shape[1]) / RATE, [6, 6.5], [1, 0.4])
+    )
     assert sdr_db(take, cleaned(take).audio) > 24
 
 

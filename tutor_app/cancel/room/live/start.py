@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tutor_app.cancel.room.clock import PPM, Clock
-from tutor_app.cancel.room.filter import RoomFilter
 from tutor_app.cancel.room.grid import Grid, sum_and_difference
-from tutor_app.cancel.room.learner import Learner
-from tutor_app.cancel.room.played import PlayedFrames
-from tutor_app.cancel.room.rehearsal import Rehearsal
+from tutor_app.cancel.room.live.clock import PPM, Clock
+from tutor_app.cancel.room.live.filter import RoomFilter
+from tutor_app.cancel.room.live.learner import Learner
+from tutor_app.cancel.room.live.played import PlayedFrames
+from tutor_app.cancel.room.live.rehearsal import Rehearsal
 from tutor_app.cancel.room.strip import first_guess
 from tutor_app.dsp.arrays import Audio
 from tutor_app.dsp.delay_track import track_near

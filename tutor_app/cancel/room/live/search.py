@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from tutor_app.cancel.room import fit_kernels
-from tutor_app.cancel.room.change import benefit
-from tutor_app.cancel.room.clock import match_frame
-from tutor_app.cancel.room.filter import RoomFilter
 from tutor_app.cancel.room.grid import OVERLAP, sum_and_difference
+from tutor_app.cancel.room.live.change import benefit
+from tutor_app.cancel.room.live.clock import match_frame
+from tutor_app.cancel.room.live.filter import RoomFilter
 from tutor_app.dsp.arrays import Array, excerpt
 from tutor_app.dsp.delay import (
     THIN_HOP,

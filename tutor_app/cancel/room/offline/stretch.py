@@ -8,14 +8,14 @@ from scipy.ndimage import median_filter
 
 from tutor_app.cancel.direction import DirectionFinder
 from tutor_app.cancel.interface import Trouble
-from tutor_app.cancel.room.diagnosis import Levels, diagnose, removed_db
-from tutor_app.cancel.room.fit import RoomFit
+from tutor_app.cancel.room.finish.diagnosis import Levels, diagnose, removed_db
+from tutor_app.cancel.room.finish.guards import follow_gate, no_louder, top_gain
+from tutor_app.cancel.room.finish.pair import TAPS, MicPair
+from tutor_app.cancel.room.finish.residual import ECHO, LOUDNESS, NOISE, WienerStage, loudness_clue
 from tutor_app.cancel.room.grid import OVERLAP, TOP_HZ, Grid
-from tutor_app.cancel.room.guards import follow_gate, no_louder, top_gain
-from tutor_app.cancel.room.pair import TAPS, MicPair
-from tutor_app.cancel.room.residual import ECHO, LOUDNESS, NOISE, WienerStage, loudness_clue
-from tutor_app.cancel.room.rounds import fit_room
-from tutor_app.cancel.room.wander import follow_wander
+from tutor_app.cancel.room.offline.fit import RoomFit
+from tutor_app.cancel.room.offline.rounds import fit_room
+from tutor_app.cancel.room.offline.wander import follow_wander
 from tutor_app.dsp.arrays import Array, Audio, Progress, Signal
 from tutor_app.dsp.stft import blur, power
 

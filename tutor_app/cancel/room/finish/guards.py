@@ -11,7 +11,7 @@ from tutor_app.dsp.stft import power
 LOUDER_LIMIT, SUSPECT_LIMIT = 12.0, 2.0
 """A solo in opposite phase to the backing can exceed the mic's power by about the first. Once the
 mic has been seen to shut, that is the less likely reason, and the second holds."""
-GATE_S, GATE_LIMIT = 0.016, 30.0
+GATE_S, GATE_LIMIT = 0.005, 30.0
 """The same for a moment, in which a beat between the two can go much deeper."""
 
 

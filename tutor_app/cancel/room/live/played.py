@@ -4,9 +4,9 @@ from typing import Any
 
 from scipy import fft
 
-from tutor_app.cancel.room import kalman_kernels as kernels
 from tutor_app.cancel.room.grid import OVERLAP, Grid, lane_zeros, sum_and_difference
 from tutor_app.cancel.room.lanes import LANES
+from tutor_app.cancel.room.live import kalman_kernels as kernels
 from tutor_app.dsp.arrays import Array
 from tutor_app.dsp.history import History
 

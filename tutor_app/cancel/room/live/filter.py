@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from tutor_app.cancel.room import kalman_kernels as kernels
 from tutor_app.cancel.room.grid import Grid, lane_zeros
 from tutor_app.cancel.room.lanes import LANES
+from tutor_app.cancel.room.live import kalman_kernels as kernels
 from tutor_app.dsp.arrays import Array
 
 AGEING_PER_S = 3e-5

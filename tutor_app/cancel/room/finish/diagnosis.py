@@ -48,9 +48,9 @@ def diagnose(levels: Levels, hop_s: float) -> tuple[Trouble, ...]:
     if _is_gated(levels) or _is_ridden(levels):
         return (Trouble.VOICE_PROCESSING,)
     cleaned, left, echo = (float(x.sum()) for x in (levels.cleaned, levels.left, levels.echo))
-    if cleaned > left * 10 ** (CLEAN_DB / 10) or levels.mic.size * hop_s < LEARNED_S:
+    if cleaned > left * 10 ** (CLEAN_DB / 10):
         return ()
-    if removed < POOR_DB:
+    if removed < POOR_DB and levels.mic.size * hop_s > LEARNED_S:
         return (Trouble.DISTORTION,)
     playing = cleaned > max(4 * left, echo * 10 ** (-UNPLAYED_DB / 10))
     return (Trouble.TOO_LOUD,) if playing and echo > cleaned * 10 ** (TOO_LOUD_DB / 10) else ()

@@ -5,9 +5,9 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from tutor_app.cancel.room.fit import RoomFit
 from tutor_app.cancel.room.grid import OVERLAP
-from tutor_app.cancel.room.trend import trend
+from tutor_app.cancel.room.offline.fit import RoomFit
+from tutor_app.cancel.room.offline.trend import trend
 from tutor_app.dsp.arrays import Array
 from tutor_app.dsp.stft import power
 

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from tutor_app.cancel.room.fit import RoomFit
 from tutor_app.cancel.room.grid import sum_and_difference
-from tutor_app.cancel.room.speaker import Speaker
+from tutor_app.cancel.room.offline.fit import RoomFit
+from tutor_app.cancel.room.offline.speaker import Speaker
 from tutor_app.dsp.arrays import Array, Audio
 from tutor_app.dsp.delay import refine_peak
 

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tutor_app.cancel.room.change import LossAlarm, Misfit, benefit, significance
-from tutor_app.cancel.room.clock import MOST_DRIFT_PPM, PPM, Clock, match_frame
-from tutor_app.cancel.room.filter import RoomFilter
 from tutor_app.cancel.room.lanes import LANES
-from tutor_app.cancel.room.played import PlayedFrames
+from tutor_app.cancel.room.live.change import LossAlarm, Misfit, benefit, significance
+from tutor_app.cancel.room.live.clock import MOST_DRIFT_PPM, PPM, Clock, match_frame
+from tutor_app.cancel.room.live.filter import RoomFilter
+from tutor_app.cancel.room.live.played import PlayedFrames
 from tutor_app.dsp.arrays import Array
 from tutor_app.dsp.stft import blur, power
 

@@ -3,11 +3,11 @@
 import numpy as np
 
 from tutor_app.cancel.interface import MAX_DELAY_S
-from tutor_app.cancel.room.change import significance
-from tutor_app.cancel.room.filter import RoomFilter
-from tutor_app.cancel.room.learner import Frame
-from tutor_app.cancel.room.search import Find, RoomSearch
-from tutor_app.cancel.room.start import Streams
+from tutor_app.cancel.room.live.change import significance
+from tutor_app.cancel.room.live.filter import RoomFilter
+from tutor_app.cancel.room.live.learner import Frame
+from tutor_app.cancel.room.live.search import Find, RoomSearch
+from tutor_app.cancel.room.live.start import Streams
 from tutor_app.dsp.delay_tracker import EARLIEST_S
 
 EAGER_S = 1.0

@@ -8,7 +8,7 @@ from scipy.ndimage import binary_opening
 from tutor_app.cancel.mic_faults import is_clipped
 from tutor_app.cancel.room import fit_kernels
 from tutor_app.cancel.room.grid import OVERLAP, Grid, lane_zeros, sum_and_difference
-from tutor_app.cancel.room.source import Source
+from tutor_app.cancel.room.offline.source import Source
 from tutor_app.cancel.room.strip import Strip, first_guess, noise_power, strip_tiles
 from tutor_app.dsp.arrays import Array, Audio, Signal
 from tutor_app.dsp.stft import power

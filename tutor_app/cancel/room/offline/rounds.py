@@ -1,9 +1,9 @@
 """The order in which a finished take gives up its room, slips, moves, speaker and clock."""
 
-from tutor_app.cancel.room.distortion import find_speaker, refine_speaker
-from tutor_app.cancel.room.fit import RoomFit
-from tutor_app.cancel.room.moves import blend_parts, split_parts
-from tutor_app.cancel.room.timing import follow_gain_and_delay, slips_set_aside
+from tutor_app.cancel.room.offline.distortion import find_speaker, refine_speaker
+from tutor_app.cancel.room.offline.fit import RoomFit
+from tutor_app.cancel.room.offline.moves import blend_parts, split_parts
+from tutor_app.cancel.room.offline.timing import follow_gain_and_delay, slips_set_aside
 from tutor_app.dsp.arrays import Array, Progress
 
 FIRST_ROUNDS, SPEAKER_ROUNDS, LAST_ROUNDS = 3, 3, 3

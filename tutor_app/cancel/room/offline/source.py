@@ -3,7 +3,7 @@
 import numpy as np
 
 from tutor_app.cancel.room.lanes import kernel
-from tutor_app.cancel.room.speaker import Speaker
+from tutor_app.cancel.room.offline.speaker import Speaker
 from tutor_app.dsp.arrays import Array, Audio, Signal, excerpt, finite
 from tutor_app.dsp.delay_track import delay_at
 

@@ -8,13 +8,14 @@ from scipy import fft
 from tutor_app.cancel.direction import DirectionFinder
 from tutor_app.cancel.interface import LOOKAHEAD_S, Lock, Room, Status, Trouble
 from tutor_app.cancel.options import Options
-from tutor_app.cancel.room.finisher import Finisher
-from tutor_app.cancel.room.follower import RoomFollower
+from tutor_app.cancel.room.finish.guards import follow_gate, top_gain
 from tutor_app.cancel.room.grid import Grid
-from tutor_app.cancel.room.guards import follow_gate, top_gain
-from tutor_app.cancel.room.memory import recall, remember
-from tutor_app.cancel.room.spare import Spare
-from tutor_app.cancel.room.start import Streams
+from tutor_app.cancel.room.live.finisher import Finisher
+from tutor_app.cancel.room.live.follower import RoomFollower
+from tutor_app.cancel.room.live.learner import Frame
+from tutor_app.cancel.room.live.memory import recall, remember
+from tutor_app.cancel.room.live.spare import Spare
+from tutor_app.cancel.room.live.start import Streams
 from tutor_app.cancel.stream import StreamingCanceller
 from tutor_app.dsp.arrays import Array, Audio
 from tutor_app.dsp.erb import ErbBands
@@ -45,7 +46,7 @@ class Live(StreamingCanceller):
             lag=grid.edge,
         )
         self.monitor_latency_samples = 0
-        streams = Streams(self._mics, self._backing, round(LOOKAHEAD_S * rate))
+        self._streams = streams = Streams(self._mics, self._backing, round(LOOKAHEAD_S * rate))
         self._follower = RoomFollower(grid, streams)
         if recalled := room and recall(room, grid):
             self._follower.spare = Spare(recalled[0], streams, recalled[1])
@@ -106,23 +107,30 @@ class Live(StreamingCanceller):
         muted = not samples[0].reshape(MUTE_PIECES, -1).any(axis=1).all()
         faulty = muted or self._clipping.since_s * self.rate < grid.size
         frame = follower.step(end, mics, heard_at, learn=not faulty)
-        self._cleaned = (
-            self._finisher.finish(frame, follower.played.gain, follower.learner.clock.unrest)
-            if frame and follower.learner
-            else None
-        )
-        if len(mics) == 2:
-            self._direction.update(
-                *((frame.errors, self._finisher.gains) if frame else (mics, None))
-            )
+        self._cleaned = self._finish(frame)
+        if len(mics) == 2 and frame and self._cleaned is not None:
+            self._direction.update(frame.errors, self._finisher.gains)
+        elif len(mics) == 2:
+            self._direction.update(mics, None)
         if self._cleaned is not None:
             spectra[0, grid.bins :] *= top_gain(grid, self._cleaned, mics[0])
             mics[0] = self._cleaned
-        self._coming_echo = self._forecast.push(follower.forecast())
+        self._coming_echo = self._forecast.push(self._follower.forecast())
         self._tracker.resting = follower.at_ease
         hop = self._synthesis.push(spectra[0])
         suspect = muted or self._finisher.suspect
         return follow_gate(hop, samples[0, : grid.hop], self.rate) if suspect else hop
+
+    def _finish(self, frame: Frame | None) -> Array | None:
+        follower = self._follower
+        if not frame or not follower.learner:
+            return None
+        cleaned = self._finisher.finish(frame, follower.played.gain, follower.learner.clock.unrest)
+        if not np.isfinite(cleaned.sum()):  # float32 has given out, so nothing learned can be kept
+            self._follower = RoomFollower(self._grid, self._streams)
+            self._finisher = Finisher(self._grid)
+            return None
+        return cleaned
 
     def _monitor(self, start: int, stop: int) -> Audio:
         raw, first = self._mics(start, stop)[0], start % self.hop

@@ -4,8 +4,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from tutor_app.cancel.room.fit import Part, RoomFit
 from tutor_app.cancel.room.grid import OVERLAP
+from tutor_app.cancel.room.offline.fit import Part, RoomFit
 from tutor_app.dsp.stft import blur, power
 
 SHORTEST_S = 2.5

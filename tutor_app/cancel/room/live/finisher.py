@@ -5,13 +5,10 @@ from collections import deque
 import numpy as np
 
 from tutor_app.cancel.interface import Trouble
-from tutor_app.cancel.room.change import share_heard
-from tutor_app.cancel.room.diagnosis import Levels, diagnose, removed_db
-from tutor_app.cancel.room.grid import Grid
-from tutor_app.cancel.room.guards import no_louder
-from tutor_app.cancel.room.learner import Frame
-from tutor_app.cancel.room.pair import TAPS, MicPair
-from tutor_app.cancel.room.residual import (
+from tutor_app.cancel.room.finish.diagnosis import Levels, diagnose, removed_db
+from tutor_app.cancel.room.finish.guards import no_louder
+from tutor_app.cancel.room.finish.pair import TAPS, MicPair
+from tutor_app.cancel.room.finish.residual import (
     DOUBT,
     ECHO,
     LOUDNESS,
@@ -19,6 +16,9 @@ from tutor_app.cancel.room.residual import (
     WienerStage,
     loudness_clue,
 )
+from tutor_app.cancel.room.grid import Grid
+from tutor_app.cancel.room.live.change import share_heard
+from tutor_app.cancel.room.live.learner import Frame
 from tutor_app.dsp.arrays import Array
 from tutor_app.dsp.stft import blur, power
 

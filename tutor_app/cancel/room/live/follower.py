@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from tutor_app.cancel.room.change import significance
-from tutor_app.cancel.room.clock import Clock
-from tutor_app.cancel.room.filter import RoomFilter
 from tutor_app.cancel.room.grid import Grid
-from tutor_app.cancel.room.learner import Frame, Learner
-from tutor_app.cancel.room.played import PlayedFrames
-from tutor_app.cancel.room.rehearsal import Rehearsal
-from tutor_app.cancel.room.search import Find
-from tutor_app.cancel.room.spare import Spare
-from tutor_app.cancel.room.start import Streams, misjudged_drift, start_learning
+from tutor_app.cancel.room.live.change import significance
+from tutor_app.cancel.room.live.clock import Clock
+from tutor_app.cancel.room.live.filter import RoomFilter
+from tutor_app.cancel.room.live.learner import Frame, Learner
+from tutor_app.cancel.room.live.played import PlayedFrames
+from tutor_app.cancel.room.live.rehearsal import Rehearsal
+from tutor_app.cancel.room.live.search import Find
+from tutor_app.cancel.room.live.spare import Spare
+from tutor_app.cancel.room.live.start import Streams, misjudged_drift, start_learning
 from tutor_app.dsp.arrays import Array
 
 HELPS = 4.0

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from tutor_app.cancel.room.clock import PPM
 from tutor_app.cancel.room.grid import lane_zeros, unit_phasors
 from tutor_app.cancel.room.lanes import LANES
-from tutor_app.cancel.room.learner import Frame, Learner
+from tutor_app.cancel.room.live.clock import PPM
+from tutor_app.cancel.room.live.learner import Frame, Learner
 from tutor_app.cancel.room.strip import Strip, noise_power, strip_tiles
 from tutor_app.dsp.arrays import Array
 from tutor_app.dsp.stft import power

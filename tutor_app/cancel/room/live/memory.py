@@ -3,9 +3,9 @@
 import numpy as np
 
 from tutor_app.cancel.interface import Room
-from tutor_app.cancel.room.clock import MOST_DRIFT_PPM, PPM
-from tutor_app.cancel.room.filter import RoomFilter
 from tutor_app.cancel.room.grid import Grid
+from tutor_app.cancel.room.live.clock import MOST_DRIFT_PPM, PPM
+from tutor_app.cancel.room.live.filter import RoomFilter
 
 VERSION = 1
 CHANGED = 0.003

@@ -1,0 +1,1 @@
+"""What follows the subtraction, live and offline: two mics, the Wiener stage and the verdict."""

@@ -1,0 +1,1 @@
+"""Learning the room frame by frame, while the musician plays."""

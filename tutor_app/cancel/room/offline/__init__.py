@@ -1,0 +1,1 @@
+"""Fitting the room to a finished take."""
