@@ -21,7 +21,7 @@ from pathlib import Path
 from typing import Any
 
 ROOT = Path(__file__).resolve().parent.parent
-PATIENCE_S = 400
+PATIENCE_S = 180
 LEAST_REMOVED_DB = 15
 SLOW_SPEED, SLOWER_KEYS = 0.75, ["z"] * 5
 
@@ -30,14 +30,6 @@ def require(fact: object, claim: str) -> None:
     print(f"{'ok' if fact else 'FAILED'}: {claim}", flush=True)
     if not fact:
         sys.exit(1)
-
-
-def wait_for(find: Callable[[], Any], claim: str) -> Any:
-    began = time.monotonic()
-    while not (found := find()) and time.monotonic() < began + PATIENCE_S:
-        time.sleep(0.2)
-    require(found, f"{claim} ({time.monotonic() - began:.0f} s)")
-    return found
 
 
 @contextmanager
@@ -68,6 +60,17 @@ class Newcomer:
             command, env=self.environment, cwd=self.home, text=True, timeout=PATIENCE_S
         )
 
+    def errors(self) -> str:
+        return "".join(log.read_text() for log in self.home.glob(".local/**/woodshed.log"))
+
+    def wait_for(self, find: Callable[[], Any], claim: str) -> Any:
+        began = time.monotonic()
+        while not (found := find()) and not self.errors() and time.monotonic() < began + PATIENCE_S:
+            time.sleep(0.2)
+        print(self.errors(), end="")
+        require(found, f"{claim} ({time.monotonic() - began:.0f} s)")
+        return found
+
     def kernels(self) -> dict[Path, float]:
         return {path: path.stat().st_mtime for path in self.home.glob(".cache/Woodshed/**/*.nbc")}
 
@@ -91,22 +94,24 @@ def check_window(user: Newcomer, display: str) -> Path:
     environment = {**user.environment, "DISPLAY": display}
     with running([user.app / "woodshed", "demo"], env=environment, cwd=user.home) as app:
         with_a_song = "search", "--onlyvisible", "--name", ". Woodshed$"
-        window = wait_for(lambda: xdotool(*with_a_song), "the window opens with the demo tune")[0]
+        window = user.wait_for(
+            lambda: xdotool(*with_a_song), "the window opens with the demo tune"
+        )[0]
         xdotool("windowfocus", "--sync", window)
         time.sleep(3)  # for the demo room's devices to open
         xdotool("key", "--delay", "400", *SLOWER_KEYS, "r")
-        (folder,) = wait_for(user.slow_takes, f"Record starts a take at speed {SLOW_SPEED}")
+        (folder,) = user.wait_for(user.slow_takes, f"Record starts a take at speed {SLOW_SPEED}")
         compiled_by_then = len(user.kernels())
         time.sleep(16)
         xdotool("key", "r")
-        wait_for(lambda: take_in(folder)["finished"], "the take is cleaned")
+        user.wait_for(lambda: take_in(folder)["finished"], "the take is cleaned")
         take = take_in(folder)
         require(compiled_by_then < len(user.kernels()), "Record did not wait for compilation")
         require(take["method"] == "offline", "the room model cleaned it")
         removed_db = take["removed_db"] or 0
         require(removed_db > LEAST_REMOVED_DB, f"{removed_db:.0f} dB of backing was removed")
-        wait_for((folder / "notes.json").exists, "its notes are read")
-        wait_for(lambda: user.judged_notes(folder) > 5, "they are judged")
+        user.wait_for((folder / "notes.json").exists, "its notes are read")
+        user.wait_for(lambda: user.judged_notes(folder) > 5, "they are judged")
         xdotool("key", "F6", "sleep", "1", "key", "F8", "sleep", "1", "key", "F9", "sleep", "1")
         xdotool("key", "F7", "sleep", "2")
         app.terminate()
@@ -167,7 +172,7 @@ def main(app: Path) -> None:
         user = Newcomer(app, home, {name: card.environment[name] for name in names})
         check_papers(user)
         check_commands(user, check_window(user, f":{screen.stdout.readline().strip()}"))
-    require(not any(log.stat().st_size for log in home.rglob("woodshed.log")), "nothing was logged")
+    require(not user.errors(), "no error was logged")
     shutil.rmtree(home)
 
 

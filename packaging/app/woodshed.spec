@@ -85,7 +85,7 @@ found = Analysis(
         (str(ROOT / "tutor_app/resources"), "tutor_app/resources"),
         (str(WORK / "build-id"), "."),
         *collect_data_files("swift_f0", includes=["*.onnx"]),
-        *copy_metadata("woodshed"),
+        *copy_metadata("woodshed", recursive=True),  # some libraries read their own version
     ],
     # numba caches only kernels whose source files it can find.
     module_collection_mode={f"tutor_app.cancel.{name}": "py" for name in ("room", "baselines")},
