@@ -57,7 +57,7 @@ def diagnose(levels: Levels, hop_s: float) -> tuple[Trouble, ...]:
 
 
 def _is_gated(levels: Levels) -> bool:
-    sounding = levels.echo > 1e-3 * levels.echo.mean()
+    sounding = levels.echo > 0.1 * levels.echo.mean()
     shut = (levels.mic < GATED * levels.echo)[sounding]
     return bool(np.count_nonzero(np.diff(shut.astype(int)) > 0) >= SWINGS)
 
