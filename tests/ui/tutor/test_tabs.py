@@ -105,6 +105,7 @@ def test_progress_compare_and_the_tuner_show_their_figures_and_fit_a_small_scree
     left, right = tabs.compare.sides
     user.wait(lambda _: left.roll.report and right.roll.report)
     assert (left.chooser.currentText(), right.chooser.currentText()) == (NASTY, "Take 2")
+    assert right.roll.roll.start_s == pytest.approx(GRID.bar_start_s(9), abs=0.3)
     right.roll.horizontalScrollBar().setValue(round(1000 * GRID.bar_start_s(10)))
     song_s = left.roll.report.passes[0].song_s(left.roll.roll.start_s)
     assert song_s == pytest.approx(GRID.bar_start_s(10), abs=0.01)

@@ -108,6 +108,8 @@ class ComparePanel(Frame):
             left.show_report(*reports)
             right.show_report(*reports[::-1])
             self._scrolling = False
+            self._follow(right, left)
+            self._follow(left, right)  # for when the left take began later in the song
         for side, report in zip(self.sides, reports, strict=True):
             side.roll.follow_replay(snapshot)
             if not report:
@@ -120,7 +122,7 @@ class ComparePanel(Frame):
             self._session.replay(roll.report.take)
             self._session.seek(max(roll.start_s, 0))
 
-    def _follow(self, leader: Side, other: Side, _value: int) -> None:
+    def _follow(self, leader: Side, other: Side, _value: int = 0) -> None:
         """Bring the other roll to the same place in the song, in its nearest pass."""
         ours, theirs = leader.roll.roll, other.roll.roll
         if self._scrolling or not (ours and theirs and ours.report.passes):
