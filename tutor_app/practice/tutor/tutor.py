@@ -124,7 +124,7 @@ class Tutor:
         )
 
     def close(self) -> None:
-        self._listening.close(timeout_s=0.3)
+        self._listening.close(timeout_s=1.0)
         self._diary.save()
         self._errands.close(timeout_s=1.0)
 
