@@ -127,7 +127,7 @@ def test_a_phone_recording_is_lined_up_whenever_it_was_started(start, started_s,
     me = start()
     song = read(me.song)
     heard = demo_room.play(Scene(RATE, reverb_s=0.05), backing=song, seconds=14).mic
-    heard = np.hstack([noise(3, RATE, rms=1e-4), heard])[:, (3 + started_s) * RATE :]
+    heard = np.hstack([noise(3, RATE, seed=1, rms=1e-4), heard])[:, (3 + started_s) * RATE :]
     me.session.import_recording(write(tmp_path / "phone.wav", heard[:, : 7 * RATE], RATE))
     (take,) = me.idle().takes
     assert take.name == "phone" and take.removed_db > 3
