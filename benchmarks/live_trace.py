@@ -20,7 +20,7 @@ from window_take import RATE, PaintTimes, VirtualCard, clocks_s, run_until, writ
 
 from tutor_app.audio import demo_tune
 from tutor_app.practice.session import Session
-from tutor_app.practice.take_files import PLAYED, RAW
+from tutor_app.practice.takes.take_files import PLAYED, RAW
 from tutor_app.ui.app import application, shown_window
 from tutor_app.ui.window import MainWindow
 

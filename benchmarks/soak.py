@@ -21,7 +21,7 @@ import soundfile
 
 from tutor_app.audio.demo_card import DemoCard
 from tutor_app.audio.demo_room import Scene
-from tutor_app.practice import engine
+from tutor_app.practice.live import engine
 from tutor_app.practice.session import Session
 from tutor_app.practice.snapshot import Mode
 

@@ -27,7 +27,7 @@ from tests.virtual_card import VirtualCard
 from tutor_app.audio import demo_tune
 from tutor_app.practice.session import Session
 from tutor_app.practice.snapshot import Mode, Snapshot
-from tutor_app.practice.take_files import PLAYED, RAW
+from tutor_app.practice.takes.take_files import PLAYED, RAW
 from tutor_app.ui.app import application, shown_window
 from tutor_app.ui.window import MainWindow
 

@@ -13,7 +13,7 @@ from tutor_app.cancel.methods import DEFAULT_METHOD
 from tutor_app.cancel.options import Options
 from tutor_app.dsp.arrays import Array, Audio, finite
 from tutor_app.errors import WoodshedError
-from tutor_app.feedback.notes import transcribe
+from tutor_app.feedback.solo.notes import transcribe
 
 __all__ = ["Cleaned", "Note", "WoodshedError", "clean", "read_notes"]
 

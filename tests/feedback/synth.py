@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from tutor_app.feedback.notes import Transcription
-from tutor_app.feedback.pitch import PitchTrack
+from tutor_app.feedback.solo.notes import Transcription
+from tutor_app.feedback.solo.pitch import PitchTrack
 
 RATE = 16_000
 

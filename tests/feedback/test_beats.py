@@ -4,8 +4,8 @@ import pytest
 from tests.feedback.synth import RATE, band, tone
 from tutor_app.audio import demo_tune
 from tutor_app.errors import WoodshedError
-from tutor_app.feedback.beats import find_beats
-from tutor_app.feedback.grid import BeatGrid, tapped_tempo
+from tutor_app.feedback.backing.beats import find_beats
+from tutor_app.feedback.backing.grid import BeatGrid, tapped_tempo
 
 
 def errors_ms(grid, times_s):

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from tests.feedback.synth import RATE, band, heard
-from tutor_app.feedback.grid import BeatGrid
-from tutor_app.feedback.judge import backing_tuning, judge
+from tutor_app.feedback.backing.grid import BeatGrid
+from tutor_app.feedback.judging.judge import backing_tuning, judge
+from tutor_app.feedback.judging.passes import Pass
 from tutor_app.feedback.names import Naming
-from tutor_app.feedback.notes import Note
-from tutor_app.feedback.passes import Pass
+from tutor_app.feedback.solo.notes import Note
 
 SCALE = np.array([62, 64, 66, 67, 69, 71, 73, 74])
 FIGURES = {

@@ -3,7 +3,7 @@ import pytest
 
 from tests.feedback.synth import RATE, mix, tone
 from tutor_app.audio import demo_room, demo_tune
-from tutor_app.feedback.notes import transcribe
+from tutor_app.feedback.solo.notes import transcribe
 
 
 def notes_of(*sounds):

@@ -4,7 +4,7 @@ import pytest
 from tests.feedback.synth import RATE, mix, tone
 from tutor_app.errors import WoodshedError
 from tutor_app.feedback.names import Naming, to_midi
-from tutor_app.feedback.pitch import PitchStream, track_pitch
+from tutor_app.feedback.solo.pitch import PitchStream, track_pitch
 
 RANGE = [23.0, 27.8, 28.0, 30.3, 33.1, 40.25, 57.7, 69.0, 84.4, 96.0, 96.3]
 

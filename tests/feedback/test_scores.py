@@ -6,10 +6,10 @@ import mido
 import pytest
 
 from tutor_app.errors import WoodshedError
-from tutor_app.feedback.notes import Note
 from tutor_app.feedback.scores import midi
 from tutor_app.feedback.scores.reading import read_score
 from tutor_app.feedback.scores.written import MOST_BYTES
+from tutor_app.feedback.solo.notes import Note
 
 FORWARD = '<barline><repeat direction="forward"/></barline>'
 BACK = '<barline><repeat direction="backward"/></barline>'

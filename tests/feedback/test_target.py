@@ -7,10 +7,10 @@ from tests.feedback.synth import RATE, heard
 from tutor_app.audio import demo_tune
 from tutor_app.errors import WoodshedError
 from tutor_app.feedback.alignment import align
-from tutor_app.feedback.grid import BeatGrid
-from tutor_app.feedback.judge import judge
-from tutor_app.feedback.notes import Note, Unjudged, transcribe
-from tutor_app.feedback.passes import Pass
+from tutor_app.feedback.backing.grid import BeatGrid
+from tutor_app.feedback.judging.judge import judge
+from tutor_app.feedback.judging.passes import Pass
+from tutor_app.feedback.solo.notes import Note, Unjudged, transcribe
 from tutor_app.feedback.target import (
     Part,
     PartNote,

@@ -9,11 +9,11 @@ from tutor_app.audio.demo_room import Scene
 from tutor_app.cancel import methods
 from tutor_app.cancel.interface import Lock
 from tutor_app.cancel.sbw import Sbw
-from tutor_app.practice import kernels
-from tutor_app.practice.export import export_take
-from tutor_app.practice.export_options import Content, ExportOptions
+from tutor_app.practice.live import kernels
 from tutor_app.practice.session import Session
 from tutor_app.practice.snapshot import Mode, Remedy, Severity
+from tutor_app.practice.takes.export import export_take
+from tutor_app.practice.takes.export_options import Content, ExportOptions
 
 RATE = 32_000
 MS = RATE // 1000

@@ -7,8 +7,8 @@ from types import SimpleNamespace
 import pytest
 
 from tests.helpers import noise, read, write
-from tutor_app.practice.export_options import Content, ExportOptions
 from tutor_app.practice.snapshot import Mode, Remedy
+from tutor_app.practice.takes.export_options import Content, ExportOptions
 
 RATE = 32_000
 

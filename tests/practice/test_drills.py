@@ -9,12 +9,12 @@ import pytest
 
 from tests.helpers import cents_from, lag, level_db, read, tone, write
 from tutor_app.audio import demo_tune
-from tutor_app.feedback.grid import BeatGrid
-from tutor_app.practice.export_options import Content, ExportOptions
-from tutor_app.practice.passes import take_passes
+from tutor_app.feedback.backing.grid import BeatGrid
+from tutor_app.practice.playback.song_state import Loop, Marker
+from tutor_app.practice.playback.trainer import Trainer
 from tutor_app.practice.snapshot import Mode
-from tutor_app.practice.song_state import Loop, Marker
-from tutor_app.practice.trainer import Trainer
+from tutor_app.practice.takes.export_options import Content, ExportOptions
+from tutor_app.practice.takes.passes import take_passes
 
 RATE = 32_000
 MS = RATE // 1000

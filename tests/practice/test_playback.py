@@ -11,13 +11,13 @@ from scipy.signal import find_peaks, hilbert
 from tests.helpers import cents_from, lag, level_db, noise, tone
 from tutor_app.cli import main
 from tutor_app.errors import WoodshedError
-from tutor_app.feedback.grid import BeatGrid
+from tutor_app.feedback.backing.grid import BeatGrid
 from tutor_app.practice import workers
-from tutor_app.practice.programme import Programme
-from tutor_app.practice.renditions import Renditions, Style
-from tutor_app.practice.song_state import Loop, SongState
-from tutor_app.practice.trainer import Trainer, Training
-from tutor_app.practice.transport import Transport
+from tutor_app.practice.playback.programme import Programme
+from tutor_app.practice.playback.renditions import Renditions, Style
+from tutor_app.practice.playback.song_state import Loop, SongState
+from tutor_app.practice.playback.trainer import Trainer, Training
+from tutor_app.practice.playback.transport import Transport
 
 RATE = 16_000
 GRID = BeatGrid.steady(120, 30)

@@ -9,12 +9,13 @@ import pytest
 from tests.helpers import lag, level_db, noise, tone
 from tutor_app.audio import demo_tune
 from tutor_app.audio.demo_card import DemoCard
-from tutor_app.practice import sound_check, timeline
-from tutor_app.practice.monitor import HowlDetector, Monitor
+from tutor_app.practice.live import sound_check
+from tutor_app.practice.live.monitor import HowlDetector, Monitor
+from tutor_app.practice.live.spectrogram import ROW_HZ, Spectrogram, collect, no_columns
+from tutor_app.practice.playback.transport import Transport
 from tutor_app.practice.snapshot import Hear
-from tutor_app.practice.spectrogram import ROW_HZ, Spectrogram, collect, no_columns
-from tutor_app.practice.take import Take
-from tutor_app.practice.transport import Transport
+from tutor_app.practice.takes import timeline
+from tutor_app.practice.takes.take import Take
 
 RATE = 48_000
 LOW = tone(110, 2, RATE)

@@ -13,13 +13,13 @@ from pathvalidate import is_valid_filename
 
 from tests.helpers import write
 from tutor_app.audio.card import DeviceId
-from tutor_app.practice.export import export_take
-from tutor_app.practice.export_options import Content, ExportOptions
-from tutor_app.practice.names import safe_name
-from tutor_app.practice.rooms import load_room, save_room
-from tutor_app.practice.settings import Settings, load_settings, save_settings
-from tutor_app.practice.take import Passage, Take
-from tutor_app.practice.take_folder import load_take, save_take
+from tutor_app.practice.storage.names import safe_name
+from tutor_app.practice.storage.rooms import load_room, save_room
+from tutor_app.practice.storage.settings import Settings, load_settings, save_settings
+from tutor_app.practice.takes.export import export_take
+from tutor_app.practice.takes.export_options import Content, ExportOptions
+from tutor_app.practice.takes.take import Passage, Take
+from tutor_app.practice.takes.take_folder import load_take, save_take
 
 ANY_JSON = st.recursive(
     st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=5),

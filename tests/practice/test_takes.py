@@ -8,8 +8,8 @@ from tests.helpers import lag, level_db, noise, read, write
 from tutor_app.audio import demo_room
 from tutor_app.audio.demo_room import Scene
 from tutor_app.cancel.take import clean
-from tutor_app.practice.export_options import FORMATS, Content, ExportOptions
 from tutor_app.practice.snapshot import Hear, Mode, Remedy
+from tutor_app.practice.takes.export_options import FORMATS, Content, ExportOptions
 
 RATE = 32_000
 MS = RATE // 1000

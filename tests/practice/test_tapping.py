@@ -4,12 +4,12 @@ from types import SimpleNamespace
 
 import pytest
 
-from tutor_app.practice.drill import Drill
-from tutor_app.practice.notices import Notices
-from tutor_app.practice.player import Player
-from tutor_app.practice.preferences import Preferences
-from tutor_app.practice.pulse import Pulse
-from tutor_app.practice.song import demo_song, metronome_song
+from tutor_app.practice.playback.song import demo_song, metronome_song
+from tutor_app.practice.studio.drill import Drill
+from tutor_app.practice.studio.notices import Notices
+from tutor_app.practice.studio.player import Player
+from tutor_app.practice.studio.preferences import Preferences
+from tutor_app.practice.studio.pulse import Pulse
 
 
 @pytest.fixture
@@ -25,7 +25,7 @@ def tap(tmp_path, monkeypatch):
             patch.setattr(Player, "playing", True)
             for time_s in times_s:
                 clock = SimpleNamespace(monotonic=lambda time_s=time_s: 100 + time_s)
-                patch.setattr("tutor_app.practice.pulse.time", clock)
+                patch.setattr("tutor_app.practice.studio.pulse.time", clock)
                 player.position_s = time_s
                 pulse.tap()
         return drill.state.grid

@@ -17,10 +17,10 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit
 
 from tutor_app.audio.card import Device, DeviceId
 from tutor_app.audio.demo_card import DemoCard
+from tutor_app.practice.live.spectrogram import ROW_HZ
 from tutor_app.practice.session import Session
 from tutor_app.practice.snapshot import Connection, Snapshot, SongView, Spectra, Waveform
-from tutor_app.practice.spectrogram import ROW_HZ
-from tutor_app.practice.take import Take
+from tutor_app.practice.takes.take import Take
 from tutor_app.ui.app import application
 from tutor_app.ui.window import MainWindow
 

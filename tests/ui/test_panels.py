@@ -10,9 +10,9 @@ from PySide6.QtGui import QColor, QDesktopServices, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication
 
 from tutor_app.cancel.interface import Lock, Status
-from tutor_app.practice.settings import Settings
+from tutor_app.practice.live.spectrogram import ROW_HZ
 from tutor_app.practice.snapshot import Banner, Job, Mode, Remedy, Replay, Severity, Spectra
-from tutor_app.practice.spectrogram import ROW_HZ
+from tutor_app.practice.storage.settings import Settings
 from tutor_app.ui.views.spectrogram import Pacer
 
 

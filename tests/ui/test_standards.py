@@ -16,10 +16,10 @@ from PySide6.QtWidgets import (
     QToolButton,
 )
 
-from tutor_app.practice.settings import Settings
+from tutor_app.practice.playback.song_state import Marker, SongState
+from tutor_app.practice.playback.trainer import Training
 from tutor_app.practice.snapshot import Banner, Job, Mode, Remedy, Replay, Severity
-from tutor_app.practice.song_state import Marker, SongState
-from tutor_app.practice.trainer import Training
+from tutor_app.practice.storage.settings import Settings
 from tutor_app.ui import theme
 from tutor_app.ui.action_table import SPECS
 from tutor_app.ui.actions import key_name

@@ -40,12 +40,12 @@ def notes(
     from tutor_app.audio.atomic import refuse_to_overwrite, replacing
     from tutor_app.audio.files import open_audio
     from tutor_app.audio.signals import resampled
-    from tutor_app.feedback.beats import find_beats
-    from tutor_app.feedback.judge import backing_tuning, judge
+    from tutor_app.feedback.backing.beats import find_beats
+    from tutor_app.feedback.judging.judge import backing_tuning, judge
+    from tutor_app.feedback.judging.passes import Pass
     from tutor_app.feedback.names import Naming
-    from tutor_app.feedback.notes import transcribe
-    from tutor_app.feedback.passes import Pass
     from tutor_app.feedback.scores import midi, tables
+    from tutor_app.feedback.solo.notes import transcribe
 
     if pitch and pitch.resolve() == output.resolve():
         raise typer.BadParameter("The notes and the pitch need a file each.")

@@ -12,10 +12,10 @@ from tutor_app.errors import WoodshedError
 
 if TYPE_CHECKING:
     from tutor_app.cancel.options import Options
-    from tutor_app.practice.song import Song
-    from tutor_app.practice.song_state import SongState
-    from tutor_app.practice.streams import Streams
-    from tutor_app.practice.take import Take
+    from tutor_app.practice.live.streams import Streams
+    from tutor_app.practice.playback.song import Song
+    from tutor_app.practice.playback.song_state import SongState
+    from tutor_app.practice.takes.take import Take
 
 DEMO_SPEED = 20.0
 """Nobody hears a demo take being made, so the room runs as fast as the engine reads it."""
@@ -81,10 +81,10 @@ def record(
     from tutor_app.audio.card import find_by_name
     from tutor_app.audio.portaudio import PortAudioCard
     from tutor_app.cancel.options import Options
-    from tutor_app.practice.library import describe_take
-    from tutor_app.practice.song import load_song
-    from tutor_app.practice.streams import Streams
-    from tutor_app.practice.take_folder import check_unused
+    from tutor_app.practice.live.streams import Streams
+    from tutor_app.practice.playback.song import load_song
+    from tutor_app.practice.takes.library import describe_take
+    from tutor_app.practice.takes.take_folder import check_unused
 
     chosen = tuple(dict.fromkeys(number - 1 for number in channel or ()))
     if len(chosen) > 2:
@@ -119,13 +119,13 @@ def demo(
         return
     from tutor_app.audio.demo_card import DemoCard
     from tutor_app.cancel.options import Options
-    from tutor_app.practice.home import Home
-    from tutor_app.practice.library import Library, describe_take
-    from tutor_app.practice.settings import Settings
-    from tutor_app.practice.song import demo_song
-    from tutor_app.practice.song_state import SongState
-    from tutor_app.practice.streams import Streams
-    from tutor_app.practice.take_folder import load_take
+    from tutor_app.practice.live.streams import Streams
+    from tutor_app.practice.playback.song import demo_song
+    from tutor_app.practice.playback.song_state import SongState
+    from tutor_app.practice.storage.home import Home
+    from tutor_app.practice.storage.settings import Settings
+    from tutor_app.practice.takes.library import Library, describe_take
+    from tutor_app.practice.takes.take_folder import load_take
     from tutor_app.practice.tutor.demo_lesson import demo_advice
 
     song, card = demo_song(), DemoCard(speed=DEMO_SPEED)
@@ -151,8 +151,8 @@ def _make_take(
     method: str,
     options: "Options",
 ) -> None:
-    from tutor_app.practice.finishing import finish_take
-    from tutor_app.practice.one_take import record_take
+    from tutor_app.practice.live.one_take import record_take
+    from tutor_app.practice.takes.finishing import finish_take
 
     enough = threading.Event()
     with (

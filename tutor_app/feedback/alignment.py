@@ -8,8 +8,8 @@ import numpy as np
 from scipy import fft, ndimage
 
 from tutor_app.dsp.arrays import Array, Signal
-from tutor_app.feedback.grid import BeatGrid
-from tutor_app.feedback.harmony import FRAME_S, Harmony
+from tutor_app.feedback.backing.grid import BeatGrid
+from tutor_app.feedback.backing.harmony import FRAME_S, Harmony
 from tutor_app.feedback.sound import RATE, band_rises, prepared
 from tutor_app.feedback.target import Part, PartNote, Target, top_line
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tutor_app.errors import WoodshedError
-from tutor_app.feedback.grid import BeatGrid
-from tutor_app.feedback.notes import Transcription
-from tutor_app.feedback.passes import Pass
-from tutor_app.feedback.results import Feedback
+from tutor_app.feedback.backing.grid import BeatGrid
+from tutor_app.feedback.judging.passes import Pass
+from tutor_app.feedback.judging.results import Feedback
+from tutor_app.feedback.solo.notes import Transcription
 
 _TOGETHER_S = 0.03
 

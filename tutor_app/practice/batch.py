@@ -25,8 +25,8 @@ from tutor_app.dsp.arrays import Progress
 from tutor_app.errors import Cancelled, WoodshedError
 from tutor_app.practice import workers
 from tutor_app.practice.clean_file import Report, clean_file
-from tutor_app.practice.home import Home
-from tutor_app.practice.log import log_error, usable_log
+from tutor_app.practice.storage.home import Home
+from tutor_app.practice.storage.log import log_error, usable_log
 
 _DIED = "The process that was cleaning it stopped, perhaps for lack of memory."
 

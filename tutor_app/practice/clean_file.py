@@ -9,7 +9,7 @@ from tutor_app.audio.signals import resampled, stage
 from tutor_app.cancel.options import Options
 from tutor_app.cancel.take import clean
 from tutor_app.dsp.arrays import Progress
-from tutor_app.practice.take_files import refuse_take_file
+from tutor_app.practice.takes.take_files import refuse_take_file
 
 
 @dataclass(frozen=True)

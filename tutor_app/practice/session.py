@@ -7,17 +7,17 @@ from pathlib import Path
 from typing import Any
 
 from tutor_app.audio.card import Card
-from tutor_app.practice.control import Control
-from tutor_app.practice.export import export_name
-from tutor_app.practice.export_options import ExportOptions
-from tutor_app.practice.home import Home
-from tutor_app.practice.log import usable_log
-from tutor_app.practice.notices import Notices
-from tutor_app.practice.practice_commands import PracticeCommands
+from tutor_app.practice.live.spectrogram import collect
 from tutor_app.practice.snapshot import Hear, Snapshot, Spectra
-from tutor_app.practice.spectrogram import collect
-from tutor_app.practice.studio import Studio
-from tutor_app.practice.take import Take
+from tutor_app.practice.storage.home import Home
+from tutor_app.practice.storage.log import usable_log
+from tutor_app.practice.studio.commands import PracticeCommands
+from tutor_app.practice.studio.control import Control
+from tutor_app.practice.studio.notices import Notices
+from tutor_app.practice.studio.studio import Studio
+from tutor_app.practice.takes.export import export_name
+from tutor_app.practice.takes.export_options import ExportOptions
+from tutor_app.practice.takes.take import Take
 from tutor_app.practice.tutor.commands import TutorCommands
 
 CLOSE_WITHIN_S = 10.0

@@ -7,11 +7,11 @@ from pathlib import Path
 from tutor_app.audio.card import Device
 from tutor_app.cancel.interface import Status
 from tutor_app.dsp.arrays import Array
-from tutor_app.practice.passes import TakePass
-from tutor_app.practice.settings import Settings
-from tutor_app.practice.song_state import SongState
-from tutor_app.practice.take import Take
-from tutor_app.practice.trainer import Training
+from tutor_app.practice.playback.song_state import SongState
+from tutor_app.practice.playback.trainer import Training
+from tutor_app.practice.storage.settings import Settings
+from tutor_app.practice.takes.passes import TakePass
+from tutor_app.practice.takes.take import Take
 from tutor_app.practice.tutor.lesson import Lesson
 
 SILENCE_DB = -120.0

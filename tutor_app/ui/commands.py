@@ -8,10 +8,10 @@ from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QDesktopServices
 
 from tutor_app.errors import WoodshedError
-from tutor_app.practice.export_options import ExportOptions
 from tutor_app.practice.session import Session
 from tutor_app.practice.snapshot import Banner, Hear, Mode, Remedy
-from tutor_app.practice.take import Take
+from tutor_app.practice.takes.export_options import ExportOptions
+from tutor_app.practice.takes.take import Take
 from tutor_app.ui.dialogs.export import ExportDialog
 from tutor_app.ui.dialogs.files import ask_for_audio, ask_where_to_save
 from tutor_app.ui.dialogs.help import AboutDialog

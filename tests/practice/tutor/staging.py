@@ -7,16 +7,16 @@ import numpy as np
 
 from tests.helpers import write
 from tutor_app.audio import demo_tune
-from tutor_app.feedback.grid import BeatGrid
-from tutor_app.feedback.notes import Note, Transcription
-from tutor_app.feedback.pitch import PitchTrack
-from tutor_app.practice.home import Home
-from tutor_app.practice.library import Library
-from tutor_app.practice.song import demo_song
-from tutor_app.practice.song_state import Marker, SongState, save_state
-from tutor_app.practice.take import Passage
-from tutor_app.practice.take_files import BACKING, CLEANED, PLAYED, RAW
-from tutor_app.practice.take_folder import load_take, save_take
+from tutor_app.feedback.backing.grid import BeatGrid
+from tutor_app.feedback.solo.notes import Note, Transcription
+from tutor_app.feedback.solo.pitch import PitchTrack
+from tutor_app.practice.playback.song import demo_song
+from tutor_app.practice.playback.song_state import Marker, SongState, save_state
+from tutor_app.practice.storage.home import Home
+from tutor_app.practice.takes.library import Library
+from tutor_app.practice.takes.take import Passage
+from tutor_app.practice.takes.take_files import BACKING, CLEANED, PLAYED, RAW
+from tutor_app.practice.takes.take_folder import load_take, save_take
 from tutor_app.practice.tutor.heard import keep
 
 RATE = 8000

@@ -9,7 +9,7 @@ from datetime import date
 import pytest
 
 from tests.practice.tutor.staging import GRID, SECTIONS, stage_take
-from tutor_app.feedback.grid import BeatGrid
+from tutor_app.feedback.backing.grid import BeatGrid
 from tutor_app.feedback.names import Naming
 from tutor_app.practice.tutor import heard, history
 

@@ -10,13 +10,13 @@ from tests.feedback.synth import mix, tone
 from tests.helpers import write
 from tutor_app.audio import demo_room, demo_tune
 from tutor_app.cancel.options import Options
-from tutor_app.feedback.beats import find_beats
-from tutor_app.feedback.judge import backing_tuning
-from tutor_app.practice.finishing import finish_take
-from tutor_app.practice.library import describe_take
-from tutor_app.practice.song import demo_song
-from tutor_app.practice.take_files import PLAYED, RAW
-from tutor_app.practice.take_folder import save_take
+from tutor_app.feedback.backing.beats import find_beats
+from tutor_app.feedback.judging.judge import backing_tuning
+from tutor_app.practice.playback.song import demo_song
+from tutor_app.practice.takes.finishing import finish_take
+from tutor_app.practice.takes.library import describe_take
+from tutor_app.practice.takes.take_files import PLAYED, RAW
+from tutor_app.practice.takes.take_folder import save_take
 from tutor_app.practice.tutor.heard import listen
 from tutor_app.practice.tutor.lesson import Standard
 from tutor_app.practice.tutor.reports import report_on

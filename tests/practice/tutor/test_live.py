@@ -7,7 +7,7 @@ from tests.feedback.synth import RATE, mix, tone
 from tutor_app.audio import demo_tune
 from tutor_app.audio.demo_card import DemoCard
 from tutor_app.audio.demo_room import Scene
-from tutor_app.practice.trainer import Trainer
+from tutor_app.practice.playback.trainer import Trainer
 from tutor_app.practice.tutor.ear import Tracer
 from tutor_app.practice.tutor.lesson import Wanted
 

@@ -7,8 +7,8 @@ import pytest
 from tests.helpers import write
 from tests.practice.tutor.staging import GRID, score_file, stage_take
 from tutor_app.audio import demo_tune
-from tutor_app.feedback.grid import BeatGrid
-from tutor_app.practice.song import metronome_song
+from tutor_app.feedback.backing.grid import BeatGrid
+from tutor_app.practice.playback.song import metronome_song
 from tutor_app.practice.tutor.heard import recall
 from tutor_app.practice.tutor.lesson import Standard
 from tutor_app.practice.tutor.reports import report_on

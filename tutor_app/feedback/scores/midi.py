@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import mido
 
-from tutor_app.feedback.notes import Note
 from tutor_app.feedback.scores.written import BadScore, Written, timed_parts
+from tutor_app.feedback.solo.notes import Note
 from tutor_app.feedback.target import Part
 
 _MOST_BYTES = 4_000_000  # a symphony is under 1 MB, and each byte costs a hundred once parsed

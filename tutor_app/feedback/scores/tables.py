@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 
+from tutor_app.feedback.judging.results import JudgedNote
 from tutor_app.feedback.names import Naming
-from tutor_app.feedback.pitch import PitchTrack
-from tutor_app.feedback.results import JudgedNote
+from tutor_app.feedback.solo.pitch import PitchTrack
 
 NOTE_COLUMNS = "onset_s,offset_s,midi,name,cents,late_ms,bar,verdict,not_judged"
 

@@ -5,13 +5,13 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from tutor_app.practice.control import Control
-from tutor_app.practice.studio import Studio
-from tutor_app.practice.take import Take
+from tutor_app.practice.studio.control import Control
+from tutor_app.practice.studio.studio import Studio
+from tutor_app.practice.takes.take import Take
 from tutor_app.practice.tutor.lesson import Report, Wanted
 
 if TYPE_CHECKING:
-    from tutor_app.feedback.results import Advice
+    from tutor_app.feedback.judging.results import Advice
 
 
 class TutorCommands:

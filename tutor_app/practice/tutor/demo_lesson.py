@@ -11,14 +11,14 @@ import numpy as np
 from tutor_app.audio import demo_room, demo_tune
 from tutor_app.audio.files import write_audio
 from tutor_app.dsp.arrays import Progress, excerpt
-from tutor_app.feedback.beats import find_beats
-from tutor_app.feedback.judge import backing_tuning
-from tutor_app.practice.arrangement import song_as_played
-from tutor_app.practice.library import Library
-from tutor_app.practice.song import Song
-from tutor_app.practice.take import Passage, Take
-from tutor_app.practice.take_files import PLAYED, RAW
-from tutor_app.practice.take_folder import load_take, save_take
+from tutor_app.feedback.backing.beats import find_beats
+from tutor_app.feedback.judging.judge import backing_tuning
+from tutor_app.practice.playback.song import Song
+from tutor_app.practice.takes.arrangement import song_as_played
+from tutor_app.practice.takes.library import Library
+from tutor_app.practice.takes.take import Passage, Take
+from tutor_app.practice.takes.take_files import PLAYED, RAW
+from tutor_app.practice.takes.take_folder import load_take, save_take
 from tutor_app.practice.tutor.heard import listen
 from tutor_app.practice.tutor.lesson import JUDGED_METHODS, Standard
 from tutor_app.practice.tutor.reports import report_on

@@ -5,8 +5,8 @@ from collections import defaultdict
 from datetime import date
 from functools import partial
 
-from tutor_app.practice.song import Song
-from tutor_app.practice.song_state import SongState
+from tutor_app.practice.playback.song import Song
+from tutor_app.practice.playback.song_state import SongState
 from tutor_app.practice.tutor.errands import Errands
 from tutor_app.practice.tutor.lesson import Excerpt, Record
 from tutor_app.practice.tutor.reviews import Reviews

@@ -55,7 +55,7 @@ class Tracer:
     """Turns blocks of sound into what a tuner shows."""
 
     def __init__(self, rate: int) -> None:
-        from tutor_app.feedback.pitch import FRAME_S, PitchStream
+        from tutor_app.feedback.solo.pitch import FRAME_S, PitchStream
 
         self._stream = PitchStream(rate)
         self._trace = np.full(round(TRACE_S / FRAME_S), np.nan)

@@ -11,11 +11,11 @@ import numpy as np
 
 from tutor_app.audio.card import Cue
 from tutor_app.dsp.arrays import Array, excerpt
-from tutor_app.practice.song_state import Loop
+from tutor_app.practice.playback.song_state import Loop
 from tutor_app.practice.tutor.lesson import Standard
 
 if TYPE_CHECKING:
-    from tutor_app.feedback.results import Summary
+    from tutor_app.feedback.judging.results import Summary
 
 MARGIN_S = 0.25
 LONGEST_S = 180
@@ -80,9 +80,9 @@ class Examiner:
 
 
 def examine(one: PlayedPass, standard: Standard) -> Summary:
-    from tutor_app.feedback.judge import judge
-    from tutor_app.feedback.notes import transcribe
-    from tutor_app.feedback.passes import Pass
+    from tutor_app.feedback.judging.judge import judge
+    from tutor_app.feedback.judging.passes import Pass
+    from tutor_app.feedback.solo.notes import transcribe
 
     rate, cue, margin = one.rate, one.cue, round(MARGIN_S * one.rate)
     start = max(one.start, one.stop - LONGEST_S * rate)

@@ -11,12 +11,12 @@ import numpy as np
 from tutor_app.audio import signals
 from tutor_app.dsp.arrays import Progress
 from tutor_app.errors import WoodshedError
-from tutor_app.feedback.notes import Note, Transcription, Unjudged, transcribe
-from tutor_app.feedback.pitch import FRAME_S, PitchTrack
-from tutor_app.practice import stored
-from tutor_app.practice.take import Take
-from tutor_app.practice.take_files import BACKING, CLEANED, RAW
-from tutor_app.practice.take_folder import take_audio
+from tutor_app.feedback.solo.notes import Note, Transcription, Unjudged, transcribe
+from tutor_app.feedback.solo.pitch import FRAME_S, PitchTrack
+from tutor_app.practice.storage import stored
+from tutor_app.practice.takes.take import Take
+from tutor_app.practice.takes.take_files import BACKING, CLEANED, RAW
+from tutor_app.practice.takes.take_folder import take_audio
 
 VERSION = 1
 NOTES = "notes.json"

@@ -12,11 +12,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from tutor_app.errors import WoodshedError
-from tutor_app.practice.take import Take
+from tutor_app.practice.takes.take import Take
 from tutor_app.practice.tutor.lesson import Attempt, Excerpt, Record, Report
 
 if TYPE_CHECKING:
-    from tutor_app.feedback.results import Mark
+    from tutor_app.feedback.judging.results import Mark
 
 VERSION = 1
 COVERED = 0.85
@@ -73,7 +73,7 @@ class History:
 
     def put(self, song_id: str, report: Report, basis: str) -> None:
         """Add a take, or replace it. `basis` stands for all that its judgement rests on."""
-        from tutor_app.feedback.results import marks
+        from tutor_app.feedback.judging.results import marks
 
         take, feedback = report.take, report.feedback
         with self._open() as db:
@@ -164,7 +164,7 @@ def _practice(
 
 
 def _judged(db: sqlite3.Connection, take: int) -> tuple[list[tuple], list["Mark"]]:
-    from tutor_app.feedback.results import Mark
+    from tutor_app.feedback.judging.results import Mark
 
     passes = "SELECT pass, start_s, stop_s, speed FROM passes WHERE take = ?"
     notes = "SELECT pass, song_s, played, cents, late_ms, verdict FROM notes WHERE take = ?"
@@ -174,7 +174,7 @@ def _judged(db: sqlite3.Connection, take: int) -> tuple[list[tuple], list["Mark"
 def _attempt(
     created: datetime, name: str, passes: list[tuple], marked: list["Mark"], excerpt: Excerpt
 ) -> Attempt | None:
-    from tutor_app.feedback.results import summarise
+    from tutor_app.feedback.judging.results import summarise
 
     start_s, stop_s = excerpt.start_s, excerpt.stop_s
     inside = [mark for mark in marked if start_s <= (mark.song_s or 0) + _EARLY_S < stop_s]

@@ -10,15 +10,15 @@ from typing import TYPE_CHECKING
 
 from tutor_app.dsp.arrays import Array
 from tutor_app.feedback.names import Naming
-from tutor_app.practice.take import Take
-from tutor_app.practice.trainer import SLOWEST
+from tutor_app.practice.playback.trainer import SLOWEST
+from tutor_app.practice.takes.take import Take
 
 if TYPE_CHECKING:
-    from tutor_app.feedback.grid import BeatGrid
-    from tutor_app.feedback.passes import Pass
-    from tutor_app.feedback.results import Advice, Feedback, Summary
+    from tutor_app.feedback.backing.grid import BeatGrid
+    from tutor_app.feedback.judging.passes import Pass
+    from tutor_app.feedback.judging.results import Advice, Feedback, Summary
     from tutor_app.feedback.target import Target
-    from tutor_app.practice.passes import TakePass
+    from tutor_app.practice.takes.passes import TakePass
 
 TRACE_S = 8
 SLOWER = 0.75

@@ -3,16 +3,16 @@
 from functools import partial
 from typing import TYPE_CHECKING
 
-from tutor_app.practice.drill import Drill
-from tutor_app.practice.engine import Engine
-from tutor_app.practice.notices import Notices
+from tutor_app.practice.live.engine import Engine
+from tutor_app.practice.studio.drill import Drill
+from tutor_app.practice.studio.notices import Notices
 from tutor_app.practice.tutor.ear import Ear
 from tutor_app.practice.tutor.errands import Errands
 from tutor_app.practice.tutor.examiner import Examiner, examine, verdict
 from tutor_app.practice.tutor.lesson import JUDGED_METHODS, LivePitch, Standard
 
 if TYPE_CHECKING:
-    from tutor_app.feedback.results import Summary
+    from tutor_app.feedback.judging.results import Summary
 
 WAITING, NEEDS_ROOM_MODEL = "Waiting for a clean pass", "Passes are judged only with the room model"
 

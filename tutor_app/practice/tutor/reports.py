@@ -5,10 +5,10 @@ from dataclasses import replace
 from itertools import pairwise
 from statistics import median
 
-from tutor_app.feedback.judge import judge
-from tutor_app.feedback.notes import Transcription
-from tutor_app.practice.passes import take_passes
-from tutor_app.practice.take import Take
+from tutor_app.feedback.judging.judge import judge
+from tutor_app.feedback.solo.notes import Transcription
+from tutor_app.practice.takes.passes import take_passes
+from tutor_app.practice.takes.take import Take
 from tutor_app.practice.tutor.lesson import Report, Standard
 
 RULES = 1

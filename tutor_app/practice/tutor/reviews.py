@@ -8,17 +8,17 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
 from tutor_app.errors import WoodshedError
-from tutor_app.practice.jobs import Jobs
-from tutor_app.practice.notices import Notices
-from tutor_app.practice.take import Take
-from tutor_app.practice.take_files import CLEANED
+from tutor_app.practice.studio.jobs import Jobs
+from tutor_app.practice.studio.notices import Notices
+from tutor_app.practice.takes.take import Take
+from tutor_app.practice.takes.take_files import CLEANED
 from tutor_app.practice.tutor.errands import Errands
 from tutor_app.practice.tutor.history import History
 from tutor_app.practice.tutor.lesson import JUDGED_METHODS, Report, Standard
 
 if TYPE_CHECKING:
     from tutor_app.dsp.arrays import Progress
-    from tutor_app.feedback.notes import Transcription
+    from tutor_app.feedback.solo.notes import Transcription
 
 T = TypeVar("T")
 OTHER_METHOD = "This take was cleaned by a method that thins some notes, so it is not judged."

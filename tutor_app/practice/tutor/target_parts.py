@@ -11,10 +11,10 @@ from tutor_app.audio.signals import stage
 from tutor_app.dsp.arrays import Progress
 from tutor_app.errors import WoodshedError
 from tutor_app.feedback.alignment import align, from_first_bar
-from tutor_app.feedback.grid import BeatGrid
-from tutor_app.feedback.notes import transcribe
+from tutor_app.feedback.backing.grid import BeatGrid
 from tutor_app.feedback.scores.reading import read_score
 from tutor_app.feedback.scores.written import MOST_BYTES
+from tutor_app.feedback.solo.notes import transcribe
 from tutor_app.feedback.target import (
     Part,
     PartNote,
@@ -23,8 +23,8 @@ from tutor_app.feedback.target import (
     target_from_take,
     top_line,
 )
-from tutor_app.practice import stored
-from tutor_app.practice.song import Song, plain_title
+from tutor_app.practice.playback.song import Song, plain_title
+from tutor_app.practice.storage import stored
 from tutor_app.practice.tutor.lesson import SCORE_SUFFIXES, Report, TargetView
 
 VERSION = 1

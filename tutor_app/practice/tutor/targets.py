@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING
 from tutor_app.audio.signals import stage
 from tutor_app.dsp.arrays import Progress
 from tutor_app.errors import WoodshedError
-from tutor_app.feedback.grid import BeatGrid
-from tutor_app.practice.jobs import Jobs
-from tutor_app.practice.notices import Notices
-from tutor_app.practice.song import Song
+from tutor_app.feedback.backing.grid import BeatGrid
+from tutor_app.practice.playback.song import Song
+from tutor_app.practice.studio.jobs import Jobs
+from tutor_app.practice.studio.notices import Notices
 from tutor_app.practice.tutor.errands import Errands
 from tutor_app.practice.tutor.lesson import Report, TargetView
 

@@ -11,13 +11,13 @@ from tutor_app.audio.atomic import replacing
 from tutor_app.audio.signals import Lazy
 from tutor_app.dsp.arrays import Progress
 from tutor_app.feedback.names import to_hz
-from tutor_app.practice.export import check_destination
-from tutor_app.practice.home import Home
-from tutor_app.practice.notices import Notices
+from tutor_app.practice.playback.song import DEMO_ID, Song
+from tutor_app.practice.playback.song_state import SHORTEST_LOOP_S, Marker
 from tutor_app.practice.snapshot import Mode, Severity
-from tutor_app.practice.song import DEMO_ID, Song
-from tutor_app.practice.song_state import SHORTEST_LOOP_S, Marker
-from tutor_app.practice.take import Take
+from tutor_app.practice.storage.home import Home
+from tutor_app.practice.studio.notices import Notices
+from tutor_app.practice.takes.export import check_destination
+from tutor_app.practice.takes.take import Take
 from tutor_app.practice.tutor.diary import Diary
 from tutor_app.practice.tutor.errands import Errands
 from tutor_app.practice.tutor.history import History
@@ -27,8 +27,8 @@ from tutor_app.practice.tutor.reviews import Reviews
 from tutor_app.practice.tutor.targets import Targets
 
 if TYPE_CHECKING:
-    from tutor_app.feedback.results import Advice
-    from tutor_app.practice.studio import Studio
+    from tutor_app.feedback.judging.results import Advice
+    from tutor_app.practice.studio.studio import Studio
     from tutor_app.practice.tutor.target_parts import Chosen
 
 TUNING_FROM_S = 600
@@ -181,7 +181,7 @@ class Tutor:
 
 
 def _tuning_cents(song: Song) -> float | None:
-    from tutor_app.feedback.judge import backing_tuning
+    from tutor_app.feedback.judging.judge import backing_tuning
 
     if song.view.is_metronome:
         return None

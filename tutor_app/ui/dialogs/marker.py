@@ -2,8 +2,8 @@
 
 from PySide6.QtWidgets import QLineEdit, QWidget
 
+from tutor_app.practice.playback.song_state import Marker
 from tutor_app.practice.session import Session
-from tutor_app.practice.song_state import Marker
 from tutor_app.ui.dialogs.base import Dialog, Form, push_button
 from tutor_app.ui.text import clock
 from tutor_app.ui.widgets.boxes import STRETCH, column, row

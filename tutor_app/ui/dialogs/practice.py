@@ -8,12 +8,12 @@ from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QTabWidget, QWidget
 
 from tutor_app.errors import WoodshedError
-from tutor_app.feedback.grid import FASTEST_BPM, MOST_BEATS_PER_BAR, SLOWEST_BPM
-from tutor_app.practice import song_state, trainer
+from tutor_app.feedback.backing.grid import FASTEST_BPM, MOST_BEATS_PER_BAR, SLOWEST_BPM
+from tutor_app.practice.playback import song_state, trainer
+from tutor_app.practice.playback.song_state import Loop
 from tutor_app.practice.session import Session
-from tutor_app.practice.settings import MIN_CLICK_DB
 from tutor_app.practice.snapshot import Snapshot
-from tutor_app.practice.song_state import Loop
+from tutor_app.practice.storage.settings import MIN_CLICK_DB
 from tutor_app.ui.actions import Actions
 from tutor_app.ui.dialogs.base import Dialog, Form
 from tutor_app.ui.widgets.boxes import STRETCH, Frame, column, row

@@ -4,9 +4,9 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QAction, QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QListView, QMenu, QSizePolicy, QStackedWidget
 
-from tutor_app.practice.passes import TakePass
 from tutor_app.practice.snapshot import Snapshot
-from tutor_app.practice.take import Take
+from tutor_app.practice.takes.passes import TakePass
+from tutor_app.practice.takes.take import Take
 from tutor_app.ui.actions import Actions
 from tutor_app.ui.panels.jobs import JobBar
 from tutor_app.ui.panels.passes import PassBox

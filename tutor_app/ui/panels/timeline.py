@@ -1,8 +1,8 @@
 """The waveform, between a line that says what the transport is doing and the practice tools."""
 
+from tutor_app.practice.playback.song_state import Marker
+from tutor_app.practice.playback.trainer import Training
 from tutor_app.practice.snapshot import Hear, Mode, Snapshot
-from tutor_app.practice.song_state import Marker
-from tutor_app.practice.trainer import Training
 from tutor_app.ui import theme
 from tutor_app.ui.actions import Actions, key_name
 from tutor_app.ui.panels.passes import pass_name

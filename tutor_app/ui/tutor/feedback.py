@@ -7,10 +7,10 @@ from pathlib import Path
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QMenu, QStackedWidget
 
-from tutor_app.practice.export import file_stem
 from tutor_app.practice.session import Session
 from tutor_app.practice.snapshot import Snapshot
-from tutor_app.practice.take import Take
+from tutor_app.practice.takes.export import file_stem
+from tutor_app.practice.takes.take import Take
 from tutor_app.practice.tutor.lesson import JUDGED_METHODS, Report, Wanted
 from tutor_app.practice.tutor.reports import notes_csv, notes_midi
 from tutor_app.ui import theme

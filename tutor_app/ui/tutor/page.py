@@ -7,8 +7,8 @@ from statistics import median
 from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QRectF, Qt
 from PySide6.QtGui import QColor, QPageLayout, QPageSize, QPainter, QPdfWriter
 
+from tutor_app.feedback.judging.results import IN_TUNE_CENTS, ON_TIME_MS
 from tutor_app.feedback.names import to_hz
-from tutor_app.feedback.results import IN_TUNE_CENTS, ON_TIME_MS
 from tutor_app.practice.tutor.lesson import Report
 from tutor_app.ui import theme
 from tutor_app.ui.text import clock, signed

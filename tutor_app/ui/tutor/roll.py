@@ -10,7 +10,7 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPen
 
-from tutor_app.feedback.results import IN_TUNE_CENTS, ON_TIME_MS, ExpectedNote, JudgedNote
+from tutor_app.feedback.judging.results import IN_TUNE_CENTS, ON_TIME_MS, ExpectedNote, JudgedNote
 from tutor_app.practice.tutor.lesson import Report
 from tutor_app.ui import theme
 from tutor_app.ui.text import clock, signed

@@ -15,7 +15,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QAbstractScrollArea, QFrame
 
-from tutor_app.feedback.results import Advice
+from tutor_app.feedback.judging.results import Advice
 from tutor_app.practice.snapshot import Snapshot
 from tutor_app.practice.tutor.lesson import Report
 from tutor_app.ui import theme

@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QStackedWidget, QTabBar, QWidget
 
 from tutor_app.practice.session import Session
 from tutor_app.practice.snapshot import Mode, Snapshot
-from tutor_app.practice.take import Take
+from tutor_app.practice.takes.take import Take
 from tutor_app.practice.tutor.lesson import Wanted
 from tutor_app.ui.memory import Memory
 from tutor_app.ui.widgets.boxes import STRETCH, Frame, column, row

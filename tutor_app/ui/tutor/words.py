@@ -1,8 +1,8 @@
 """Feedback in the words that the window and the printed page share."""
 
-from tutor_app.feedback.results import ExpectedNote, JudgedNote, Summary
+from tutor_app.feedback.judging.results import ExpectedNote, JudgedNote, Summary
 from tutor_app.practice.snapshot import Snapshot
-from tutor_app.practice.take import Take
+from tutor_app.practice.takes.take import Take
 from tutor_app.practice.tutor.lesson import Report
 
 DOUBTS = {"chord": "a chord", "noise": "noise", "unheard": "too faint to hear"}

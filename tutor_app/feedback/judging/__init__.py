@@ -1,0 +1,1 @@
+"""From the notes that were played to marks and advice."""

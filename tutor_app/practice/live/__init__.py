@@ -1,0 +1,1 @@
+"""From the open devices to cleaned sound, as it is played."""

@@ -1,0 +1,1 @@
+"""From a song to what the speakers play: loop, speed, key and click."""

@@ -1,0 +1,1 @@
+"""Woodshed's own files: where they are, their versioned format, and the settings."""

@@ -1,0 +1,1 @@
+"""A session's parts, which all run on its control thread."""

@@ -1,0 +1,187 @@
+"""What the speakers and the mic are being used for: playing, a take, or a sound check."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from tutor_app.audio.demo_card import DemoCard
+from tutor_app.dsp.arrays import Audio
+from tutor_app.practice.live import sound_check
+from tutor_app.practice.live.engine import Engine
+from tutor_app.practice.playback.mixer import plain_mix
+from tutor_app.practice.playback.song import METRONOME_ID, Song
+from tutor_app.practice.snapshot import Mode, Severity
+from tutor_app.practice.studio.drill import Drill
+from tutor_app.practice.studio.link import Link
+from tutor_app.practice.studio.notices import Notices
+from tutor_app.practice.studio.player import Player
+from tutor_app.practice.studio.preferences import Preferences
+from tutor_app.practice.studio.shelf import Shelf
+from tutor_app.practice.takes.recorder import Recorder, low_space_warning
+from tutor_app.practice.takes.take import Take
+
+FLUSH_WITHIN_S = 1.0
+"""A slower disk is left to finish the take's last write in the background."""
+
+
+class Deck:
+    def __init__(
+        self,
+        link: Link,
+        player: Player,
+        drill: Drill,
+        shelf: Shelf,
+        preferences: Preferences,
+        notices: Notices,
+    ) -> None:
+        self._link, self._player, self._shelf = link, player, shelf
+        self._preferences, self._notices = preferences, notices
+        self._drill = drill
+        self.take_start_s = 0.0
+        """Where in the song the last take began."""
+        self._abandoned: set[Recorder] = set()
+        self._recorder: Recorder | None = None
+        self._flushing: list[Recorder] = []
+        self._heard: list[Audio] | None = None
+        """The mic during a sound check."""
+        link.before_closing.insert(0, self._interrupt)
+
+    @property
+    def mode(self) -> Mode:
+        if self._recorder:
+            return Mode.RECORDING
+        if self._heard is not None:
+            return Mode.SOUND_CHECK
+        return Mode.PLAYING if self._player.playing else Mode.STOPPED
+
+    @property
+    def busy(self) -> bool:
+        return self.mode in (Mode.RECORDING, Mode.SOUND_CHECK)
+
+    @property
+    def recorded_s(self) -> float:
+        return self._recorder.samples / self._recorder.take.rate if self._recorder else 0.0
+
+    def unless_busy(self, command: Callable[..., None], *arguments: object) -> None:
+        if not self.busy:
+            command(*arguments)
+
+    def set_song(self, song: Song | None) -> None:
+        self.pause()
+        self._drill.set_song(song)
+        self.take_start_s = self._player.position_s
+        self._shelf.show_song(song)
+
+    def replay(self, take: Take, pass_number: int | None) -> None:
+        if not self.busy:
+            self._player.start_replay(self._shelf.finished(take), pass_number)
+
+    def audition(self, take: Take, start_s: float, stop_s: float) -> None:
+        if not self.busy:
+            self._player.start_replay(self._shelf.finished(take), None, only_s=(start_s, stop_s))
+
+    def pause(self) -> None:
+        if self._heard is not None:
+            self._end_sound_check()
+        self._player.pause()
+        if recorder := self._recorder:
+            self._recorder = None
+            recorder.end(FLUSH_WITHIN_S)
+            self._flushing.append(recorder)
+
+    def stop(self) -> None:
+        self.pause()
+        self._player.leave_replay()
+        self._player.go_home()
+        self._drill.loop_from_s = None
+
+    def restart_take(self) -> None:
+        """Put the take in progress in the bin, if there is one, and begin again where it did."""
+        if self._recorder:
+            self._abandoned.add(self._recorder)
+        self.pause()
+        self._player.leave_replay()
+        self._player.seek(self.take_start_s)
+        self.record()
+
+    def record(self) -> None:
+        engine, player = self._link.engine, self._player
+        if self.busy or not engine or not player.song:
+            return
+        player.leave_replay()
+        player.rewind_if_at_end()
+        state = self._drill.state
+        if state.active_loop and not player.playing:
+            player.go_home()
+        self.take_start_s = player.home_s if state.active_loop else player.position_s
+        channels = len(engine.streams.channels)
+        simulated = isinstance(self._link.card, DemoCard)
+        take = self._shelf.library.new_take(player.song, engine.rate, simulated=simulated)
+        if player.song.id == METRONOME_ID:
+            take = replace(take, metronome=state.grid)
+        self._notices.hold("space", low_space_warning(take.folder, take.rate, channels))
+        for outdated in ("take", "error", "sound check"):
+            self._notices.dismiss(outdated)
+        self._recorder = Recorder(take, channels=channels, speakers=engine.streams.output.channels)
+        engine.record(self._recorder)
+
+    def sound_check(self) -> None:
+        if self.busy or not (engine := self._link.engine):
+            return
+        self._player.pause()
+        self._player.leave_replay()
+        speakers = engine.transport.speakers
+        signal = sound_check.check_signal(engine.rate, speakers)
+        self._heard = []
+        self._notices.show("sound check", Severity.INFO, "Sound check: keep quiet for a moment.")
+        with engine.lock:
+            engine.transport.load(signal, engine.rate, plain_mix(speakers, 1), is_song=False)
+            engine.transport.play()
+            engine.listener = self._heard.append
+
+    def tick(self) -> None:
+        if self._heard is None:
+            self._player.tick(stop_at_end=not self._recorder)
+        elif engine := self._link.engine:
+            self._follow_sound_check(engine, list(self._heard))
+        if self._recorder and self._recorder.done:
+            self.pause()
+            self._player.rewind_if_at_end()
+        for recorder in [recorder for recorder in self._flushing if recorder.done]:
+            self._flushing.remove(recorder)
+            if recorder.error:
+                self._notices.report(recorder.error, "take")
+            if recorder in self._abandoned:
+                self._abandoned.remove(recorder)
+                self._shelf.delete(recorder.take)
+            else:
+                self._shelf.add(recorder.take)
+
+    def _interrupt(self, engine: Engine) -> None:
+        if self._recorder and self._recorder.samples:
+            self._notices.warn("take", "The take ended early, and what you played has been kept.")
+        self.pause()
+
+    def _follow_sound_check(self, engine: Engine, heard: list[Audio]) -> None:
+        if sum(block.shape[1] for block in heard) < sound_check.LISTEN_S * engine.rate:
+            return
+        self._end_sound_check()
+        song = self._player.song
+        verdict = sound_check.judge(
+            np.hstack(heard),
+            engine.rate,
+            speakers=engine.transport.speakers,
+            song_rms=song.rms if song and song.rms else None,
+        )
+        if verdict.volume_db is not None:
+            self._preferences.change({"volume_db": verdict.volume_db})
+        severity = Severity.INFO if verdict.good else Severity.WARNING
+        self._notices.show("sound check", severity, verdict.text)
+
+    def _end_sound_check(self) -> None:
+        self._heard = None
+        if self._link.engine:
+            self._link.engine.listener = None
+        self._notices.dismiss("sound check")
+        self._player.load(self._player.position_s)

@@ -1,0 +1,92 @@
+"""Running the right canceller on the open devices, and saying when it is in trouble."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from tutor_app.cancel.interface import Trouble
+from tutor_app.cancel.options import Options
+from tutor_app.practice.live import kernels
+from tutor_app.practice.live.engine import Engine
+from tutor_app.practice.live.meter import DEAD_MIC
+from tutor_app.practice.snapshot import Mode
+from tutor_app.practice.storage.rooms import load_room, room_path, save_room
+from tutor_app.practice.storage.settings import Settings
+from tutor_app.practice.studio.link import Link
+from tutor_app.practice.studio.notices import Notices
+from tutor_app.practice.studio.preferences import Preferences
+
+STAND_IN = "sbw"
+"""It needs no compiling, and takes over if the room model fails."""
+
+
+def cleaning_options(settings: Settings) -> Options:
+    """Two inputs that the user has chosen are a pair, whatever they sound like."""
+    paired = len(settings.input_channels) == 2
+    return replace(settings.options, mics=2) if paired else settings.options
+
+
+class LiveCleaning:
+    def __init__(self, link: Link, preferences: Preferences, notices: Notices, rooms: Path) -> None:
+        self.method = ""
+        self._link, self._preferences, self._notices = link, preferences, notices
+        self._rooms = rooms
+        self._options: Options | None = None
+        self._failed = False
+        self._was_playing = False
+        link.before_closing.append(self._detach)
+
+    def tick(self, mode: Mode) -> None:
+        engine, playing = self._link.engine, mode is not Mode.STOPPED
+        if engine:
+            self._choose(engine, busy=mode in (Mode.RECORDING, Mode.SOUND_CHECK))
+            if self._was_playing and not playing:
+                self._remember_room(engine)
+        self._was_playing = playing
+        troubles = set(engine.status.troubles if engine and playing else ())
+        if engine and mode is Mode.RECORDING and engine.meter.clipping:
+            troubles.add(Trouble.CLIPPING)
+        for trouble in Trouble:
+            self._notices.hold(trouble.name.lower(), trouble.value if trouble in troubles else None)
+        self._notices.hold("dead mic", DEAD_MIC if engine and engine.meter.dead else None)
+
+    def _choose(self, engine: Engine, *, busy: bool) -> None:
+        from tutor_app.cancel.methods import make_canceller
+
+        if engine.canceller_fault and not self._failed:
+            self._notices.report(engine.canceller_fault)
+            self._failed, self.method = True, ""
+        settings = self._preferences.settings
+        method = settings.method if kernels.ready() and not self._failed else STAND_IN
+        options = cleaning_options(settings)
+        if self.method and (busy or (method, options) == (self.method, self._options)):
+            return
+        self._remember_room(engine)
+        self.method, self._options = method, options
+        try:
+            canceller = make_canceller(
+                method,
+                engine.rate,
+                channels=len(engine.streams.channels),
+                speakers=engine.streams.output.channels,
+                options=options,
+                room=load_room(self._room_path(engine)),
+            )
+            engine.use_canceller(canceller)
+        except Exception as error:
+            engine.canceller_fault = error
+
+    def _remember_room(self, engine: Engine) -> None:
+        if not engine.canceller_fault:
+            with engine.lock:
+                room = engine.aligner.canceller.room() or {}
+                room = {name: array.copy() for name, array in room.items()}
+            if room:
+                save_room(self._room_path(engine), room)
+
+    def _room_path(self, engine: Engine) -> Path:
+        streams = engine.streams
+        return room_path(self._rooms, streams.input.device, streams.output.device, streams.channels)
+
+    def _detach(self, engine: Engine) -> None:
+        self.method, self._failed = "", False
+        self._remember_room(engine)

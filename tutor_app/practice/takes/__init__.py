@@ -1,0 +1,1 @@
+"""From the mic to a take on disk, and on to its cleaning and export."""
