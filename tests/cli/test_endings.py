@@ -63,3 +63,26 @@ def test_a_write_that_the_system_refuses_stops_the_take_and_keeps_what_fitted(tm
     done = subprocess.run([sys.executable, "-B", "-c", code, *arguments], capture_output=True)
     assert done.returncode == 1 and b"Recording stopped because" in done.stderr
     assert wavfile.read(tmp_path / "raw.wav")[1].nbytes > SECOND_BYTES
+
+
+QUIT_WHILE_BUSY = """
+import threading, time, numpy, scipy.fft
+from tutor_app.cli import main
+
+square = numpy.ones((300, 300), complex)
+
+def transform():
+    while True:
+        scipy.fft.fft2(square)
+
+threading.Thread(target=transform, daemon=True).start()
+time.sleep(0.1)
+raise SystemExit(main())
+"""
+
+
+def test_ending_while_a_thread_is_in_native_code_is_silent_and_loses_no_output():
+    command = [sys.executable, "-c", QUIT_WHILE_BUSY, "--version"]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
+    assert done.stdout.startswith("Woodshed")

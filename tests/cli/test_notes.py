@@ -53,6 +53,14 @@ def test_with_the_backing_its_tuning_and_beats_are_used(folder, capsys):
     assert "You drag by" in capsys.readouterr().out
 
 
+def test_the_pitch_is_not_written_over_a_raw_recording(folder, capsys):
+    (folder / "take.json").write_text("{}")
+    (folder / "raw.wav").write_bytes(b"irreplaceable")
+    assert main(["notes", "take.wav", "-o", "n.csv", "--pitch", "raw.wav"]) == 1
+    assert "part of a take" in capsys.readouterr().err
+    assert (folder / "raw.wav").read_bytes() == b"irreplaceable"
+
+
 def test_silence_gives_only_a_header(folder, capsys):
     soundfile.write("take.wav", np.zeros(100), RATE)
     assert main(["notes", "take.wav", "-o", "n.csv"]) == 0

@@ -1,12 +1,16 @@
 """Whatever happens to the files, no take is lost and nothing is overwritten."""
 
 import json
+import os
 import shutil
+import sys
+import threading
 from types import SimpleNamespace
 
 import pytest
 
 from tests.helpers import noise, read, write
+from tutor_app.audio.growing_wav import GrowingWav
 from tutor_app.practice.snapshot import Mode, Remedy
 from tutor_app.practice.takes.export_options import Content, ExportOptions
 
@@ -53,6 +57,35 @@ def test_a_takes_folder_that_cannot_be_made_is_explained(start):
     me.session.record()
     me.told("could not be written")
     assert me.wait().mode is Mode.STOPPED
+
+
+def test_quitting_waits_for_a_slow_disk_to_take_the_last_notes(start, monkeypatch):
+    append, let_go = GrowingWav.append, threading.Event()
+
+    def held_up(file, audio):
+        let_go.wait()
+        append(file, audio)
+
+    me = start()
+    monkeypatch.setattr(GrowingWav, "append", held_up)
+    monkeypatch.setattr("tutor_app.practice.studio.deck.FLUSH_WITHIN_S", 0)
+    recorded_s = me.record_until(1).recorded_s
+    threading.Timer(1.5, let_go.set).start()
+    me.session.close()
+    (raw,) = me.home.rglob("raw.wav")
+    assert read(raw).shape[1] >= recorded_s * RATE
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems allow no such names")
+def test_names_in_an_old_encoding_can_be_opened_and_exported_to(start, tmp_path):
+    me = start(song=False)
+    (folder := tmp_path / os.fsdecode("Café".encode("latin-1"))).mkdir()
+    song = me.song.rename(folder / f"{folder.name}.wav")
+    me.open(song)
+    take = me.take(0.5)
+    assert take.song_path == song
+    me.session.export(take, folder / "solo.flac", ExportOptions())
+    me.told("Exported")
 
 
 @pytest.mark.parametrize("during", ["recording", "cleaning"])

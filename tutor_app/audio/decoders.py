@@ -1,6 +1,8 @@
 """Turning a file of any format into blocks of samples, whatever its name says it is."""
 
+import os
 import re
+import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
@@ -39,6 +41,12 @@ class Decoder:
     """Final once the blocks have been read."""
 
 
+def sound_file(path: Path, *arguments: Any, **options: Any) -> soundfile.SoundFile:
+    """Open a file with libsndfile, even if its name has bytes that are in no encoding."""
+    name = str(path) if sys.platform == "win32" else os.fsencode(path)
+    return soundfile.SoundFile(name, *arguments, **options)
+
+
 @contextmanager
 def decoding(path: Path) -> Iterator[Decoder]:
     """Open a file, having checked it against the limits without decoding it."""
@@ -62,7 +70,7 @@ def _with_libsndfile(path: Path, file: BinaryIO, stack: ExitStack) -> Decoder | 
     if magic == b"ID3" or magic[:1] == b"\xff":
         return None
     try:
-        sound = stack.enter_context(soundfile.SoundFile(path))
+        sound = stack.enter_context(sound_file(path))
     except (soundfile.SoundFileError, TypeError):  # TypeError: the name ends in .raw
         return None
     vorbis_channel_order = sound.format == "OGG" and sound.channels > 2

@@ -15,7 +15,7 @@ import soundfile
 
 from tutor_app.audio import signals
 from tutor_app.audio.atomic import cause, replacing
-from tutor_app.audio.decoders import decoding
+from tutor_app.audio.decoders import decoding, sound_file
 from tutor_app.audio.downmix import stereo_matrix
 from tutor_app.audio.limits import check_limits
 from tutor_app.dsp.arrays import Array, Audio, Progress, Signal
@@ -82,7 +82,7 @@ def open_audio(
         if long and decoder.random_access and not fold:
             for _ in blocks():  # only to check them
                 pass
-            audio = signals.on_disk(soundfile.SoundFile(path))
+            audio = signals.on_disk(sound_file(path))
         else:
             audio = _store(blocks(), decoder.rate)
     if not samples:
@@ -168,7 +168,7 @@ def write_audio(
     dither = np.random.default_rng(0)
     with replacing(path) as partial:
         try:
-            with soundfile.SoundFile(
+            with sound_file(
                 partial, "w", rate, channels, subtype, format=kind, compression_level=level
             ) as sound:
                 for block in signals.blocks(audio, progress):

@@ -1,11 +1,13 @@
 """Choosing the command, and turning every failure into one sentence and an exit status."""
 
+import atexit
 import io
 import os
 import signal
 import sys
+import threading
 from collections.abc import Sequence
-from typing import Annotated
+from typing import Annotated, NoReturn
 
 import typer
 
@@ -51,7 +53,32 @@ def _woodshed(
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    """Return a command's exit status. Given none, it runs this process's own, and may end it."""
+    if arguments is not None:
+        return _run(list(arguments))
+    status = _run(sys.argv[1:])
+    if threading.active_count() > 1:
+        _end_process(status)
+    return status
+
+
+def _end_process(status: int) -> NoReturn:
+    """End without taking the interpreter down, once all that matters is on disk.
+
+    Python stops a leftover thread by unwinding it, which aborts the process if that thread is in
+    C++, as it is for most of a cleaning or of pitch tracking.
+    """
+    atexit._run_exitfuncs()
+    for stream in (sys.stdout, sys.stderr):
+        try:
+            if stream:
+                stream.flush()
+        except OSError:
+            status = status or FAILURE
+    os._exit(status)
+
+
+def _run(arguments: list[str]) -> int:
     if getattr(sys, "frozen", False) and _serve_as_worker(arguments):
         return 0
     for stream in (sys.stdout, sys.stderr):

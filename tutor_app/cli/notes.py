@@ -46,11 +46,13 @@ def notes(
     from tutor_app.feedback.names import Naming
     from tutor_app.feedback.scores import midi, tables
     from tutor_app.feedback.solo.notes import transcribe
+    from tutor_app.practice.takes.take_files import refuse_take_file
 
     if pitch and pitch.resolve() == output.resolve():
         raise typer.BadParameter("The notes and the pitch need a file each.")
     for path in filter(None, (output, pitch)):
         refuse_to_overwrite(path, *filter(None, (audio, backing)))
+        refuse_take_file(path)
     take = open_audio(audio)
     played, grid, tuning_cents, warnings = None, None, None, take.warnings
     if backing:

@@ -13,6 +13,7 @@ from tutor_app.practice.storage.home import Home
 from tutor_app.practice.storage.log import usable_log
 from tutor_app.practice.studio.commands import PracticeCommands
 from tutor_app.practice.studio.control import Control
+from tutor_app.practice.studio.deck import LAST_FLUSH_WITHIN_S
 from tutor_app.practice.studio.notices import Notices
 from tutor_app.practice.studio.studio import Studio
 from tutor_app.practice.takes.export import export_name
@@ -20,7 +21,7 @@ from tutor_app.practice.takes.export_options import ExportOptions
 from tutor_app.practice.takes.take import Take
 from tutor_app.practice.tutor.commands import TutorCommands
 
-CLOSE_WITHIN_S = 10.0
+CLOSE_WITHIN_S = LAST_FLUSH_WITHIN_S + 10
 """Each step of closing has its own, shorter limit. This one is for a disk that hangs."""
 
 
@@ -111,7 +112,8 @@ class Session(PracticeCommands, TutorCommands):
     def close(self) -> None:
         """Keep any take, save the settings and let go of the devices, within about 2 s.
 
-        Cleaning that is cut short is done at the next start. Call it on SIGINT and SIGTERM too.
+        Only a disk that is still writing a take is waited for longer. Cleaning that is cut short
+        is done at the next start. Call it on SIGINT and SIGTERM too.
         """
         self.begin()
         self._control.end(self._studio.close, timeout_s=CLOSE_WITHIN_S)

@@ -1,5 +1,6 @@
 """What the speakers and the mic are being used for: playing, a take, or a sound check."""
 
+import time
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -23,6 +24,8 @@ from tutor_app.practice.takes.take import Take
 
 FLUSH_WITHIN_S = 1.0
 """A slower disk is left to finish the take's last write in the background."""
+LAST_FLUSH_WITHIN_S = 30.0
+"""Quitting waits this long for it, because what has not been written by then is lost."""
 
 
 class Deck:
@@ -157,6 +160,11 @@ class Deck:
                 self._shelf.delete(recorder.take)
             else:
                 self._shelf.add(recorder.take)
+
+    def wait_for_disk(self) -> None:
+        deadline = time.monotonic() + LAST_FLUSH_WITHIN_S
+        for recorder in self._flushing:
+            recorder.end(max(deadline - time.monotonic(), 0))
 
     def _interrupt(self, engine: Engine) -> None:
         if self._recorder and self._recorder.samples:

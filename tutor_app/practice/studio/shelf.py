@@ -1,5 +1,6 @@
 """The takes that are listed, and everything that can be done to one."""
 
+import os
 import shutil
 import time
 from collections.abc import Callable
@@ -57,8 +58,9 @@ class Shelf:
     def relocate(self, song: Song, missing: Path | None) -> None:
         """Point takes to their song's new place."""
         for take in list(self._known.values()):
-            moved = take.song_path and take.song_id == song.id and not take.song_path.exists()
-            if moved or (missing and take.song_path == missing):
+            path = take.song_path
+            moved = path and take.song_id == song.id and not os.path.exists(path)  # noqa: PTH110
+            if moved or (missing and path == missing):
                 with suppress(WoodshedError):
                     self._note(self.library.change(take, song_path=song.view.path))
 

@@ -1,5 +1,6 @@
 """Opening songs in the background, and finding one that has moved."""
 
+import os
 from functools import partial
 from pathlib import Path
 
@@ -28,7 +29,7 @@ class Songs:
 
     def open(self, path: Path, instead_of: Path | None = None) -> None:
         path = path.absolute()
-        if not path.exists():
+        if not os.path.exists(path):  # noqa: PTH110 (this one never raises)
             self._missing = instead_of or path
             text = f"{path} is not there: it may have been moved, or its disk unplugged."
             self._notices.show("song", Severity.ERROR, text, Remedy.LOCATE_SONG)

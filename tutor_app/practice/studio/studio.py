@@ -141,4 +141,5 @@ class Studio:
         self.jobs.close(timeout_s=1.0)
         self.shelf.tick()
         self.tutor.close()
+        self.deck.wait_for_disk()
         self.link.close()

@@ -13,6 +13,6 @@ FILES = (RAW, PLAYED, BACKING, CLEANED, RECORD)
 def refuse_take_file(output: Path) -> None:
     target = Path(os.path.realpath(output))
     if target.name.lower() in FILES and any(
-        (target.parent / name).exists() for name in (RECORD, ".lock")
+        os.path.lexists(target.parent / name) for name in (RECORD, ".lock")
     ):
         raise WoodshedError(f"{output} is part of a take, so choose another name.")

@@ -1,5 +1,6 @@
 """A take on disk."""
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import fields, replace
@@ -10,6 +11,7 @@ import soundfile
 from filelock import FileLock, Timeout
 
 from tutor_app.audio.atomic import cannot_write
+from tutor_app.audio.decoders import sound_file
 from tutor_app.audio.signals import on_disk
 from tutor_app.dsp.arrays import Signal
 from tutor_app.errors import WoodshedError
@@ -28,7 +30,7 @@ class TakeBusy(WoodshedError):
 
 def check_unused(folder: Path) -> None:
     for name in FILES:
-        if (folder / name).exists():
+        if os.path.lexists(folder / name):
             raise WoodshedError(f"{folder} already holds a {name}, so choose another folder.")
 
 
@@ -69,21 +71,21 @@ def claimed(folder: Path) -> Iterator[Take]:
 def load_take(folder: Path) -> Take:
     """Read a take, making up from its audio files whatever `take.json` cannot say."""
     try:
-        raw = soundfile.info(folder / RAW)
+        with sound_file(folder / RAW) as raw:
+            rate, channels, samples = raw.samplerate, raw.channels, raw.frames
         modified = datetime.fromtimestamp((folder / RAW).stat().st_mtime)
     except (OSError, soundfile.SoundFileError) as error:
         raise WoodshedError(f"{folder} has no {RAW} that can be read.") from error
     found = stored.read(folder / RECORD, Take, VERSION)
-    take = Take(folder, folder.name, modified, raw.samplerate, finished=True)
+    take = Take(folder, folder.name, modified, rate, finished=True)
     take = replace(take, **{k: v for k, v in found.fields.items() if k not in _NOT_STORED})
-    channels_exist = take.channels and all(0 <= index < raw.channels for index in take.channels)
+    created = take.created if 1971 < take.created.year < 3000 else modified
+    channels_exist = take.channels and all(0 <= index < channels for index in take.channels)
     return replace(
         take,
-        created=take.created.astimezone()
-        if 1971 < take.created.year < 3000
-        else modified.astimezone(),
-        rate=raw.samplerate,
-        samples=raw.frames,
+        created=created.astimezone(),
+        rate=rate,
+        samples=samples,
         finished=(take.finished or found.newer)
         and all((folder / name).is_file() for name in (CLEANED, BACKING)),
         channels=take.channels if channels_exist else (0,),
@@ -99,6 +101,6 @@ def save_take(take: Take) -> None:
 
 def take_audio(take: Take, name: str) -> Signal:
     try:
-        return on_disk(soundfile.SoundFile(take.folder / name))
+        return on_disk(sound_file(take.folder / name))
     except soundfile.SoundFileError as error:
         raise WoodshedError(f"{take.folder / name} is missing or cannot be read.") from error
