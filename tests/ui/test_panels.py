@@ -153,6 +153,8 @@ def test_a_stall_is_marked_in_the_list_and_on_the_waveform(staged):
     view = staged.window.timeline.waveform
     mark = view.grab().toImage().pixelColor(round(view.width() * 64 / 200), 3)
     assert mark.red() > 2 * mark.green()
+    staged.stage(takes=(staged.take(1, stalls_s=tuple(range(12))),), replay=None)
+    assert "skipped 12 times" in staged.window.takes.marks.text()
 
 
 def test_a_take_from_a_newer_version_can_be_heard_but_not_changed(staged):
@@ -182,7 +184,7 @@ def test_old_warnings_do_not_hide_the_answer_to_what_was_just_done(staged):
 
 def test_long_work_can_be_cancelled_even_with_the_takes_hidden(staged):
     staged.press("Ctrl+1")
-    staged.stage(jobs=(Job(7, "Exporting", 0.4),))
+    staged.stage(jobs=(Job(7, "Exporting", 0.4), Job(8, "Cleaning", 0.0)))
     assert staged.window.takes.jobs.progress.value() == 40
     staged.click(staged.window.takes.jobs.cancel)
     staged.session.cancel_job.assert_called_once_with(7)

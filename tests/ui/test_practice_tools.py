@@ -69,14 +69,23 @@ def test_a_reversed_loop_or_trainer_is_explained_in_the_options(staged):
     staged.stage(state=SongState(loop=Loop(50, 100)))
     staged.press("Ctrl+P")
     dialog = staged.dialog
-    dialog.numbers["End"].setValue(20)
-    assert "must end after it starts" in dialog.problem.text()
-    dialog.numbers["Up to"].setValue(50)
-    assert "cannot be slower" in dialog.problem.text()
+    dialog.fields.numbers["End"].setValue(20)
+    assert "must end after it starts" in dialog.fields.problem.text()
+    dialog.fields.numbers["Up to"].setValue(50)
+    assert "cannot be slower" in dialog.fields.problem.text()
     staged.session.set_loop.assert_not_called()
-    dialog.numbers["Fine tuning"].setValue(-23)
+    dialog.fields.numbers["Fine tuning"].setValue(-23)
     staged.session.adjust.assert_called_once_with(cents=-23)
-    assert not dialog.problem.text()
+    assert not dialog.fields.problem.text()
+
+
+def test_every_one_of_several_quick_presses_counts(start, monkeypatch):
+    monkeypatch.setattr("tutor_app.ui.window.CATCH_UP_S", 60)
+    user = start()
+    for name in ("slower", "slower", "slower", "key_up", "key_up"):
+        user.window.action[name].trigger()
+    state = user.session.wait_until(bool).state
+    assert (state.speed, state.semitones) == (0.85, 2)
 
 
 def test_a_drill_can_be_set_up_from_the_keys_alone(start):

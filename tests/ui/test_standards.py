@@ -25,7 +25,7 @@ from tutor_app.ui.action_table import SPECS
 from tutor_app.ui.actions import key_name
 
 NASTY = "<b>R&B</b> 'é' \"曲\" ../=1 [*] <img src=x>"
-DIALOG_KEYS = ("Ctrl+E", "Ctrl+,", "Ctrl+P", "F1", "Shift+F1")
+DIALOG_KEYS = ("Ctrl+E", "Ctrl+,", "Ctrl+P", "F1", "F3", "Shift+F1")
 
 
 def crowd(staged, text):

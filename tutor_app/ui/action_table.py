@@ -198,6 +198,8 @@ MENUS: dict[str, tuple[Spec | None, ...]] = {
         Spec("dismiss", "Dismiss the message", "Esc", "Hide the top message", "", "banner"),
     ),
     "&Help": (
+        Spec("placing", "Getting a clean take", "F3", "Where to put the mic and the speakers", "",
+             "free"),
         Spec("keys", "Keys", "F1", "List every key, and change them to suit a pedal", "", "free"),
         Spec("open_log", "Open the log", "Ctrl+L", "Show the file that errors are written to"),
         Spec("about", "About Woodshed", "Shift+F1", "Show the version", "", "free"),

@@ -14,7 +14,7 @@ from tutor_app.practice.takes.export_options import ExportOptions
 from tutor_app.practice.takes.take import Take
 from tutor_app.ui.dialogs.export import ExportDialog
 from tutor_app.ui.dialogs.files import ask_for_audio, ask_where_to_save
-from tutor_app.ui.dialogs.help import AboutDialog
+from tutor_app.ui.dialogs.help import AboutDialog, PlacingDialog
 from tutor_app.ui.dialogs.keys import KeysDialog
 from tutor_app.ui.dialogs.settings import SettingsDialog
 from tutor_app.ui.memory import Memory
@@ -180,6 +180,9 @@ class Commands(PracticeCommands, TutorCommands):
             self._session.dismiss(banner.key)
 
     # Help
+
+    def placing(self) -> None:
+        PlacingDialog(self._window).open()
 
     def keys(self) -> None:
         KeysDialog(self._window, self._window.action).open()

@@ -24,6 +24,7 @@ class MenuBar(QMenuBar):
         self.recent.setToolTipsVisible(True)
         for title, specs in MENUS.items():
             menu = self.addMenu(title)
+            menu.setToolTipsVisible(True)
             for spec in specs:
                 if spec is None:
                     menu.addSeparator()

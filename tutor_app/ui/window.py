@@ -1,5 +1,6 @@
 """The main window: it lays the panels out and hands each snapshot to them."""
 
+from contextlib import suppress
 from pathlib import Path
 
 from PySide6.QtCore import QMimeData, Qt, QTimer, Signal
@@ -24,6 +25,8 @@ from tutor_app.ui.widgets.boxes import Frame, column
 
 FRAME_MS = 33
 GAP = 8
+CATCH_UP_S = 0.25
+"""The longest that the window stands still for the last key to take effect before the next."""
 VIEW_TOGGLES = ("show_takes", "show_details")
 
 
@@ -123,6 +126,7 @@ class MainWindow(QMainWindow):
     def _connect(self) -> None:
         session = self.session
         for name, action in self.action.items():
+            action.triggered.connect(self._catch_up)
             action.triggered.connect(getattr(self.commands, name))
         self.menus.song_chosen.connect(session.open_song)
         self.welcome.song_chosen.connect(session.open_song)
@@ -139,6 +143,11 @@ class MainWindow(QMainWindow):
         self.takes.list.selectionModel().currentChanged.connect(self._selection_changed)
         self.takes.jobs.cancelled.connect(session.cancel_job)
         self.transport.volume_changed.connect(lambda level: session.configure(volume_db=level))
+
+    def _catch_up(self) -> None:
+        """Steps and switches start from the snapshot, so quick presses would count as one."""
+        with suppress(TimeoutError):
+            self.session.wait_until(bool, CATCH_UP_S)
 
     def _selection_changed(self) -> None:
         """A click selects and replays within one frame, so the actions cannot wait for the next."""

@@ -1,4 +1,4 @@
-"""What Woodshed is."""
+"""What Woodshed is, and how to get the best from it."""
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QWidget
@@ -7,6 +7,24 @@ from tutor_app.ui import theme
 from tutor_app.ui.dialogs.base import Dialog
 from tutor_app.ui.widgets.boxes import STRETCH, column, row
 from tutor_app.ui.widgets.labels import Label
+
+PLACING = {
+    "Put the mic close to you": "15 to 30 cm from the instrument, with its back to the speakers.",
+    "Play the backing no louder than you need": "Speakers that distort are hard to remove.",
+    "Leave the mic and the speakers still": "Woodshed has to learn the room again if they move.",
+    "Keep CLIP dark": "Turn the mic's gain down until your loudest note does not light it.",
+    "Switch off sound enhancements": "Noise suppression and automatic gain treat music as noise.",
+}
+
+
+class PlacingDialog(Dialog):
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent, "Getting a clean take")
+        tips = (
+            column(Label(what, "heading"), Label(how, "muted"), gap=2)
+            for what, how in PLACING.items()
+        )
+        self.setLayout(column(*tips, row(STRETCH, self.done_button()), gap=14, margin=24))
 
 
 class AboutDialog(Dialog):

@@ -4,10 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from PySide6.QtCore import QSignalBlocker
-from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QTabWidget, QWidget
+from PySide6.QtWidgets import QCheckBox, QTabWidget, QWidget
 
-from tutor_app.errors import WoodshedError
 from tutor_app.feedback.backing.grid import FASTEST_BPM, MOST_BEATS_PER_BAR, SLOWEST_BPM
 from tutor_app.practice.playback import song_state, trainer
 from tutor_app.practice.playback.song_state import Loop
@@ -16,6 +14,7 @@ from tutor_app.practice.snapshot import Snapshot
 from tutor_app.practice.storage.settings import MIN_CLICK_DB
 from tutor_app.ui.actions import Actions
 from tutor_app.ui.dialogs.base import Dialog, Form
+from tutor_app.ui.dialogs.fields import Fields
 from tutor_app.ui.widgets.boxes import STRETCH, Frame, column, row
 from tutor_app.ui.widgets.buttons import ActionButton
 from tutor_app.ui.widgets.labels import Label, describe
@@ -28,11 +27,7 @@ class PracticeDialog(Dialog):
         super().__init__(parent, "Practice options")
         self.setMinimumWidth(560)
         self._session = session
-        self._shown: dict[QWidget, Any] = {}
-        self._readers: dict[QDoubleSpinBox | QCheckBox, Callable[[Snapshot], Any]] = {}
-        self.numbers: dict[str, QDoubleSpinBox] = {}
-        self.problem = Label(wrap=True)
-        self.problem.setProperty("tone", "error")
+        self.fields = Fields()
         self.tabs = QTabWidget()
         describe(self.tabs.tabBar(), "Practice pages", "Left and Right change the page")
         pages = {"Loop": self._loop(), "Speed": self._speed(actions), "Beats": self._beats(actions)}
@@ -40,22 +35,15 @@ class PracticeDialog(Dialog):
             widget.setContentsMargins(0, 14, 0, 0)
             self.tabs.addTab(widget, name)
         self.tabs.setCurrentWidget(pages[page])
-        layout = column(self.tabs, row(self.problem, self.done_button(), grow=self.problem))
+        problem = self.fields.problem
+        layout = column(self.tabs, row(problem, self.done_button(), grow=problem))
         layout.setContentsMargins(20, 8, 20, 16)
         self.setLayout(layout)
         self.show_snapshot(session.snapshot())
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
-        """Only what has changed is shown anew, so that typing is not disturbed."""
         self._each_pass.setEnabled(snapshot.state.count_in)
-        for control, read in self._readers.items():
-            if (value := read(snapshot)) != self._shown.get(control):
-                self._shown[control] = value
-                with QSignalBlocker(control):
-                    if isinstance(control, QCheckBox):
-                        control.setChecked(value)
-                    else:
-                        control.setValue(value)
+        self.fields.show_snapshot(snapshot)
 
     def _loop(self) -> QWidget:
         def loop(now: Snapshot) -> Loop:
@@ -68,18 +56,29 @@ class PracticeDialog(Dialog):
         song, form = self._session.snapshot().song, Form()
         length_s = song.duration_s if song else 0
         start, stop = (
-            self._number(form, name, tip, (0, length_s), " s", read, move, decimals=2, step=0.05)
+            self.fields.number(
+                form, name, tip, (0, length_s), " s", read, move, decimals=2, step=0.05
+            )
             for name, tip, read in (
                 ("Start", "Where the loop begins in the song", lambda now: loop(now).start_s),
                 ("End", "Where the loop ends in the song", lambda now: loop(now).stop_s),
             )
         )
         limits, tip = (0, song_state.LONGEST_PAUSE_S), "Silence after each pass"
-        self._field(
-            form, "Pause between passes", tip, limits, " s", "pause_s", decimals=1, step=0.5
+        self.fields.number(
+            form,
+            "Pause between passes",
+            tip,
+            limits,
+            " s",
+            *self._bound("pause_s"),
+            decimals=1,
+            step=0.5,
         )
         limits, tip = (0, song_state.MOST_COUNT_IN), "How many clicks lead in"
-        length = self._field(form, "Count-in length", tip, limits, " beats", "count_in_beats", int)
+        length = self.fields.number(
+            form, "Count-in length", tip, limits, " beats", *self._bound("count_in_beats", int)
+        )
         length.setSpecialValueText("One bar")
         checks = (
             self._check("Count in before playing", "Click before the song starts", "count_in"),
@@ -92,13 +91,15 @@ class PracticeDialog(Dialog):
     def _speed(self, actions: Actions) -> QWidget:
         form, steps = Form(), Form()
         tip = "The pitch stays the same"
-        self._number(
+        self.fields.number(
             form, "Speed", tip, SPEEDS, "%", lambda now: 100 * now.state.speed, self._set_speed
         )
         most, tip = song_state.MOST_SEMITONES, "The speed stays the same"
-        self._field(form, "Key", tip, (-most, most), " semitones", "semitones", int)
+        self.fields.number(
+            form, "Key", tip, (-most, most), " semitones", *self._bound("semitones", int)
+        )
         most, tip = song_state.MOST_CENTS, "For a record that is off pitch"
-        self._field(form, "Fine tuning", tip, (-most, most), " cents", "cents")
+        self.fields.number(form, "Fine tuning", tip, (-most, most), " cents", *self._bound("cents"))
         sizes = 100 * trainer.SMALLEST_STEP, 100 * trainer.LARGEST_STEP
         for name, label, tip, limits, unit in (
             ("start", "Start at", "The trainer's first speed", SPEEDS, "%"),
@@ -111,15 +112,15 @@ class PracticeDialog(Dialog):
             def read(now: Snapshot, name: str = name, scale: int = scale) -> float:
                 return float(scale * getattr(now.state.trainer, name))
 
-            self._number(steps, label, tip, limits, unit, read, self._set_trainer)
-        switch = ActionButton(actions["trainer"], "small", icon_size=18)
+            self.fields.number(steps, label, tip, limits, unit, read, self._set_trainer)
+        switch = ActionButton(actions["trainer"], "small", text="Trainer", icon_size=18)
         clean = ActionButton(actions["clean_passes"], "small")
         heading = row(Label("Speed trainer", "heading"), STRETCH, clean, switch)
         return Frame(column(form, 6, heading, steps, STRETCH))
 
     def _beats(self, actions: Actions) -> QWidget:
         session, form = self._session, Form()
-        self._number(
+        self.fields.number(
             form,
             "Tempo",
             "Typing a tempo replaces the beats that were found with even ones",
@@ -129,7 +130,7 @@ class PracticeDialog(Dialog):
             session.set_tempo,
             decimals=1,
         )
-        self._number(
+        self.fields.number(
             form,
             "Beats in a bar",
             "The first of each bar has a higher click",
@@ -138,7 +139,7 @@ class PracticeDialog(Dialog):
             lambda now: now.state.grid.beats_per_bar if now.state.grid else 4,
             lambda beats: session.correct_beats(lambda grid: grid.with_metre(int(beats))),
         )
-        self._number(
+        self.fields.number(
             form,
             "Click level",
             "How loud the click is beside the backing, for every song",
@@ -162,7 +163,8 @@ class PracticeDialog(Dialog):
 
     def _set_trainer(self, _: float) -> None:
         start, step, passes, target = (
-            self.numbers[name].value() for name in ("Start at", "Step up by", "After", "Up to")
+            self.fields.numbers[name].value()
+            for name in ("Start at", "Step up by", "After", "Up to")
         )
         wanted = replace(
             self._session.snapshot().state.trainer,
@@ -174,54 +176,13 @@ class PracticeDialog(Dialog):
         self._session.adjust(trainer=wanted)
 
     def _check(self, text: str, tip: str, field: str) -> QCheckBox:
-        box = QCheckBox(text)
-        describe(box, text, tip)
-        self._readers[box] = lambda now: getattr(now.state, field)
-        box.toggled.connect(lambda on: self._session.adjust(**{field: on}))
-        return box
+        return self.fields.switch(text, tip, *self._bound(field, bool))
 
-    def _field(
-        self,
-        form: Form,
-        name: str,
-        tip: str,
-        limits: tuple[float, float],
-        unit: str,
-        field: str,
-        kind: type = float,
-        **more: Any,
-    ) -> QDoubleSpinBox:
-        def write(value: float) -> None:
-            self._session.adjust(**{field: kind(value)})
-
-        return self._number(
-            form, name, tip, limits, unit, lambda now: getattr(now.state, field), write, **more
+    def _bound(
+        self, field: str, kind: type = float
+    ) -> tuple[Callable[[Snapshot], Any], Callable[[Any], None]]:
+        """Return how to read and write a field of the song's state."""
+        return (
+            lambda now: getattr(now.state, field),
+            lambda value: self._session.adjust(**{field: kind(value)}),
         )
-
-    def _number(
-        self,
-        form: Form,
-        name: str,
-        tip: str,
-        limits: tuple[float, float],
-        unit: str,
-        read: Callable[[Snapshot], float],
-        write: Callable[[float], None],
-        *,
-        decimals: int = 0,
-        step: float = 1,
-    ) -> QDoubleSpinBox:
-        def changed(value: float) -> None:
-            try:
-                write(value)
-                self.problem.clear()
-            except WoodshedError as error:
-                self.problem.setText(str(error))
-
-        box = QDoubleSpinBox(decimals=decimals, singleStep=step, suffix=unit)
-        box.setKeyboardTracking(False)
-        box.setRange(*limits)
-        box.valueChanged.connect(changed)
-        form.add(name, box, tip)
-        self.numbers[name], self._readers[box] = box, read
-        return box

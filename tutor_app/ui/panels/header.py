@@ -43,7 +43,7 @@ class Header(Frame):
             "Backing removed",
             "How far the backing is turned down in your cleaned sound. Every 10 dB makes it "
             "about half as loud. To get more, turn the speakers down and move the mic closer "
-            "to you.",
+            "to you. Help > Getting a clean take has more.",
         )
         layout = row(
             ActionButton(actions["open_song"], text="", icon_size=24),
@@ -74,7 +74,8 @@ class Header(Frame):
 
 def _mic_words(snapshot: Snapshot) -> str:
     if snapshot.connection:
-        return f"Mic: {snapshot.connection.input.id.name}"
+        name = snapshot.connection.input.id.name
+        return f"Mic: {'system default' if name == 'default' else name}"
     failed = any(banner.remedy is Remedy.CHOOSE_DEVICES for banner in snapshot.banners)
     return "Not connected" if failed else "Connecting…"
 

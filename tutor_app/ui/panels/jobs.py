@@ -11,7 +11,7 @@ from tutor_app.ui.widgets.labels import ElidedLabel, describe
 
 
 class JobBar(Frame):
-    """Shows the newest job, which is the one that the user is waiting for, and counts the rest."""
+    """Shows the newest job under way, which the user is waiting for, and counts the rest."""
 
     cancelled = Signal(int)
 
@@ -32,7 +32,7 @@ class JobBar(Frame):
     def show_jobs(self, jobs: tuple[Job, ...]) -> None:
         self.setVisible(bool(jobs))
         if jobs:
-            job = max(jobs, key=lambda job: job.id)
+            job = max(jobs, key=lambda job: (job.progress > 0, job.id))
             self._job_id = job.id
             self.title.setText(job.title + (f" (+{len(jobs) - 1})" if len(jobs) > 1 else ""))
             self.progress.setValue(round(100 * job.progress))

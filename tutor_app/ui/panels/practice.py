@@ -54,18 +54,10 @@ class PracticeBar(Frame):
         )
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
-        state, grid = snapshot.state, snapshot.state.grid
-        speed = f"{state.speed:.0%}"
-        tempo = f"{grid.bpm * state.speed:.0f} bpm" if grid else "Speed"
-        if snapshot.song and snapshot.song.is_metronome:
-            speed, tempo = (
-                tempo.removesuffix(" bpm"),
-                "bpm" if state.speed == 1 else f"bpm, {speed}",
-            )
+        state = snapshot.state
+        speed, tempo = _speed_words(snapshot)
         self.speed.setText(speed)
-        self.tempo.setText(
-            f"{tempo} in {grid.beats_per_bar}" if grid and "," not in tempo else tempo
-        )
+        self.tempo.setText(tempo)
         self.key.setText(signed(state.semitones))
         self._fine.setText(f"Key {signed(state.cents)}¢" if state.cents else "Key")
         theme.set_tone(self.speed, "warning" if state.speed != 1 else "")
@@ -76,3 +68,14 @@ class PracticeBar(Frame):
             label.setAlignment(Qt.AlignmentFlag.AlignCenter)
             label.setFixedWidth(width)
         return row(self.buttons[less], column(value, name, gap=0), self.buttons[more], gap=0)
+
+
+def _speed_words(snapshot: Snapshot) -> tuple[str, str]:
+    """Return the large figure and its caption. The metronome alone leads with its tempo."""
+    speed, grid = snapshot.state.speed, snapshot.state.grid
+    if not grid:
+        return f"{speed:.0%}", "Speed"
+    bpm, metre = f"{grid.bpm * speed:.0f}", f"bpm in {grid.beats_per_bar}"
+    if snapshot.song and snapshot.song.is_metronome:
+        return bpm, metre if speed == 1 else f"bpm, {speed:.0%}"
+    return f"{speed:.0%}", f"{bpm} {metre}"

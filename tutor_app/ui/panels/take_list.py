@@ -1,5 +1,6 @@
 """The takes as rows that can be read from a metre away."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -23,6 +24,7 @@ Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
 ROW_HEIGHT = 58
 ICON_WIDTH = 46
+MOST_STALLS_NAMED = 3
 
 
 @dataclass(frozen=True)
@@ -46,8 +48,8 @@ class TakeRow:
     @property
     def marks(self) -> list[str]:
         """What went wrong in the take, a sentence each."""
-        stalls = ", ".join(clock(time_s) for time_s in self.take.stalls_s[:8])
-        return ([f"Playback skipped at {stalls}."] if stalls else []) + list(self.take.warnings)
+        stalls = [_stall_words(self.take.stalls_s)] if self.take.stalls_s else []
+        return [*stalls, *self.take.warnings]
 
     @property
     def description(self) -> str:
@@ -148,6 +150,12 @@ class TakeDelegate(QStyledItemDelegate):
         painter.setFont(theme.font(15, bold=True))
         _draw_line(painter, top, row.take.name, theme.TEXT)
         painter.restore()
+
+
+def _stall_words(stalls_s: Sequence[float]) -> str:
+    if len(stalls_s) > MOST_STALLS_NAMED:
+        return f"Playback skipped {len(stalls_s)} times: close busy programs."
+    return f"Playback skipped at {', '.join(map(clock, stalls_s))}."
 
 
 def _draw_line(painter: QPainter, box: QRect, text: str, colour: str) -> None:

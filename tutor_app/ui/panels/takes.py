@@ -29,7 +29,7 @@ class TakesPanel(Frame):
         self.list = _TakeView(actions["replay"])
         self.list.setModel(self.model)
         self.list.setItemDelegate(TakeDelegate(self.model))
-        self._menu = QMenu(self)
+        self._menu = QMenu(self, toolTipsVisible=True)
         self._menu.addActions([actions[name] for name in CONTEXT_MENU])
         self.list.customContextMenuRequested.connect(self._show_menu)
 
@@ -101,7 +101,7 @@ class TakesPanel(Frame):
         self._show_passes(snapshot)
         index = self.list.currentIndex()
         marks = self.model.rows[index.row()].marks if index.isValid() else []
-        more = f" (+{len(marks) - 1} more: point here)" if len(marks) > 1 else ""
+        more = f" Hover for {len(marks) - 1} more." if len(marks) > 1 else ""
         self.marks.setText(marks[0] + more if marks else "")
         self.marks.setToolTip(tooltip("\n".join(marks)))
         self.marks.setVisible(bool(marks))

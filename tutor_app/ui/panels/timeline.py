@@ -86,7 +86,7 @@ class Timeline(Frame):
         if snapshot.replay:
             hint = f"Press {key_name(self._actions['switch_hear'])} to compare raw and cleaned."
             if snapshot.replay.take.stalls_s:
-                hint = "The red marks show where playback skipped."
+                hint += " Red marks are skips."
             name = snapshot.replay.take.name
             if chosen := snapshot.replay.chosen:
                 name = f"{name} · {pass_name(chosen)}"

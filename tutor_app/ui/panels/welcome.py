@@ -9,7 +9,7 @@ from tutor_app.ui import theme
 from tutor_app.ui.actions import Actions
 from tutor_app.ui.text import caption
 from tutor_app.ui.widgets.boxes import STRETCH, Frame, column, row
-from tutor_app.ui.widgets.buttons import Button
+from tutor_app.ui.widgets.buttons import ActionButton, Button
 from tutor_app.ui.widgets.labels import Label, describe
 
 RECENT_SHOWN = 3
@@ -53,6 +53,7 @@ class Welcome(Frame):
             button.setIcon(theme.icon("music-note", theme.MUTED))
             describe(button, "Recent song", "Open this song again")
             button.clicked.connect(lambda _, index=index: self.song_chosen.emit(self._songs[index]))
+        placing = ActionButton(actions["placing"], "link", text="Where do I put the mic?")
         self.setLayout(
             column(
                 STRETCH,
@@ -64,6 +65,7 @@ class Welcome(Frame):
                 8,
                 row(STRETCH, self._recent_title, *self.recent, STRETCH),
                 STRETCH,
+                row(STRETCH, placing, STRETCH),
                 margin=12,
             )
         )

@@ -11,6 +11,7 @@ from tutor_app.ui.widgets.buttons import text_button
 from tutor_app.ui.widgets.labels import Label
 
 WIDTH = 268
+NOT_YET = "Advice on your pitch and timing comes here, with a passage to loop."
 
 
 class AdviceRow(Frame):
@@ -49,7 +50,7 @@ class AdvicePanel(Frame):
 
     def show_report(self, report: Report | None) -> None:
         advice = report.feedback.advice if report else ()
-        self.instead.setText(words.no_advice(report) if report else "")
+        self.instead.setText(words.no_advice(report) if report else NOT_YET)
         self.caveat.setText(words.caveat(report) if report else "")
         self.caveat.setVisible(bool(self.caveat.text()))
         self.instead.setVisible(not advice)

@@ -56,7 +56,7 @@ class Side(Frame):
     def show_report(self, report: Report | None, beside: Report | None) -> None:
         self._pages.setCurrentIndex(int(bool(report)))
         self.roll.show_report(report, beside)
-        self.summary.setText(words.shares(report.feedback.summary) if report else "")
+        self.summary.setText(words.shares(report.feedback) if report else "")
         self.play.setEnabled(bool(report))
         self._describe("")
 

@@ -137,7 +137,7 @@ class FeedbackPanel(Frame):
         self._pages.setCurrentIndex(int(bool(report)))
         self.roll.show_report(report)
         self.advice.show_report(report)
-        self.summary.setText(words.shares(report.feedback.summary) if report else "")
+        self.summary.setText(words.shares(report.feedback) if report else "")
         self.verdicts.setText(words.verdicts(report.feedback.summary, signs=True) if report else "")
         self._describe("")
         for button in (self.share, self.zoom_in, self.zoom_out):

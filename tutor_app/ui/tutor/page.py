@@ -49,7 +49,7 @@ class _Page:
         self._line(take.song_title or "Woodshed", 34, bold=True)
         self._line(" · ".join(self._facts()), 17, PAPER.muted)
         self._y += 10
-        self._line(" · ".join(filter(None, [words.shares(summary), words.errors(summary)])), 20)
+        self._line(" · ".join(filter(None, [words.shares(feedback), words.errors(summary)])), 20)
         if report.target:
             self._line(f"{words.verdicts(summary, signs=True)} · target: {report.target}", 20)
         self._heading("What to work on")

@@ -58,14 +58,15 @@ class ProgressPanel(Frame):
     def _draw(self) -> None:
         records, index = self._records or (), self.excerpt.currentIndex()
         attempts = records[index].attempts if records else ()
+        empty = (
+            "No take could be judged for this." if attempts else "Record a take to plot it here."
+        )
         for chart, figure, unit in (
             (self.intonation, "intonation_cents", "cents"),
             (self.timing, "timing_ms", "ms"),
         ):
             points = _by_take(attempts, [getattr(one.summary, figure) for one in attempts])
-            chart.show_points(
-                points, _change(points, unit), "Record a take, and it is plotted here."
-            )
+            chart.show_points(points, _change(points, unit), empty)
         self._draw_speed(records, index)
         days = records[index].practice_s if records else ()
         total = f"{_duration(sum(seconds for _, seconds in days))} in all"

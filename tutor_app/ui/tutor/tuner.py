@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QComboBox, QDoubleSpinBox
 
 from tutor_app.feedback.names import HIGHEST_A4_HZ, INSTRUMENT_KEYS, LOWEST_A4_HZ, Naming
@@ -62,9 +63,8 @@ class TunerPanel(Frame):
         naming, lesson = snapshot.settings.naming, snapshot.lesson
         if naming != self._naming:
             self._naming = naming
-            self.a4.blockSignals(True)
-            self.a4.setValue(naming.a4_hz)
-            self.a4.blockSignals(False)
+            with QSignalBlocker(self.a4):
+                self.a4.setValue(naming.a4_hz)
             self.key.setCurrentIndex(self.key.findData(naming.instrument_key))
         song_hz = lesson.song_a4_hz or naming.a4_hz
         self._song_a4_hz = song_hz = min(max(song_hz, LOWEST_A4_HZ), HIGHEST_A4_HZ)
@@ -78,7 +78,7 @@ class TunerPanel(Frame):
         self.adopt.setVisible(differs)
         idle = "Play a note" if snapshot.connection else "Waiting for the mic"
         if snapshot.demo and not along:
-            idle = "Play the song, and the demo player joins in"
+            idle = "Press Play for the demo player"
         self.needle.show_pitch(lesson.pitch.midi if lesson.pitch else None, naming, idle)
         self.trace.show_trace(lesson.pitch.trace if lesson.pitch else _NO_TRACE, naming)
 

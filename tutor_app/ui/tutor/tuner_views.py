@@ -56,7 +56,8 @@ class Needle(QWidget):
             painter.setPen(QColor(theme.TEXT if self.name else theme.LINE))
             painter.drawText(QRectF(0, top, width, letters), _CENTRE, self.name or "–")
             zone = reach * SPOT_ON_CENTS / 50
-            painter.fillRect(QRectF(width / 2 - zone, y - 16, 2 * zone, 32), QColor("#24473f"))
+            in_tune = QRectF(width / 2 - zone, y - 16, 2 * zone, 32)
+            painter.fillRect(in_tune, QColor(theme.CLEANED_DIM))
             painter.setPen(QPen(QColor(theme.FAINT), 2))
             for tick in range(-50, 51, 10):
                 x, length = width / 2 + reach * tick / 50, 16 if tick == 0 else 7

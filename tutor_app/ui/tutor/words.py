@@ -1,18 +1,22 @@
 """Feedback in the words that the window and the printed page share."""
 
-from tutor_app.feedback.judging.results import ExpectedNote, JudgedNote, Summary
+from tutor_app.feedback.judging.results import ExpectedNote, Feedback, JudgedNote, Summary
 from tutor_app.practice.snapshot import Snapshot
 from tutor_app.practice.takes.take import Take
 from tutor_app.practice.tutor.lesson import Report
 
 DOUBTS = {"chord": "a chord", "noise": "noise", "unheard": "too faint to hear"}
 LEGEND = "▲ sharp · ▼ flat · ◀ early · ▶ late · ? not judged"
+FEWEST_FOR_A_SHARE = 3
+"""With fewer judged notes, "0% in tune" would rest on one slip."""
 _FIRST_START = "\nThe first time, this takes a minute. Meanwhile, play the song and try the Tuner."
 _VERDICTS = {"right": "", "wrong": " ×", "extra": " +", "missed": " ( )"}
 
 
-def shares(summary: Summary) -> str:
-    parts = []
+def shares(feedback: Feedback) -> str:
+    if 0 < _judged(feedback) < FEWEST_FOR_A_SHARE:
+        return "Too few notes to judge"
+    summary, parts = feedback.summary, []
     for share, name in ((summary.in_tune_share, "in tune"), (summary.on_time_share, "on time")):
         if share is not None:
             parts.append(f"{share:.0%} {name}")
@@ -64,15 +68,17 @@ def no_advice(report: Report) -> str:
         return "Clean! There is nothing to correct."
     if summary.in_tune_share is None and summary.on_time_share is None:
         return "None of these notes could be judged fairly."
+    if _judged(report.feedback) < FEWEST_FOR_A_SHARE:
+        return "There is too little to go on."
     return "No habit stands out. Any notes that were out are marked."
 
 
 def caveat(report: Report) -> str:
     """Say what the figures leave out, if that is much."""
     notes, facts = report.feedback.notes, []
-    judged = sum(one.cents is not None or one.late_ms is not None for one in notes)
+    judged = _judged(report.feedback)
     if 0 < judged < 0.8 * len(notes):
-        facts.append(f"{judged} of {len(notes)} notes were clear enough to judge.")
+        facts.append(f"{judged} of {len(notes)} notes could be judged.")
     if notes and not any(one.beats for one in report.passes):
         facts.append("No beat is known for this song: play it and tap along.")
     return " ".join(facts)
@@ -96,6 +102,10 @@ def about(note: JudgedNote, report: Report) -> str:
 
 def about_missed(note: ExpectedNote, report: Report) -> str:
     return f"{report.naming.name(note.number)}{_in_bar(note.bar)}: missed"
+
+
+def _judged(feedback: Feedback) -> int:
+    return sum(one.cents is not None or one.late_ms is not None for one in feedback.notes)
 
 
 def _in_bar(bar: int | None) -> str:
