@@ -157,6 +157,14 @@ def test_a_stall_is_marked_in_the_list_and_on_the_waveform(staged):
     assert "skipped 12 times" in staged.window.takes.marks.text()
 
 
+def test_the_wait_after_a_take_is_explained(staged):
+    take, hint = staged.take(1, finished=False), staged.window.timeline.hint
+    staged.stage(takes=(take,), jobs=(Job(1, "Cleaning", 0.5, take.folder),))
+    assert "being cleaned" in hint.text()
+    staged.stage(takes=(staged.take(1),), jobs=())
+    assert "hear your take" in hint.text()
+
+
 def test_a_take_from_a_newer_version_can_be_heard_but_not_changed(staged):
     staged.stage(takes=(staged.take(1, read_only=True),))
     names = ("replay", "export_take", "rename_take", "delete_take", "clean_again")

@@ -100,12 +100,19 @@ class Timeline(Frame):
             return name, end_it if marking else "Get ready…", ""
         if verdict:
             return name, verdict, ""
+        if _being_cleaned(snapshot):
+            return name, "Your take is being cleaned. You can hear it in a moment.", ""
         if self._actions["replay"].isEnabled():
             replay = key_name(self._actions["replay"])
             return name, f"Press {replay} to hear your take, or {record} for another.", ""
         if snapshot.demo:
             return name, f"Press Record or {record}, and a simulated player joins in.", ""
         return name, f"Press Record or {record}, and play along. Drag below to loop.", ""
+
+
+def _being_cleaned(snapshot: Snapshot) -> bool:
+    busy = {job.take for job in snapshot.jobs}
+    return any(take.folder in busy and not take.finished for take in snapshot.takes)
 
 
 def _overlay(snapshot: Snapshot) -> Overlay:
