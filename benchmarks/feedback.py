@@ -18,7 +18,7 @@ import numpy as np
 from tutor_app.audio import demo_room
 from tutor_app.audio.files import write_audio
 from tutor_app.feedback.backing.beats import find_beats
-from tutor_app.feedback.judging.judge import backing_tuning
+from tutor_app.feedback.backing.harmony import backing_tuning
 from tutor_app.practice.live.engine import QUEUE_S
 from tutor_app.practice.takes.take import Take
 from tutor_app.practice.takes.take_files import BACKING, CLEANED, RAW

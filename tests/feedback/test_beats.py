@@ -59,7 +59,7 @@ GRID = BeatGrid.steady(120, 20, downbeat_s=0.75)
 def test_bars_are_counted_from_the_downbeat_and_beyond_the_ends():
     assert [GRID.bar_at(time_s) for time_s in (0.3, 0.75, 2.7, 2.75, 100.75)] == [0, 1, 1, 2, 51]
     assert [GRID.bar_and_beat(index) for index in GRID.between(0.25, 1.25)] == [(0, 4), (1, 1)]
-    assert (GRID.snap(1.4), GRID.snap(2.0, to_bar=True)) == pytest.approx((1.25, 2.75))
+    assert GRID.snap(1.4) == pytest.approx(1.25)
 
 
 def test_corrections_keep_the_downbeat():
@@ -72,7 +72,7 @@ def test_corrections_keep_the_downbeat():
 def test_rough_taps_between_the_beats_move_the_grid_exactly():
     grid = GRID.tapped([4.03, 4.51, 5.04, 6.02, 6.53])
     assert grid.bpm == pytest.approx(120)
-    assert grid.snap(4.1, to_bar=True) == pytest.approx(4.0)
+    assert grid.bar_start_s(grid.bar_at(4.1)) == pytest.approx(4.0)
 
 
 def test_taps_at_another_tempo_give_a_steady_grid():

@@ -5,7 +5,8 @@ import pytest
 
 from tests.feedback.synth import RATE, band, heard
 from tutor_app.feedback.backing.grid import BeatGrid
-from tutor_app.feedback.judging.judge import backing_tuning, judge
+from tutor_app.feedback.backing.harmony import backing_tuning
+from tutor_app.feedback.judging.judge import judge
 from tutor_app.feedback.judging.passes import Pass
 from tutor_app.feedback.names import Naming
 from tutor_app.feedback.solo.notes import Note
@@ -125,9 +126,6 @@ def test_a4_says_which_note_a_baroque_backing_means():
 def test_the_backing_s_tuning_is_within_two_cents(cents):
     backing = band(np.arange(16) / 2, cents=cents)
     assert backing_tuning(backing, RATE) == pytest.approx(cents, abs=2)
-    assert backing_tuning(backing, RATE, [Pass(0, 9, semitones=1.05)]) == pytest.approx(
-        cents - 5, abs=2
-    )
 
 
 def test_noise_and_silence_have_no_tuning():

@@ -36,7 +36,7 @@ def tap(tmp_path, monkeypatch):
 def test_four_taps_give_a_song_its_beats_and_a_stray_one_before_them_is_forgotten(tap):
     grid = tap(demo_song(), [1.0, 6.21, 6.69, 7.2, 7.71])
     assert grid.bpm == pytest.approx(120, abs=1)
-    assert grid.snap(6.3, to_bar=True) == pytest.approx(6.2, abs=0.01)
+    assert grid.bar_start_s(grid.bar_at(6.3)) == pytest.approx(6.2, abs=0.01)
 
 
 def test_taps_set_the_metronomes_tempo(tap):

@@ -33,6 +33,13 @@ def cannot_write(path: Path, error: OSError) -> WoodshedError:
     return WoodshedError(f"{path} could not be written, because {cause(error)}.")
 
 
+def ensure_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise cannot_write(folder, error) from error
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a new, empty file, which takes the place of `path` if all goes well."""

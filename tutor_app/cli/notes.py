@@ -41,7 +41,8 @@ def notes(
     from tutor_app.audio.files import open_audio
     from tutor_app.audio.signals import resampled
     from tutor_app.feedback.backing.beats import find_beats
-    from tutor_app.feedback.judging.judge import backing_tuning, judge
+    from tutor_app.feedback.backing.harmony import backing_tuning
+    from tutor_app.feedback.judging.judge import judge
     from tutor_app.feedback.judging.passes import Pass
     from tutor_app.feedback.names import Naming
     from tutor_app.feedback.scores import midi, tables
@@ -58,10 +59,8 @@ def notes(
     if backing:
         song = open_audio(backing, stereo=True)
         played, warnings = resampled(song.audio, song.rate, take.rate), warnings + song.warnings
-        grid, tuning_cents = (
-            find_beats(song.audio, song.rate),
-            backing_tuning(song.audio, song.rate),
-        )
+        grid = find_beats(song.audio, song.rate)
+        tuning_cents = backing_tuning(song.audio, song.rate)
     with terminal.progress_bar("Listening") as progress:
         heard = transcribe(take.audio, take.rate, backing=played, progress=progress)
     passes = [Pass(0.0, take.audio.shape[1] / take.rate).on(grid)] if grid else []

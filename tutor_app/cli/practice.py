@@ -55,7 +55,7 @@ def asked_for(speed: float, transpose: float, loop: str | None, count_in: int) -
 def fitted(state: "SongState", song: "Song") -> "SongState":
     """Check the loop against the song, and find the beats if they are needed."""
     from tutor_app.practice.playback.clicks import GUESSED_BPM
-    from tutor_app.practice.studio.pulse import song_beats
+    from tutor_app.practice.playback.song_analysis import song_beats
 
     if state.loop:
         duration_s = song.view.duration_s

@@ -150,6 +150,5 @@ def _scores(roll: Array, chroma: Array) -> tuple[Array, Array]:
     scores = fft.irfft2(spectrum, shape)[lags] / (np.linalg.norm(roll) + 1e-9)
     scores[:, 1:] *= _OTHER_KEY_ODDS
     # Of verses that fit alike, the one nearest to where the part itself has it is meant.
-    return lags, scores * (1 - 0.05 * np.abs(lags) / lags.size)[:, None] + 1e-9 * (lags == 0)[
-        :, None
-    ]
+    nearness = 1 - 0.05 * np.abs(lags) / lags.size
+    return lags, scores * nearness[:, None] + 1e-9 * (lags == 0)[:, None]

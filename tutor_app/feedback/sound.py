@@ -77,9 +77,8 @@ def find_attack(sound: Array, earliest_s: float, latest_s: float) -> tuple[float
     """
     margin, learn = round(_ATTACK_MARGIN_S * RATE), round(_PREDICTOR_LEARNS_S * RATE)
     reach = _PREDICTOR_TAPS + _PREDICTOR_LEAD
-    piece = cut(sound, earliest_s - (learn + reach) / RATE, latest_s + _ATTACK_MARGIN_S).astype(
-        float
-    )
+    start_s = earliest_s - (learn + reach) / RATE
+    piece = cut(sound, start_s, latest_s + _ATTACK_MARGIN_S).astype(float)
     if piece.size <= reach + learn + margin + 1 or not piece.any():
         return (earliest_s + latest_s) / 2, 0.0
     rows = sliding_window_view(piece, reach + 1)[:, [*range(_PREDICTOR_TAPS), reach]]

@@ -11,7 +11,7 @@ from tests.helpers import write
 from tutor_app.audio import demo_room, demo_tune
 from tutor_app.cancel.options import Options
 from tutor_app.feedback.backing.beats import find_beats
-from tutor_app.feedback.judging.judge import backing_tuning
+from tutor_app.feedback.backing.harmony import backing_tuning
 from tutor_app.practice.playback.song import demo_song
 from tutor_app.practice.takes.finishing import finish_take
 from tutor_app.practice.takes.library import describe_take

@@ -77,11 +77,9 @@ class BeatGrid:
     def bar_start_s(self, bar: int) -> float:
         return self.time_s(self.downbeat + (bar - 1) * self.beats_per_bar)
 
-    def snap(self, time_s: float, *, to_bar: bool = False) -> float:
-        """Return the nearest beat or bar line that is not before the song's start."""
-        step = self.beats_per_bar if to_bar else 1
-        index = self.downbeat + step * round((self.position(time_s) - self.downbeat) / step)
-        return max(0.0, self.time_s(index))
+    def snap(self, time_s: float) -> float:
+        """Return the nearest beat that is not before the song's start."""
+        return max(0.0, self.time_s(round(self.position(time_s))))
 
     def with_downbeat(self, time_s: float) -> "BeatGrid":
         """Start a bar on the beat nearest to a time."""

@@ -2,14 +2,19 @@
 
 import numpy as np
 
-from tutor_app.dsp.arrays import Array
-from tutor_app.feedback.sound import RATE, magnitudes
+from tutor_app.dsp.arrays import Array, Signal
+from tutor_app.feedback.sound import RATE, magnitudes, prepared
 
 FRAME_S = 0.064
 _WINDOW = 4096
 _LOWEST_HZ, _HIGHEST_HZ = 60, 2200
 _CLEAR_TUNING = 0.15
 """Partials that agree less than this (1 is perfectly) come from drums or noise."""
+
+
+def backing_tuning(backing: Signal, rate: int) -> float | None:
+    """Return the song's cents from A4 = 440 Hz, within ±50, or None if it has no pitch."""
+    return Harmony(prepared(backing, rate)).tuning_cents()
 
 
 class Harmony:
@@ -31,13 +36,9 @@ class Harmony:
         self._frame = frames.astype(int)
         self._midi = 69 + 12 * np.log2(self._hz / 440)
 
-    def tuning_cents(self, shifts: Array | None = None) -> float | None:
-        """Return how far the music is from A4 = 440 Hz, within ±50, or None if it has no pitch.
-
-        `shifts` has the semitones by which each frame was transposed, which are taken off.
-        """
-        midi = self._midi if shifts is None else self._midi - shifts[self._frame]
-        turns = np.exp(2j * np.pi * midi)
+    def tuning_cents(self) -> float | None:
+        """Return how far the music is from A4 = 440 Hz, within ±50, or None if it has no pitch."""
+        turns = np.exp(2j * np.pi * self._midi)
         weights = self._level * np.minimum(self._hz / 300, 1)  # low partials are measured worst
         mean = np.sum(weights * turns)
         if abs(mean) <= _CLEAR_TUNING * weights.sum():

@@ -6,8 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from tutor_app.dsp.arrays import Signal
-from tutor_app.feedback.backing import harmony
 from tutor_app.feedback.judging.advice import advise
 from tutor_app.feedback.judging.matching import compare
 from tutor_app.feedback.judging.passes import EARLY_S, Pass, pass_at
@@ -15,23 +13,10 @@ from tutor_app.feedback.judging.results import ExpectedNote, Feedback, JudgedNot
 from tutor_app.feedback.judging.rhythm import STRAIGHT, read_rhythm
 from tutor_app.feedback.names import Naming
 from tutor_app.feedback.solo.notes import Note, Transcription
-from tutor_app.feedback.sound import prepared
 from tutor_app.feedback.target import Target
 
 _SHORTEST_TUNED_S = 0.09
 """Nobody hears the intonation of a shorter note."""
-
-
-def backing_tuning(backing: Signal, rate: int, passes: Sequence[Pass] = ()) -> float | None:
-    """Return the song's cents from A4 = 440 Hz, within ±50, or None if it has no pitch.
-
-    For a backing as played, `passes` says how it was transposed.
-    """
-    found = harmony.Harmony(prepared(backing, rate))
-    shifts = np.zeros(found.frames)
-    for one in passes:
-        shifts[max(0, round(one.start_s / harmony.FRAME_S)) :] = one.semitones
-    return found.tuning_cents(shifts)
 
 
 def judge(

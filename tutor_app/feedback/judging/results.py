@@ -54,11 +54,10 @@ class Summary:
     notes: int
     intonation_cents: float | None
     """The mean size of the errors."""
-    sharp_cents: float | None
-    """Their median, with its sign."""
     in_tune_share: float | None
     timing_ms: float | None
     late_ms: float | None
+    """The median error, with its sign."""
     on_time_share: float | None
     right: int
     wrong: int
@@ -114,19 +113,22 @@ def marks(notes: Sequence[JudgedNote], expected: Sequence[ExpectedNote]) -> list
 def summarise(marked: Sequence[Mark]) -> Summary:
     notes = [mark for mark in marked if mark.played]
     expected = len(marked) - len(notes)
-    pitch = _figures([n.cents for n in notes if n.cents is not None], IN_TUNE_CENTS)
-    timing = _figures([n.late_ms for n in notes if n.late_ms is not None], ON_TIME_MS)
+    cents, _, in_tune = _figures([n.cents for n in notes if n.cents is not None], IN_TUNE_CENTS)
+    off_ms, late_ms, on_time = _figures(
+        [n.late_ms for n in notes if n.late_ms is not None], ON_TIME_MS
+    )
     verdicts = [note.verdict for note in notes]
     right, wrong, extra = (verdicts.count(verdict) for verdict in ("right", "wrong", "extra"))
     missed = sum(mark.verdict == "missed" for mark in marked)
     judged = sum(note.cents is not None or note.late_ms is not None for note in notes)
     clean = (
         judged >= max(min(_FEWEST_CLEAN_NOTES, expected or _FEWEST_CLEAN_NOTES), len(notes) / 2)
-        and all(share is None or share >= _CLEAN_SHARE for share in (pitch[2], timing[2]))
+        and all(share is None or share >= _CLEAN_SHARE for share in (in_tune, on_time))
         and wrong + missed == 0
         and extra <= expected / 10
     )
-    return Summary(len(notes), *pitch, *timing, right, wrong, missed, extra, clean)
+    figures = cents, in_tune, off_ms, late_ms, on_time
+    return Summary(len(notes), *figures, right, wrong, missed, extra, clean)
 
 
 def _figures(

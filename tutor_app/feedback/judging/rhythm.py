@@ -34,16 +34,15 @@ _FREE_S, _FREE_BEATS = 0.12, 0.2
 
 @dataclass(frozen=True, eq=False)
 class Rhythm:
-    positions: Array
-    """In beats from the first, for each note. NaN where it cannot be told."""
     due_s: Array
+    """When each note was meant to fall. NaN where it cannot be told."""
     swing: float
 
 
 def read_rhythm(onsets_s: Array, beats_s: Array) -> Rhythm:
     """Place rising onsets among at least two beats."""
     if not onsets_s.size:
-        return Rhythm(onsets_s, onsets_s, STRAIGHT)
+        return Rhythm(onsets_s, STRAIGHT)
     beat = np.clip(np.searchsorted(beats_s, onsets_s, "right") - 1, 0, beats_s.size - 2)
     periods_s = np.diff(beats_s)[beat]
     played = beat + (onsets_s - beats_s[beat]) / periods_s
@@ -53,9 +52,7 @@ def read_rhythm(onsets_s: Array, beats_s: Array) -> Rhythm:
     free = np.abs(late_s) > np.maximum(_FREE_S, _FREE_BEATS * periods_s)
     free |= (played < -1) | (played > beats_s.size)
     free[1:] |= np.diff(positions) < 1e-6
-    return Rhythm(
-        np.where(free, np.nan, positions), np.where(free, np.nan, onsets_s - late_s), swing
-    )
+    return Rhythm(np.where(free, np.nan, onsets_s - late_s), swing)
 
 
 def _swing(played: Array, periods_s: Array) -> float:

@@ -6,7 +6,7 @@ from itertools import accumulate, zip_longest
 from xml.etree.ElementTree import Element
 
 from tutor_app.feedback.scores.repeats import playing_order
-from tutor_app.feedback.scores.written import MOST_NOTES, BadScore, Written, timed_parts
+from tutor_app.feedback.scores.written import MOST_NOTES, TOO_LONG, BadScore, Written, timed_parts
 from tutor_app.feedback.scores.xml_text import parse
 from tutor_app.feedback.target import Part
 
@@ -37,7 +37,7 @@ def read(data: bytes) -> tuple[Part, ...]:
     parts = [_read_part(measures) for measures in elements.values()]
     columns = list(zip_longest(*parts, fillvalue=_Measure()))
     if sum(len(measure.notes) for index in order for measure in columns[index]) > MOST_NOTES:
-        raise BadScore("is too long to be a part to practise")
+        raise BadScore(TOO_LONG)
     starts = [
         0.0,
         *accumulate(max(measure.length for measure in columns[index]) for index in order),

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from xml.etree.ElementTree import Element
 
-from tutor_app.feedback.scores.written import BadScore
+from tutor_app.feedback.scores.written import TOO_LONG, BadScore
 
 _MOST_MEASURES = 20_000
 
@@ -36,7 +36,7 @@ def playing_order(columns: Sequence[Sequence[Element]]) -> list[int]:
     index, start, turn, jumped, returning = 0, 0, 1, False, False
     while index < len(columns):
         if len(order) > _MOST_MEASURES:
-            raise BadScore("is too long to be a part to practise")
+            raise BadScore(TOO_LONG)
         left_endings = index > 0 and bool(endings[index - 1]) and not endings[index]
         if not returning and ("forward" in repeats[index] or left_endings):
             start, turn = index, 1

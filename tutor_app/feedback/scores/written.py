@@ -8,6 +8,7 @@ from tutor_app.feedback.target import Part, PartNote
 
 MOST_BYTES = 30_000_000
 MOST_NOTES = 200_000
+TOO_LONG = "is too long to be a part to practise"
 _MOST_QUARTERS, _LONGEST_S = 50_000, 3 * 3600
 _USUAL_QUARTER_S = 0.5
 
@@ -28,14 +29,14 @@ def timed_parts(
         raise BadScore("has no pitched notes in it")
     end = max(stop for _, notes in tracks for _, stop, _ in notes)
     if not end <= _MOST_QUARTERS or sum(len(notes) for _, notes in tracks) > MOST_NOTES:
-        raise BadScore("is too long to be a part to practise")
+        raise BadScore(TOO_LONG)
     changes = {0.0: _USUAL_QUARTER_S} | {
         at: s for at, s in tempi.items() if 0 <= at < end and s > 0
     }
     places = np.array([*sorted(changes), end + 2])
     times_s = np.append(0, np.cumsum(np.diff(places) * [changes[at] for at in places[:-1]]))
     if not times_s[-1] <= _LONGEST_S:
-        raise BadScore("is too long to be a part to practise")
+        raise BadScore(TOO_LONG)
     quarters_s = tuple(np.interp(np.arange(int(end) + 2), places, times_s).tolist())
     parts = []
     for name, notes in tracks:

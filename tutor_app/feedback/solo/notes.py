@@ -170,11 +170,9 @@ def _centre(midi: Array, weights: Array) -> tuple[float, bool]:
     near = np.exp(-0.5 * ((midi[:, None] - midi[:: 1 + midi.size // 50]) / 0.15) ** 2)
     kernel = near[:, np.argmax(weights @ near)]
     low, high = np.quantile(midi, [0.2, 0.8], weights=weights, method="inverted_cdf")
-    return float(
-        np.average(
-            midi, weights=weights * kernel ** (2 if midi.size >= 2 * _VIBRATO_FRAMES else 0.5)
-        )
-    ), bool(high - low < _GLIDE_SEMITONES)
+    sharpness = 2 if midi.size >= 2 * _VIBRATO_FRAMES else 0.5
+    centre = np.average(midi, weights=weights * kernel**sharpness)
+    return float(centre), bool(high - low < _GLIDE_SEMITONES)
 
 
 def _spectrum(piece: Array) -> tuple[Array, Array]:

@@ -166,12 +166,9 @@ def _repeats(track: PitchTrack, flux: Array, start: int, stop: int) -> list[int]
     level = np.maximum(track.level_db[start:stop], track.level_db[start:stop].max() - 50)
     known = np.flatnonzero(~np.isnan(track.midi[start:stop]))
     level = np.interp(np.arange(level.size), known, level[known])
-    rises = ndimage.maximum_filter1d(level, 6, origin=-3) - ndimage.minimum_filter1d(
-        level, 4, origin=1
-    )
-    falls = ndimage.maximum_filter1d(level, 10, origin=4) - ndimage.minimum_filter1d(
-        level, 4, origin=1
-    )
+    trough = ndimage.minimum_filter1d(level, 4, origin=1)
+    rises = ndimage.maximum_filter1d(level, 6, origin=-3) - trough
+    falls = ndimage.maximum_filter1d(level, 10, origin=4) - trough
     dips = np.minimum(rises, falls) / _CLEAR_DIP_DB
     # Something new in the spectrum counts only if this note gets louder: a drum may have leaked.
     strikes = np.maximum(flux[start:stop], 0) / _CLEAR_FLUX * np.clip(rises / 4, 0, 1.5)

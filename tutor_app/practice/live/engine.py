@@ -1,5 +1,6 @@
 """The processing thread: it feeds the speakers, drains the mic, and runs the canceller."""
 
+import math
 import threading
 import time
 from collections.abc import Callable
@@ -56,6 +57,7 @@ class Engine:
         """Why it has stopped."""
         self.canceller_fault: Exception | None = None
         """Why the live cleaning has stopped. Playing and recording go on without it."""
+        self.since_stall_s = math.inf
         self.aligner = Aligner(canceller, self.rate, speakers=output.channels, lead_s=QUEUE_S)
         self._resampler = (
             soxr.ResampleStream(output.rate, self.rate, output.channels)
@@ -219,9 +221,11 @@ class Engine:
         self.meter.add(mic, self.status.channels)
         self._guarded(lambda: self._clean(mic))
         stalls = self.aligner.stalls + self.dropouts
-        if self._recorder and stalls != self._stalls and not self.transport.is_over(self.lag_s):
-            self._recorder.mark_stall()
-        self._stalls = stalls
+        self.since_stall_s += mic.shape[1] / self.rate
+        if stalls != self._stalls:
+            self._stalls, self.since_stall_s = stalls, 0.0
+            if self._recorder and not self.transport.is_over(self.lag_s):
+                self._recorder.mark_stall()
 
     def _clean(self, mic: Audio) -> None:
         output = self.aligner.process(mic, idle=not self.transport.playing)

@@ -1,10 +1,10 @@
 """How a song is being practised, which Woodshed remembers for each song."""
 
 import math
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 
-from tutor_app.audio.atomic import cannot_write
+from tutor_app.audio.atomic import ensure_folder
 from tutor_app.errors import WoodshedError
 from tutor_app.feedback.backing.grid import BeatGrid
 from tutor_app.practice.playback.trainer import Trainer, check_speed
@@ -118,20 +118,12 @@ class SongState:
 
 def load_state(folder: Path, song_id: str) -> tuple[SongState, str | None]:
     """Return all that can be read of a song's state, and a warning if there is need of one."""
-    found = stored.read(folder / f"{song_id}.json", SongState, VERSION)
-    state, damaged = SongState(), found.damaged
-    for name, value in found.fields.items():
-        try:
-            state = replace(state, **{name: value})
-        except WoodshedError:
-            damaged = True
-    return state, "Some of this song's loop, speed and markers were damaged." if damaged else None
+    state, found = stored.read_valid(folder / f"{song_id}.json", SongState, VERSION)
+    warning = "Some of this song's loop, speed and markers were damaged."
+    return state, warning if found.damaged else None
 
 
 def save_state(folder: Path, song_id: str, state: SongState) -> None:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise cannot_write(folder, error) from error
+    ensure_folder(folder)
     values = {each.name: getattr(state, each.name) for each in fields(state)}
     stored.write(folder / f"{song_id}.json", SongState, VERSION, values)

@@ -1,6 +1,6 @@
 """The choices that Woodshed remembers."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -61,16 +61,10 @@ def gain(volume_db: float) -> float:
 
 def load_settings(path: Path) -> tuple[Settings, str | None]:
     """Return every setting that can be read, and a warning if there is need of one."""
-    found = stored.read(path, Settings, VERSION)
-    settings, damaged = Settings(), found.damaged
-    for name, value in found.fields.items():
-        try:
-            settings = replace(settings, **{name: value})
-        except WoodshedError:
-            damaged = True
+    settings, found = stored.read_valid(path, Settings, VERSION)
     if found.newer:
         return settings, "The settings are from a newer Woodshed, so changes will not be saved."
-    if damaged:
+    if found.damaged:
         return settings, "Some settings were damaged and have been reset. Check your devices."
     return settings, None
 

@@ -3,15 +3,17 @@
 import json
 import math
 import os
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import count
 from pathlib import Path
-from typing import Any, get_type_hints
+from typing import Any, TypeVar, get_type_hints
 
 import msgspec
 
 from tutor_app.audio.atomic import replacing
 from tutor_app.errors import WoodshedError
+
+Shape = TypeVar("Shape")
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,17 @@ def read(path: Path, shape: type, version: int) -> Stored:
                 damaged = True
     newer = document["version"] > version
     return Stored(fields, damaged and not newer, newer)
+
+
+def read_valid(path: Path, shape: type[Shape], version: int) -> tuple[Shape, Stored]:
+    """Return a dataclass with each stored field that it accepts, and its default for the rest."""
+    value, found = shape(), read(path, shape, version)
+    for name, stored_value in found.fields.items():
+        try:
+            value = replace(value, **{name: stored_value})  # type: ignore[type-var]
+        except WoodshedError:
+            found = replace(found, damaged=True)
+    return value, found
 
 
 def write(path: Path, shape: type, version: int, fields: dict[str, Any]) -> None:

@@ -46,10 +46,6 @@ class PracticeCommands:
         """Start the speed trainer from its first speed, or stop it at its present one."""
         self._ask(self._studio.drill.set_training, on)
 
-    def credit_pass(self, speed: float) -> None:
-        """Count a pass at this speed, for a trainer that goes `by_credit`."""
-        self._control.post(self._studio.drill.credit_pass, speed)
-
     def add_marker(self) -> None:
         """Put a marker at the playhead."""
         self._ask(self._studio.drill.add_marker)

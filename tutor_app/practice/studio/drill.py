@@ -48,6 +48,8 @@ class Drill:
         state, warning = load_state(self._folder, song.id) if song else (SongState(), None)
         if song and song.id == METRONOME_ID:
             state = replace(state, click=True) if state.grid else METRONOME_STATE
+        if not state.grid:  # the last search may have failed
+            state = replace(state, beats_sought=False)
         if song and state.loop and state.loop.stop_s > song.view.duration_s:
             state = replace(state, loop=None, looping=False)
         self._notices.warn("state", *filter(None, [warning]))

@@ -14,6 +14,7 @@ from tutor_app.practice.storage.settings import Settings
 from tutor_app.practice.studio.link import Link
 from tutor_app.practice.studio.notices import Notices
 from tutor_app.practice.studio.preferences import Preferences
+from tutor_app.practice.takes.finishing import LIKE_A_STALL, STALL_LINGERS_S
 
 STAND_IN = "sbw"
 """It needs no compiling, and takes over if the room model fails."""
@@ -35,14 +36,16 @@ class LiveCleaning:
         self._was_playing = False
         link.before_closing.append(self._detach)
 
-    def tick(self, mode: Mode) -> None:
+    def tick(self, mode: Mode, *, replaying: bool) -> None:
         engine, playing = self._link.engine, mode is not Mode.STOPPED
         if engine:
             self._choose(engine, busy=mode in (Mode.RECORDING, Mode.SOUND_CHECK))
             if self._was_playing and not playing:
                 self._remember_room(engine)
         self._was_playing = playing
-        troubles = set(engine.status.troubles if engine and playing else ())
+        troubles = set(engine.status.troubles if engine and playing and not replaying else ())
+        if engine and engine.since_stall_s < STALL_LINGERS_S:
+            troubles.difference_update(LIKE_A_STALL)
         if engine and mode is Mode.RECORDING and engine.meter.clipping:
             troubles.add(Trouble.CLIPPING)
         for trouble in Trouble:

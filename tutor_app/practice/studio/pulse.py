@@ -5,30 +5,20 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from tutor_app.audio.signals import Lazy
 from tutor_app.errors import WoodshedError
 from tutor_app.feedback.backing.grid import FEWEST_TAPS, BeatGrid, tapped_tempo
 from tutor_app.practice.live.attempt import Attempt
 from tutor_app.practice.playback.song import METRONOME_ID, Song, metronome_grid
+from tutor_app.practice.playback.song_analysis import LONGEST_SEARCH_S, song_beats
 from tutor_app.practice.playback.song_state import Loop
 from tutor_app.practice.snapshot import Severity
 from tutor_app.practice.studio.drill import Drill
 from tutor_app.practice.studio.notices import Notices
 from tutor_app.practice.studio.player import Player
 
-LONGEST_SEARCH_S = 20 * 60
-"""It bounds the search's memory. Beyond it the beats go on at the last tempo."""
 TAP_WITHIN_S = 3.0
 """A tap that comes later than this after the last begins a new series."""
 NO_PULSE = "No beat was found in this song. Play it and tap along, starting on the first of a bar."
-
-
-def song_beats(song: Song) -> BeatGrid | None:
-    from tutor_app.feedback.backing.beats import find_beats
-
-    channels, samples = song.audio.shape
-    samples = min(samples, LONGEST_SEARCH_S * song.rate)
-    return find_beats(Lazy(channels, samples, lambda a, b: song.audio[:, a:b]), song.rate)
 
 
 class Pulse:

@@ -92,7 +92,7 @@ class Studio:
             self._notices.show("no card", Severity.WARNING, NO_CARD)
         self._may_fall_back &= not self.link.engine
         self.deck.tick()
-        self.cleaning.tick(self.deck.mode)
+        self.cleaning.tick(self.deck.mode, replaying=bool(self.player.replay))
         for part in (self.monitoring, self.jobs, self.songs, self.shelf, self.preferences):
             part.tick()
         self.drill.tick()

@@ -10,7 +10,7 @@ from pathlib import Path
 import soundfile
 from filelock import FileLock, Timeout
 
-from tutor_app.audio.atomic import cannot_write
+from tutor_app.audio.atomic import cannot_write, ensure_folder
 from tutor_app.audio.decoders import sound_file
 from tutor_app.audio.signals import on_disk
 from tutor_app.dsp.arrays import Signal
@@ -35,11 +35,8 @@ def check_unused(folder: Path) -> None:
 
 
 def make_folder(folder: Path) -> None:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        check_unused(folder)
-    except OSError as error:
-        raise cannot_write(folder, error) from error
+    ensure_folder(folder)
+    check_unused(folder)
 
 
 def acquire(folder: Path) -> FileLock:

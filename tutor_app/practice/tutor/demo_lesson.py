@@ -11,9 +11,8 @@ import numpy as np
 from tutor_app.audio import demo_room, demo_tune
 from tutor_app.audio.files import write_audio
 from tutor_app.dsp.arrays import Progress, excerpt
-from tutor_app.feedback.backing.beats import find_beats
-from tutor_app.feedback.judging.judge import backing_tuning
 from tutor_app.practice.playback.song import Song
+from tutor_app.practice.playback.song_analysis import song_beats, song_tuning_cents
 from tutor_app.practice.takes.arrangement import song_as_played
 from tutor_app.practice.takes.library import Library
 from tutor_app.practice.takes.take import Passage, Take
@@ -62,6 +61,6 @@ def demo_advice(take: Take, song: Song) -> list[str]:
     """Return what the window would say about a finished take of the demo tune."""
     if take.method not in JUDGED_METHODS:
         return []
-    found = find_beats(song.audio, song.rate), backing_tuning(song.audio, song.rate)
+    found = song_beats(song), song_tuning_cents(song)
     report = report_on(take, listen(take), Standard(*found, demo_part().target()))
     return [advice.text for advice in report.feedback.advice]

@@ -50,8 +50,9 @@ class Listening:
             passes = list(engine.examiner.collect(loop))
         if self.verdict in ("", NEEDS_ROOM_MODEL):
             self.verdict = WAITING
-        for one in passes if standard else ():
-            assert standard
+        if not standard:
+            return
+        for one in passes:
             self._errands.run(partial(examine, one, standard), partial(self._judged, one.cue.speed))
 
     def close(self, timeout_s: float = 0) -> None:

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 
 from tutor_app.audio import demo_tune
 from tutor_app.audio.atomic import replacing
-from tutor_app.audio.signals import Lazy
 from tutor_app.dsp.arrays import Progress
 from tutor_app.feedback.names import to_hz
 from tutor_app.practice.playback.song import DEMO_ID, Song
+from tutor_app.practice.playback.song_analysis import song_tuning_cents
 from tutor_app.practice.playback.song_state import SHORTEST_LOOP_S, Marker
 from tutor_app.practice.snapshot import Mode, Severity
 from tutor_app.practice.storage.home import Home
@@ -30,9 +30,6 @@ if TYPE_CHECKING:
     from tutor_app.feedback.judging.results import Advice
     from tutor_app.practice.studio.studio import Studio
     from tutor_app.practice.tutor.target_parts import Chosen
-
-TUNING_FROM_S = 600
-"""A song's tuning is measured in at most this much of it."""
 
 
 class Tutor:
@@ -139,7 +136,7 @@ class Tutor:
 
         if not self._tuning_asked:
             self._tuning_asked = True
-            self._errands.run(partial(_tuning_cents, song), found, failed)
+            self._errands.run(partial(song_tuning_cents, song), found, failed)
 
     def _present_standard(self) -> Standard | None:
         """Return the same object for as long as nothing changes."""
@@ -178,13 +175,3 @@ class Tutor:
             sections = demo_tune.sections().items()
             studio.drill.adjust({"markers": tuple(Marker(at[0], name) for name, at in sections)})
         studio.jobs.start("Recording the demo player", work, then)
-
-
-def _tuning_cents(song: Song) -> float | None:
-    from tutor_app.feedback.judging.judge import backing_tuning
-
-    if song.view.is_metronome:
-        return None
-    channels, samples = song.audio.shape
-    start = Lazy(channels, min(samples, TUNING_FROM_S * song.rate), lambda a, b: song.audio[:, a:b])
-    return backing_tuning(start, song.rate)
