@@ -21,7 +21,7 @@ def follow_gate(cleaned: Audio, mic: Audio, rate: int) -> Audio:
         : max(1, round(mic.size / GATE_S / rate))
     ]
     after, before = (np.add.reduceat(x * x, starts) for x in (cleaned, mic))
-    shut = after > GATE_LIMIT * before
+    shut = after > GATE_LIMIT * before + 1e-12  # rounding alone is no reason
     if not shut.any():
         return cleaned
     gains = np.where(shut, np.sqrt(before / (after + 1e-30)), 1)
