@@ -17,7 +17,7 @@ from tutor_app.ui.widgets.labels import Label, describe
 METHODS = {
     "live": (
         "Room model (recommended)",
-        "Learns how the backing sounds in your room and takes exactly that away.",
+        "Learns how the backing sounds in your room, and subtracts it.",
     ),
     "sbw": (
         "Simple (SBW)",
