@@ -1,5 +1,7 @@
 """Whatever the devices do, the musician is told and the take is kept."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -7,7 +9,7 @@ from tests.helpers import cents_from, lag, level_db, noise, read, tone, write
 from tutor_app.audio.demo_card import HEADPHONES, SPEAKERS, DemoCard
 from tutor_app.audio.demo_room import Scene
 from tutor_app.cancel import methods
-from tutor_app.cancel.interface import Lock
+from tutor_app.cancel.interface import Lock, Trouble
 from tutor_app.cancel.sbw import Sbw
 from tutor_app.practice.live import kernels
 from tutor_app.practice.session import Session
@@ -134,6 +136,16 @@ def test_after_a_silent_stall_it_locks_again_marks_the_take_and_exports_in_time(
     for second in (1, len(out) // RATE - 2):
         part = slice(second * RATE, (second + 1) * RATE)
         assert abs(lag(out[part], song[part])) <= MS
+
+
+def test_a_replay_does_not_blame_the_mic(start, monkeypatch):
+    me = start()
+    take, status = me.take(2), Sbw.status
+    troubles = (Trouble.VOICE_PROCESSING,)
+    monkeypatch.setattr(Sbw, "status", lambda self: replace(status(self), troubles=troubles))
+    me.session.replay(take, 1)
+    now = me.wait(lambda now: now.replay and now.mode is Mode.PLAYING and now.status.troubles)
+    assert not any("processing the mic" in banner.text for banner in now.banners)
 
 
 def test_the_sound_check_sets_the_level_although_the_speakers_wake_late(start):

@@ -5,6 +5,7 @@ from types import SimpleNamespace
 import pytest
 
 from tutor_app.practice.playback.song import demo_song, metronome_song
+from tutor_app.practice.playback.song_state import SongState, save_state
 from tutor_app.practice.studio.drill import Drill
 from tutor_app.practice.studio.notices import Notices
 from tutor_app.practice.studio.player import Player
@@ -41,3 +42,11 @@ def test_four_taps_give_a_song_its_beats_and_a_stray_one_before_them_is_forgotte
 
 def test_taps_set_the_metronomes_tempo(tap):
     assert tap(metronome_song(), [0, 0.75, 1.5, 2.25]).bpm == pytest.approx(80)
+
+
+def test_a_song_left_without_beats_is_searched_again_when_it_is_next_opened(tmp_path):
+    notices, song = Notices(tmp_path / "log"), demo_song()
+    player = Player(SimpleNamespace(engine=None), Preferences(tmp_path / "settings", notices))
+    save_state(tmp_path, song.id, SongState(speed=0.5, beats_sought=True))
+    (drill := Drill(player, tmp_path, notices)).set_song(song)
+    assert drill.state == SongState(speed=0.5)
