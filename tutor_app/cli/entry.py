@@ -127,9 +127,7 @@ def _explain(error: Exception) -> int:
         say(error.format_message())
         return BAD_USAGE
     else:
-        from tutor_app.practice.storage.home import Home
-        from tutor_app.practice.storage.log import log_error, usable_log
+        from tutor_app.practice.storage.log import explain_unexpected
 
-        log_error(log := usable_log(Home.find().log), error)
-        say(f"Something unexpected went wrong ({type(error).__name__}); {log} has the details.")
+        say(explain_unexpected(error))
     return FAILURE

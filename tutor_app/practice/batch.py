@@ -17,7 +17,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from tutor_app.audio.atomic import cannot_write, refuse_to_overwrite
+from tutor_app.audio.atomic import ensure_folder, refuse_to_overwrite
 from tutor_app.audio.files import check_output, open_audio
 from tutor_app.cancel.options import Options
 from tutor_app.cancel.warm_up import kernels_ready, warm_up
@@ -25,8 +25,7 @@ from tutor_app.dsp.arrays import Progress
 from tutor_app.errors import Cancelled, WoodshedError
 from tutor_app.practice import workers
 from tutor_app.practice.clean_file import Report, clean_file
-from tutor_app.practice.storage.home import Home
-from tutor_app.practice.storage.log import log_error, usable_log
+from tutor_app.practice.storage.log import explain_unexpected
 
 _DIED = "The process that was cleaning it stopped, perhaps for lack of memory."
 
@@ -101,10 +100,7 @@ def _cores() -> int:
 
 def _prepare(batch: Batch, output: Path) -> None:
     open_audio(batch.backing, stereo=True)
-    try:
-        batch.folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise cannot_write(batch.folder, error) from error
+    ensure_folder(batch.folder)
     check_output(output, bits=batch.bits)
     if batch.method in ("live", "offline") and not kernels_ready():
         warm_up()  # or else every worker would compile them
@@ -191,6 +187,5 @@ def _attempt(batch: Batch, mic: Path, output: Path, progress: Progress) -> Outco
     except MemoryError:
         cause = "The computer ran out of memory: clean fewer recordings at once."
     except Exception as error:
-        log_error(log := usable_log(Home.find().log), error)
-        cause = f"Something unexpected went wrong ({type(error).__name__}); {log} has the details."
+        cause = explain_unexpected(error)
     return Outcome(mic, output, error=cause)

@@ -6,6 +6,8 @@ from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 
+from tutor_app.practice.storage.home import Home
+
 MAX_BYTES = 1_000_000
 """A log that has grown past this is renamed to end in `.old`, and begun again."""
 
@@ -32,3 +34,9 @@ def log_error(path: Path, error: BaseException) -> None:
     with suppress(OSError), path.open("a", encoding="utf-8", errors="backslashreplace") as file:
         print(datetime.now().astimezone().isoformat(timespec="seconds"), file=file)
         print(*traceback.format_exception(error), sep="", file=file)
+
+
+def explain_unexpected(error: Exception) -> str:
+    """Log an error where there is no session, and return the sentence that says where it went."""
+    log_error(log := usable_log(Home.find().log), error)
+    return f"Something unexpected went wrong ({type(error).__name__}); {log} has the details."
