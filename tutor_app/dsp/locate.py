@@ -14,6 +14,8 @@ PROBES = 16
 FARTHEST_S = 900.0
 """The recorder may have been started up to this long before or after the song."""
 CELL_S = 0.1
+CELLS_AT_ONCE = 400
+"""Longer transforms are slower, and the FFT library keeps their tables for good."""
 CHANCE = 5.0
 """The significance that some offset reaches by accident."""
 AS_GOOD = 0.85
@@ -55,13 +57,14 @@ def rough_delay(pair: Thinned, start: int, stop: int, expected: range) -> int | 
     for first in np.linspace(start, max(start, stop - size), count).astype(int):
         low = max(0, first - pair.backing.size - lowest) // cell
         high = min(merit.size, (first + size - lowest) // cell + 1)
-        if low < high:
-            delays = (lowest + low * cell, lowest + high * cell - 1)
+        for near in range(low, high, CELLS_AT_ONCE):
+            far = min(near + CELLS_AT_ONCE, high)
+            delays = (lowest + near * cell, lowest + far * cell - 1)
             scores = significance(*pair.correlate(first, first + size, *delays))
             best = maximum_filter1d(scores.reshape(-1, cell).max(axis=1), 3)
-            merit[low:high] += np.maximum(best - CHANCE, 0)
+            merit[near:far] += np.maximum(best - CHANCE, 0)
     if merit.max() < CHANCE:
         return None
     delays_of_cells = lowest + cell // 2 + cell * np.arange(merit.size)
-    near = (delays_of_cells > expected.start - cell) & (delays_of_cells < expected.stop + cell)
-    return int(delays_of_cells[np.where(near, merit, AS_GOOD * merit).argmax()])
+    usual = (delays_of_cells > expected.start - cell) & (delays_of_cells < expected.stop + cell)
+    return int(delays_of_cells[np.where(usual, merit, AS_GOOD * merit).argmax()])
