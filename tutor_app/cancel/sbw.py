@@ -39,11 +39,12 @@ def subtraction_gains(mic: Array, matched: Array, *, exponent: float) -> Array:
 class Sbw(StreamingCanceller):
     """The published method. The mic passes unchanged until the backing has been found in it."""
 
+    kept_s = 2.0  # what the delay's search needs; more would not stay in the processor's cache
+
     def __init__(self, rate: int, *, channels: int, speakers: int, options: Options) -> None:
         size = options.sbw.fft_size
-        size = (
-            size + size % 2 if rate == PUBLISHED_RATE else fast_size(size * rate / PUBLISHED_RATE)
-        )
+        scaled = fast_size(size * rate / PUBLISHED_RATE, 64)  # factors of 2 are the quickest
+        size = size + size % 2 if rate == PUBLISHED_RATE else scaled
         hop = size // 2
         super().__init__(
             rate, channels=channels, speakers=speakers, options=options, hop=hop, lag=hop

@@ -13,8 +13,6 @@ from tutor_app.dsp.arrays import Audio, finite
 from tutor_app.dsp.delay_tracker import DelayTracker
 from tutor_app.dsp.history import History
 
-KEPT_S = 8.0
-"""How far back a subclass may read the mic and the backing."""
 ABSENT_AFTER_S = 5.0
 """The backing is called absent when it has played unheard for this long."""
 
@@ -29,6 +27,9 @@ def _read_mics(history: History, chooser: MicChooser, start: int, stop: int) -> 
 
 class StreamingCanceller(ABC):
     """Cuts blocks of any size into hops, and has a subclass clean each one in `_step`."""
+
+    kept_s = 8.0
+    """How far back the mic and the backing can be read."""
 
     def __init__(
         self, rate: int, *, channels: int, speakers: int, options: Options, hop: int, lag: int = 0
@@ -100,6 +101,6 @@ class StreamingCanceller(ABC):
             self._tracker.update(self._mic, self._chooser.channels[0], self._backing)
         raw = self._mics(end - self._lag - self.hop, end - self._lag)[0]
         self._results.append(np.array([raw, self._step(end)]))
-        oldest = end - self._lag - round(KEPT_S * self.rate)
+        oldest = end - self._lag - round(self.kept_s * self.rate)
         self._mic.forget(oldest)
         self._backing.forget(oldest - max(0, self._delay() or 0))

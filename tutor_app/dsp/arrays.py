@@ -46,7 +46,8 @@ def ratio_or_zero(numerator: Array, denominator: Array) -> Array:
 
 def finite(samples: Array) -> Audio:
     """Return float32 samples with NaN and infinity as silence, and wild values held in range."""
-    if samples.size and not np.abs(samples).max() <= WILDEST_SAMPLE:
+    energy = np.vdot(samples, samples)  # the quickest way to see that all is well
+    if not energy <= WILDEST_SAMPLE**2:
         samples = np.clip(
             np.where(np.isfinite(samples), samples, 0), -WILDEST_SAMPLE, WILDEST_SAMPLE
         )

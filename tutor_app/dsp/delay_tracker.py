@@ -20,7 +20,7 @@ BLOCK_HOPS = 4
 """The correlation is updated once in this many whitener hops, about six times a second."""
 MEMORIES_S = (0.6, 4.0)
 """The short memory notices a jump and tolerates drift; the long one finds a faint backing."""
-STEADY, STEADY_EVERY = 6, 5
+STEADY, STEADY_EVERY = 6, 6
 """After this many updates that agree, only one block in so many is listened to."""
 EARLIEST_S = 0.03
 """Delays this far below zero are searched too, for files that are already lined up."""
