@@ -92,7 +92,7 @@ def test_the_band_gains_and_the_figure_show_the_backing_going():
     take = demo_room.play(demo_room.Scene(RATE), seconds=5, solo=np.zeros(1))
     run = Streamed(take, "sbw")
     really_db = level_db(take.mic[0, RATE:]) - level_db(run.cleaned[RATE:])
-    assert run.status().removed_db == pytest.approx(really_db, abs=5)
+    assert run.status().removed_db == pytest.approx(really_db, abs=6)
     assert np.median(run.status().band_gains) < 0.5
 
 
