@@ -11,11 +11,11 @@ import sys
 import time
 from collections.abc import Callable
 
-from tutor_app.audio import demo_room
 from tutor_app.cancel.interface import LOOKAHEAD_S
 from tutor_app.cancel.methods import make_canceller
 from tutor_app.cancel.take import clean
 from tutor_app.cancel.warm_up import warm_up
+from tutor_app.demo import room as demo_room
 from tutor_app.dsp.arrays import excerpt
 from tutor_app.lab.peers import speex
 

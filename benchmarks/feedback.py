@@ -15,19 +15,19 @@ from pathlib import Path
 
 import numpy as np
 
-from tutor_app.audio import demo_room
+from tutor_app.analysis.backing.beats import find_beats
+from tutor_app.analysis.backing.harmony import backing_tuning
 from tutor_app.audio.files import write_audio
-from tutor_app.feedback.backing.beats import find_beats
-from tutor_app.feedback.backing.harmony import backing_tuning
-from tutor_app.practice.live.engine import QUEUE_S
-from tutor_app.practice.takes.take import Take
-from tutor_app.practice.takes.take_files import BACKING, CLEANED, RAW
-from tutor_app.practice.tutor.ear import Tracer
-from tutor_app.practice.tutor.heard import listen
-from tutor_app.practice.tutor.history import History
-from tutor_app.practice.tutor.lesson import Standard
-from tutor_app.practice.tutor.reports import report_on
-from tutor_app.practice.tutor.target_parts import demo_part
+from tutor_app.demo import room as demo_room
+from tutor_app.practice.feedback.lesson import JudgingReference
+from tutor_app.practice.feedback.reports import report_on
+from tutor_app.practice.feedback.take_notes import listen
+from tutor_app.practice.feedback.target_parts import demo_part
+from tutor_app.realtime.cleaning.pitch_tracker import Tracer
+from tutor_app.realtime.engine import QUEUE_S
+from tutor_app.storage.history import History
+from tutor_app.storage.takes.files import BACKING, CLEANED, RAW
+from tutor_app.storage.takes.take import Take
 
 RATE, SECONDS, BLOCK = 48_000, 75, 1500
 RESIDUE = 0.05
@@ -67,7 +67,9 @@ def main() -> int:
 
             def work() -> None:
                 song = find_beats(take.backing, RATE), backing_tuning(take.backing, RATE)
-                report = report_on(stored, listen(stored), Standard(*song, demo_part().target()))
+                report = report_on(
+                    stored, listen(stored), JudgingReference(*song, demo_part().target())
+                )
                 History(folder / "progress.sqlite").put("song", report, "")
 
             return share(work)

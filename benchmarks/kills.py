@@ -18,11 +18,11 @@ from pathlib import Path
 import soundfile
 from scipy.io import wavfile
 
-from tutor_app.audio.demo_card import DemoCard
-from tutor_app.audio.demo_room import Scene
 from tutor_app.cancel.warm_up import warm_up
-from tutor_app.practice.playback.song import demo_song
+from tutor_app.demo.card import DemoCard
+from tutor_app.demo.room import Scene
 from tutor_app.practice.session import Session
+from tutor_app.practice.songs.song import demo_song
 
 MAX_LOST_S = 2.0
 SHORTEST_S, LONGEST_S = 0.5, 4.0

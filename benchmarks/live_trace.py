@@ -18,9 +18,9 @@ import soundfile
 from scipy.signal import correlate
 from window_take import RATE, PaintTimes, VirtualCard, clocks_s, run_until, write_song
 
-from tutor_app.audio import demo_tune
+from tutor_app.demo import tune as demo_tune
 from tutor_app.practice.session import Session
-from tutor_app.practice.takes.take_files import PLAYED, RAW
+from tutor_app.storage.takes.files import PLAYED, RAW
 from tutor_app.ui.app import application, shown_window
 from tutor_app.ui.window import MainWindow
 

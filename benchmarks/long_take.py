@@ -17,8 +17,8 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-from tutor_app.audio import demo_room
 from tutor_app.cancel.warm_up import warm_up
+from tutor_app.demo import room as demo_room
 
 RATE, SHORT_MINUTES = 48_000, 3
 MAX_GB, MAX_COST_RATIO, MAX_DECLINE_DB = 1.5, 1.25, 3.0

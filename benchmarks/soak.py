@@ -19,11 +19,11 @@ import numpy as np
 import psutil
 import soundfile
 
-from tutor_app.audio.demo_card import DemoCard
-from tutor_app.audio.demo_room import Scene
-from tutor_app.practice.live import engine
+from tutor_app.demo.card import DemoCard
+from tutor_app.demo.room import Scene
 from tutor_app.practice.session import Session
 from tutor_app.practice.snapshot import Mode
+from tutor_app.realtime import engine
 
 COUNT, STEP = 2**20, 2.0**-40  # far too quiet to be taken for an instrument
 MAX_GROWTH = 1.15

@@ -15,12 +15,12 @@ from pathlib import Path
 
 import numpy as np
 
-from tutor_app.audio import demo_tune
-from tutor_app.audio.card import Cue
-from tutor_app.audio.demo_card import DemoCard
 from tutor_app.audio.files import write_audio
+from tutor_app.demo import tune as demo_tune
+from tutor_app.demo.card import DemoCard
 from tutor_app.dsp.arrays import Audio
 from tutor_app.practice.session import Session
+from tutor_app.realtime.devices.card import Cue
 
 GOAL_S = 1.0
 RATE, SONG_S = 44_100, 300

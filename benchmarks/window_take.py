@@ -24,10 +24,10 @@ from scipy.signal import correlate
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 from tests.virtual_card import VirtualCard
-from tutor_app.audio import demo_tune
+from tutor_app.demo import tune as demo_tune
 from tutor_app.practice.session import Session
 from tutor_app.practice.snapshot import Mode, Snapshot
-from tutor_app.practice.takes.take_files import PLAYED, RAW
+from tutor_app.storage.takes.files import PLAYED, RAW
 from tutor_app.ui.app import application, shown_window
 from tutor_app.ui.window import MainWindow
 

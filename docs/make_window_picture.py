@@ -15,8 +15,8 @@ from pathlib import Path
 from PIL import Image
 from PySide6.QtCore import QEventLoop, QTimer
 
-from tutor_app.audio import demo_tune
-from tutor_app.audio.demo_card import DemoCard
+from tutor_app.demo import tune as demo_tune
+from tutor_app.demo.card import DemoCard
 from tutor_app.practice.session import Session
 from tutor_app.practice.snapshot import Snapshot
 from tutor_app.ui.app import application, shown_window

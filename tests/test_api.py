@@ -11,7 +11,7 @@ import soxr
 
 import tutor_app
 from tests.helpers import level_db, noise, read, tone, write
-from tutor_app.audio import demo_room
+from tutor_app.demo import room as demo_room
 
 RATE = 16_000
 SOUND = noise(1, RATE, channels=2)

@@ -6,14 +6,14 @@ from numbers import Real
 import numpy as np
 from numpy.typing import ArrayLike
 
+from tutor_app.analysis.solo.notes import transcribe
 from tutor_app.audio.limits import MAX_CHANNELS, check_limits
-from tutor_app.audio.signals import resampled
 from tutor_app.cancel import take
 from tutor_app.cancel.methods import DEFAULT_METHOD
 from tutor_app.cancel.options import Options
 from tutor_app.dsp.arrays import Array, Audio, finite
+from tutor_app.dsp.signals import resampled
 from tutor_app.errors import WoodshedError
-from tutor_app.feedback.solo.notes import transcribe
 
 __all__ = ["Cleaned", "Note", "WoodshedError", "clean", "read_notes"]
 

@@ -9,9 +9,10 @@ from hypothesis import strategies as st
 from scipy.io import wavfile
 
 from tests.helpers import level_db, noise, read
-from tutor_app.audio import growing_wav, signals
-from tutor_app.audio.fifo import Fifo
+from tutor_app.audio import growing_wav
 from tutor_app.audio.growing_wav import GrowingWav
+from tutor_app.dsp import signals
+from tutor_app.dsp.fifo import Fifo
 
 
 @given(st.lists(st.tuples(st.booleans(), st.integers(0, 70)), max_size=60), st.integers(0, 40))

@@ -4,9 +4,10 @@ from functools import cache
 
 import numpy as np
 
-from tutor_app.audio import demo_room, demo_tune
 from tutor_app.cancel.interface import LOOKAHEAD_S
 from tutor_app.cancel.methods import make_canceller
+from tutor_app.demo import room as demo_room
+from tutor_app.demo import tune as demo_tune
 from tutor_app.dsp.arrays import excerpt
 
 RATE = 16_000

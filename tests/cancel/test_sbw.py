@@ -3,9 +3,9 @@ import pytest
 from scipy.signal.windows import kaiser_bessel_derived
 
 from tests.cancel.scenes import RATE, Streamed, level_db, sdr_db, take_in
-from tutor_app.audio import demo_room
 from tutor_app.cancel.interface import Lock
 from tutor_app.cancel.options import Options, SbwOptions
+from tutor_app.demo import room as demo_room
 from tutor_app.errors import WoodshedError
 
 

@@ -8,10 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.cancel.scenes import RATE, Streamed, level_db, sdr_db, take_in
-from tutor_app.audio import demo_room
 from tutor_app.cancel.interface import Trouble
 from tutor_app.cancel.options import Options
 from tutor_app.cancel.take import clean
+from tutor_app.demo import room as demo_room
 from tutor_app.errors import Cancelled, WoodshedError
 
 ROOM_METHODS = pytest.mark.parametrize("method", ["live", "offline"])

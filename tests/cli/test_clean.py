@@ -10,8 +10,8 @@ import soundfile
 import soxr
 
 from tests.helpers import level_db, noise, read, write
-from tutor_app.audio import demo_room
 from tutor_app.cli import main
+from tutor_app.demo import room as demo_room
 
 RATE = 32_000
 CLEAN = "clean mic.wav song.wav -o out.wav"
@@ -105,7 +105,7 @@ def test_a_mistake_gets_one_line_and_changes_nothing(woodshed, tmp_path, line, s
 
 
 def test_an_unexpected_error_goes_to_the_log(woodshed, tmp_path, monkeypatch):
-    monkeypatch.setattr("tutor_app.practice.clean_file.clean", lambda *_, **__: 1 / 0)
+    monkeypatch.setattr("tutor_app.practice.cleaning.clean_file.clean", lambda *_, **__: 1 / 0)
     assert "woodshed.log" in woodshed(CLEAN, 1).err
     assert "ZeroDivisionError" in (tmp_path / "home/woodshed.log").read_text()
 

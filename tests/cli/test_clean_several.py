@@ -12,8 +12,8 @@ import pytest
 
 from tests.helpers import WOODSHED, level_db, noise, read, write
 from tutor_app.cli import main
-from tutor_app.practice import workers
-from tutor_app.practice.batch import output_names
+from tutor_app.jobs import process
+from tutor_app.practice.cleaning.batch import output_names
 
 RATE = 16_000
 SONG = noise(4, RATE)
@@ -65,14 +65,14 @@ def test_one_recordings_result_never_replaces_another_recording(clean):
 
 
 def test_a_worker_that_dies_costs_one_recording(clean, monkeypatch):
-    start, started = workers.start, []
+    start, started = process._start, []
 
-    def start_and_kill_the_first(job):
-        started.append(start(job))
+    def start_and_kill_the_first():
+        started.append(start())
         started[0].kill()
         return started[-1]
 
-    monkeypatch.setattr(workers, "start", start_and_kill_the_first)
+    monkeypatch.setattr(process, "_start", start_and_kill_the_first)
     assert (
         "a.wav was not cleaned"
         in clean("a.wav b.wav song.wav -o out --jobs 1 --format flac", 1).err

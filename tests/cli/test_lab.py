@@ -9,8 +9,8 @@ import soundfile
 import soxr
 from typer.testing import CliRunner
 
-from tutor_app.audio import demo_tune
 from tutor_app.cli.lab import app
+from tutor_app.demo import tune as demo_tune
 from tutor_app.errors import WoodshedError
 from tutor_app.lab.sweep import EXPERIMENTS
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 import soundfile
 
-from tests.feedback.synth import RATE, band, mix, tone
+from tests.synth import RATE, band, mix, tone
 from tutor_app.cli import main
-from tutor_app.feedback.scores.reading import read_score
+from tutor_app.scores.reading import read_score
 
 
 @pytest.fixture(autouse=True)

@@ -5,8 +5,8 @@ import time
 import pytest
 
 from tests.helpers import noise, write
-from tutor_app.audio.demo_card import DemoCard
-from tutor_app.audio.demo_room import Scene
+from tutor_app.demo.card import DemoCard
+from tutor_app.demo.room import Scene
 from tutor_app.practice.session import Session
 from tutor_app.practice.snapshot import Mode
 

@@ -7,15 +7,16 @@ import numpy as np
 import pytest
 
 from tests.helpers import level_db
-from tutor_app.audio import demo_room, demo_tune
-from tutor_app.audio.demo_player import DemoPlayer
-from tutor_app.audio.demo_room import BLOCK_SAMPLES, Scene
 from tutor_app.cancel.take import clean
-from tutor_app.feedback.backing.grid import BeatGrid
-from tutor_app.practice.playback.mixer import plain_mix
-from tutor_app.practice.playback.programme import Programme
-from tutor_app.practice.playback.song_state import Loop, SongState
-from tutor_app.practice.playback.transport import Transport
+from tutor_app.demo import room as demo_room
+from tutor_app.demo import tune as demo_tune
+from tutor_app.demo.player import DemoPlayer
+from tutor_app.demo.room import BLOCK_SAMPLES, Scene
+from tutor_app.music.beat_grid import BeatGrid
+from tutor_app.music.song_state import Loop, SongState
+from tutor_app.realtime.playback.mixer import plain_mix
+from tutor_app.realtime.playback.programme import Programme
+from tutor_app.realtime.playback.transport import Transport
 
 RATE, SECONDS = 48_000, 27
 GRID = BeatGrid.steady(104, 40)

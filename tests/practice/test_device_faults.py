@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 from tests.helpers import cents_from, lag, level_db, noise, read, tone, write
-from tutor_app.audio.demo_card import HEADPHONES, SPEAKERS, DemoCard
-from tutor_app.audio.demo_room import Scene
 from tutor_app.cancel import methods
 from tutor_app.cancel.interface import Lock, Trouble
 from tutor_app.cancel.sbw import Sbw
-from tutor_app.practice.live import kernels
+from tutor_app.demo.card import HEADPHONES, SPEAKERS, DemoCard
+from tutor_app.demo.room import Scene
+from tutor_app.practice.cleaning import kernels
 from tutor_app.practice.session import Session
 from tutor_app.practice.snapshot import Mode, Remedy, Severity
 from tutor_app.practice.takes.export import export_take

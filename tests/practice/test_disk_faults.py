@@ -68,7 +68,7 @@ def test_quitting_waits_for_a_slow_disk_to_take_the_last_notes(start, monkeypatc
 
     me = start()
     monkeypatch.setattr(GrowingWav, "append", held_up)
-    monkeypatch.setattr("tutor_app.practice.studio.deck.FLUSH_WITHIN_S", 0)
+    monkeypatch.setattr("tutor_app.practice.controllers.take_recording.FLUSH_WITHIN_S", 0)
     recorded_s = me.record_until(1).recorded_s
     threading.Timer(1.5, let_go.set).start()
     me.session.close()

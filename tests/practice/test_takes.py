@@ -5,9 +5,9 @@ import pytest
 import soundfile
 
 from tests.helpers import lag, level_db, noise, read, write
-from tutor_app.audio import demo_room
-from tutor_app.audio.demo_room import Scene
 from tutor_app.cancel.take import clean
+from tutor_app.demo import room as demo_room
+from tutor_app.demo.room import Scene
 from tutor_app.practice.snapshot import Hear, Mode, Remedy
 from tutor_app.practice.takes.export_options import FORMATS, Content, ExportOptions
 

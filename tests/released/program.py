@@ -3,18 +3,18 @@
 from types import SimpleNamespace
 
 from tests.cancel.scenes import Streamed
-from tutor_app.audio.demo_card import DemoCard
-from tutor_app.audio.demo_room import Scene
 from tutor_app.cli.entry import app as COMMANDS
-from tutor_app.practice.playback.song_state import load_state
+from tutor_app.demo.card import DemoCard
+from tutor_app.demo.room import Scene
+from tutor_app.practice.feedback.lesson import Excerpt
+from tutor_app.practice.feedback.take_notes import recall as load_notes
+from tutor_app.practice.feedback.target_parts import load as load_target
 from tutor_app.practice.session import Session
-from tutor_app.practice.storage.rooms import load_room, room_path
-from tutor_app.practice.storage.settings import load_settings
-from tutor_app.practice.takes.take_folder import load_take
-from tutor_app.practice.tutor.heard import recall as load_notes
-from tutor_app.practice.tutor.history import History
-from tutor_app.practice.tutor.lesson import Excerpt
-from tutor_app.practice.tutor.target_parts import load as load_target
+from tutor_app.storage.history import History
+from tutor_app.storage.rooms import load_room, room_path
+from tutor_app.storage.settings import load_settings
+from tutor_app.storage.songs import load_state
+from tutor_app.storage.takes.folder import load_take
 
 __all__ = ["COMMANDS", "load_notes", "load_settings", "load_state", "load_take", "load_target"]
 

@@ -15,12 +15,12 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit
 
-from tutor_app.audio.card import Device, DeviceId
-from tutor_app.audio.demo_card import DemoCard
-from tutor_app.practice.live.spectrogram import ROW_HZ
+from tutor_app.audio.device import Device, DeviceId
+from tutor_app.demo.card import DemoCard
 from tutor_app.practice.session import Session
 from tutor_app.practice.snapshot import Connection, Snapshot, SongView, Spectra, Waveform
-from tutor_app.practice.takes.take import Take
+from tutor_app.realtime.cleaning.spectrogram import ROW_HZ
+from tutor_app.storage.takes.take import Take
 from tutor_app.ui.app import application
 from tutor_app.ui.window import MainWindow
 

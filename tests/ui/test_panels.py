@@ -10,9 +10,10 @@ from PySide6.QtGui import QColor, QDesktopServices, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication
 
 from tutor_app.cancel.interface import Lock, Status
-from tutor_app.practice.live.spectrogram import ROW_HZ
-from tutor_app.practice.snapshot import Banner, Job, Mode, Remedy, Replay, Severity, Spectra
-from tutor_app.practice.storage.settings import Settings
+from tutor_app.jobs.runner import JobView
+from tutor_app.practice.snapshot import Banner, Mode, Remedy, Replay, Severity, Spectra
+from tutor_app.realtime.cleaning.spectrogram import ROW_HZ
+from tutor_app.storage.settings import Settings
 from tutor_app.ui.views.spectrogram import Pacer
 
 
@@ -115,7 +116,7 @@ def test_a_moved_song_is_located_from_its_banner(staged, tmp_path):
 
 def test_a_new_take_is_selected_and_cannot_be_exported_until_it_is_cleaned(staged):
     new = staged.take(3, finished=False)
-    jobs = (Job(7, "Cleaning Take 3", 0.4, new.folder),)
+    jobs = (JobView(7, "Cleaning Take 3", 0.4, new.folder),)
     staged.stage(takes=(new, *staged.session.snapshot().takes), jobs=jobs)
     window = staged.window
     assert window.takes.selected == new
@@ -137,7 +138,7 @@ def test_typing_a_name_survives_background_progress_and_presses_no_hot_keys(stag
     take = staged.window.takes.selected
     staged.press("F2")
     qtbot.keyClicks(QApplication.focusWidget(), "r a")
-    staged.stage(jobs=(Job(1, "Cleaning", 0.5, take.folder),))
+    staged.stage(jobs=(JobView(1, "Cleaning", 0.5, take.folder),))
     qtbot.keyClicks(QApplication.focusWidget(), "s 1")
     staged.press("Return")
     qtbot.waitUntil(lambda: staged.session.rename_take.called)
@@ -159,7 +160,7 @@ def test_a_stall_is_marked_in_the_list_and_on_the_waveform(staged):
 
 def test_the_wait_after_a_take_is_explained(staged):
     take, hint = staged.take(1, finished=False), staged.window.timeline.hint
-    staged.stage(takes=(take,), jobs=(Job(1, "Cleaning", 0.5, take.folder),))
+    staged.stage(takes=(take,), jobs=(JobView(1, "Cleaning", 0.5, take.folder),))
     assert "being cleaned" in hint.text()
     staged.stage(takes=(staged.take(1),), jobs=())
     assert "hear your take" in hint.text()
@@ -192,7 +193,7 @@ def test_old_warnings_do_not_hide_the_answer_to_what_was_just_done(staged):
 
 def test_long_work_can_be_cancelled_even_with_the_takes_hidden(staged):
     staged.press("Ctrl+1")
-    staged.stage(jobs=(Job(7, "Exporting", 0.4), Job(8, "Cleaning", 0.0)))
+    staged.stage(jobs=(JobView(7, "Exporting", 0.4), JobView(8, "Cleaning", 0.0)))
     assert staged.window.takes.jobs.progress.value() == 40
     staged.click(staged.window.takes.jobs.cancel)
     staged.session.cancel_job.assert_called_once_with(7)

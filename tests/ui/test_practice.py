@@ -5,7 +5,7 @@ import pytest
 import soundfile
 from PySide6.QtCore import QTimer
 
-from tutor_app.audio import demo_tune
+from tutor_app.demo import tune as demo_tune
 from tutor_app.practice.snapshot import Hear, Mode, Remedy
 from tutor_app.practice.takes.export_options import Content
 from tutor_app.ui.app import reporting_errors

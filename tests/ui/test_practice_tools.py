@@ -5,9 +5,9 @@ from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QApplication
 
-from tutor_app.practice.playback.song_state import Loop, SongState
+from tutor_app.music.song_state import Loop, SongState
 from tutor_app.practice.snapshot import Mode
-from tutor_app.practice.takes.take import Passage
+from tutor_app.storage.takes.take import Passage
 from tutor_app.ui.actions import key_name
 
 LEFT = Qt.MouseButton.LeftButton

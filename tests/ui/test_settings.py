@@ -2,9 +2,9 @@
 
 from PySide6.QtCore import QPoint, Qt
 
-from tutor_app.audio.card import DeviceId
+from tutor_app.audio.device import DeviceId
 from tutor_app.cancel.options import SbwOptions
-from tutor_app.practice.storage.settings import Settings
+from tutor_app.storage.settings import Settings
 
 
 def pick(choice, text):

@@ -16,10 +16,11 @@ from PySide6.QtWidgets import (
     QToolButton,
 )
 
-from tutor_app.practice.playback.song_state import Marker, SongState
-from tutor_app.practice.playback.trainer import Training
-from tutor_app.practice.snapshot import Banner, Job, Mode, Remedy, Replay, Severity
-from tutor_app.practice.storage.settings import Settings
+from tutor_app.jobs.runner import JobView
+from tutor_app.music.song_state import Marker, SongState
+from tutor_app.music.speed_trainer import Training
+from tutor_app.practice.snapshot import Banner, Mode, Remedy, Replay, Severity
+from tutor_app.storage.settings import Settings
 from tutor_app.ui import theme
 from tutor_app.ui.action_table import SPECS
 from tutor_app.ui.actions import key_name
@@ -37,7 +38,7 @@ def crowd(staged, text):
         takes=(take,),
         replay=Replay(take, staged.waveform, with_backing=True),
         banners=tuple(Banner(str(n), Severity.ERROR, text, Remedy.OPEN_LOG) for n in range(5)),
-        jobs=(Job(1, text, 0.5),),
+        jobs=(JobView(1, text, 0.5),),
         settings=Settings(recent_songs=(Path(text.replace("/", "")),)),
     )
 

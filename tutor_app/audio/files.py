@@ -13,11 +13,12 @@ from typing import Generic, TypeVar
 import numpy as np
 import soundfile
 
-from tutor_app.audio import signals
 from tutor_app.audio.atomic import cause, replacing
 from tutor_app.audio.decoders import decoding, sound_file
 from tutor_app.audio.downmix import stereo_matrix
 from tutor_app.audio.limits import check_limits
+from tutor_app.audio.on_disk import on_disk
+from tutor_app.dsp import signals
 from tutor_app.dsp.arrays import Array, Audio, Progress, Signal
 from tutor_app.errors import WoodshedError
 
@@ -82,7 +83,7 @@ def open_audio(
         if long and decoder.random_access and not fold:
             for _ in blocks():  # only to check them
                 pass
-            audio = signals.on_disk(sound_file(path))
+            audio = on_disk(sound_file(path))
         else:
             audio = _store(blocks(), decoder.rate)
     if not samples:
@@ -119,7 +120,7 @@ def _store(blocks: Iterator[Array], rate: int) -> Signal:
             handle = os.dup(file.fileno())
     except OSError as error:
         raise WoodshedError(f"A long file could not be unpacked, because {cause(error)}.") from None
-    return signals.on_disk(soundfile.SoundFile(handle, "r", rate, len(block), "FLOAT", None, "RAW"))
+    return on_disk(soundfile.SoundFile(handle, "r", rate, len(block), "FLOAT", None, "RAW"))
 
 
 def check_output(path: Path, *, bits: int | None = None) -> str:

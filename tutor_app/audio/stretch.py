@@ -1,15 +1,31 @@
 """Changing the speed and the pitch of audio, each without the other."""
 
 import math
+from contextlib import suppress
 
 import numpy as np
 import soxr
 
 from tutor_app.dsp.arrays import Array, Audio
+from tutor_app.errors import WoodshedError
+from tutor_app.jobs.process import WorkerProcess, WorkerStopped
 
 LONGEST_STRETCH = 2.0
 """Beyond this factor, either way, Signalsmith detunes bass notes, so it is done in stages."""
 _JOIN_HOP_S = 0.016
+
+worker = WorkerProcess()
+
+
+def stretched_in_worker(audio: Audio, rate: int, speed: float, semitones: float) -> Audio:
+    """As `stretched`, while this process's other threads run on."""
+    for _ in range(2):  # a worker that has died is replaced
+        with suppress(WorkerStopped):
+            return worker.call(stretched, audio, rate, speed, semitones)
+    raise WoodshedError(
+        "The speed or key could not be changed, because the process that does it stopped: "
+        "close other programs, or install Woodshed again."
+    )
 
 
 def stretched(audio: Audio, rate: int, speed: float, semitones: float) -> Audio:

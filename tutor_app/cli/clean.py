@@ -15,8 +15,8 @@ from tutor_app.cli.terminal import BEST_METHOD, USUAL_SPACING_CM, Method, MicSpa
 from tutor_app.errors import WoodshedError
 
 if TYPE_CHECKING:
-    from tutor_app.practice.batch import Batch, Outcome
-    from tutor_app.practice.clean_file import Report
+    from tutor_app.practice.cleaning.batch import Batch, Outcome
+    from tutor_app.practice.cleaning.clean_file import Report
 
 
 class Format(StrEnum):
@@ -61,8 +61,8 @@ def clean(
 ) -> None:
     """Remove the backing from one recording or several."""
     from tutor_app.cancel.options import Options
-    from tutor_app.practice.batch import Batch
-    from tutor_app.practice.clean_file import clean_file
+    from tutor_app.practice.cleaning.batch import Batch
+    from tutor_app.practice.cleaning.clean_file import clean_file
 
     options, target = Options(mics=mics, mic_spacing_cm=mic_spacing), Path(output)
     into_folder = output.endswith(("/", os.sep))
@@ -91,7 +91,7 @@ def clean(
 
 
 def _clean_several(batch: "Batch", jobs: int | None, as_json: bool) -> None:
-    from tutor_app.practice.batch import clean_batch
+    from tutor_app.practice.cleaning.batch import clean_batch
 
     outcomes = []
     with (
@@ -114,7 +114,7 @@ def _clean_several(batch: "Batch", jobs: int | None, as_json: bool) -> None:
 
 
 def _entry(outcome: "Outcome") -> dict[str, object]:
-    from tutor_app.practice.clean_file import Report
+    from tutor_app.practice.cleaning.clean_file import Report
 
     output = str(outcome.output) if outcome.report else None
     figures = _figures(outcome.report or Report())

@@ -103,11 +103,11 @@ def _serve_as_worker(arguments: list[str]) -> bool:
     """A frozen program is started again for each process that it, or a library, needs."""
     import multiprocessing
 
-    from tutor_app.practice import workers
+    from tutor_app.jobs import process
 
     multiprocessing.freeze_support()
-    if asked := len(arguments) == 2 and arguments[0] == workers.FLAG:
-        workers.serve(arguments[1])
+    if asked := arguments == [process.FLAG]:
+        process.serve()
     return asked
 
 
@@ -127,7 +127,7 @@ def _explain(error: Exception) -> int:
         say(error.format_message())
         return BAD_USAGE
     else:
-        from tutor_app.practice.storage.log import explain_unexpected
+        from tutor_app.storage.log import explain_unexpected
 
         say(explain_unexpected(error))
     return FAILURE

@@ -18,7 +18,7 @@ _SHORTEST_S, _LONGEST_S, _LATEST_START_S = 1, 600, 86_400
 Output = Annotated[
     Path, typer.Option("--output", "-o", metavar="FOLDER", help="Where the results go.")
 ]
-Songs = Annotated[
+SongOpener = Annotated[
     Path | None,
     typer.Option(
         metavar="FOLDER",
@@ -75,7 +75,7 @@ def compare(
     solo: Annotated[Path | None, typer.Argument(help="A solo with no backing in it.")] = None,
     backing: Annotated[Path | None, typer.Argument(help="A backing track.")] = None,
     output: Output = Path("woodshed-comparison"),
-    songs: Songs = None,
+    songs: SongOpener = None,
     methods: Annotated[
         list[str] | None,
         typer.Option("--method", "-m", help="Run only this method. It may be repeated."),
@@ -120,7 +120,7 @@ def sweep(
         ),
     ] = None,
     output: Output = Path("woodshed-sweep"),
-    songs: Songs = None,
+    songs: SongOpener = None,
     start: Start = 0,
     seconds: Seconds = 20,
     mic_response: MicResponse = None,

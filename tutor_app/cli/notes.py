@@ -37,17 +37,18 @@ def notes(
     ] = None,
 ) -> None:
     """Write down the notes of a recording."""
+    from tutor_app.analysis.backing.beats import find_beats
+    from tutor_app.analysis.backing.harmony import backing_tuning
+    from tutor_app.analysis.solo.notes import transcribe
     from tutor_app.audio.atomic import refuse_to_overwrite, replacing
     from tutor_app.audio.files import open_audio
-    from tutor_app.audio.signals import resampled
-    from tutor_app.feedback.backing.beats import find_beats
-    from tutor_app.feedback.backing.harmony import backing_tuning
-    from tutor_app.feedback.judging.judge import judge
-    from tutor_app.feedback.judging.passes import Pass
-    from tutor_app.feedback.names import Naming
-    from tutor_app.feedback.scores import midi, tables
-    from tutor_app.feedback.solo.notes import transcribe
-    from tutor_app.practice.takes.take_files import refuse_take_file
+    from tutor_app.dsp.signals import resampled
+    from tutor_app.judging import tables
+    from tutor_app.judging.judge import judge
+    from tutor_app.music.note_names import Naming
+    from tutor_app.music.passes import Pass
+    from tutor_app.scores import midi
+    from tutor_app.storage.takes.files import refuse_take_file
 
     if pitch and pitch.resolve() == output.resolve():
         raise typer.BadParameter("The notes and the pitch need a file each.")

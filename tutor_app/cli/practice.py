@@ -11,8 +11,8 @@ from tutor_app.cli import terminal
 from tutor_app.errors import WoodshedError
 
 if TYPE_CHECKING:
-    from tutor_app.practice.playback.song import Song
-    from tutor_app.practice.playback.song_state import SongState
+    from tutor_app.music.song_state import SongState
+    from tutor_app.practice.songs.song import Song
 
 Speed = Annotated[float, typer.Option(metavar="X", help="From 0.25 to 1.5, at the same pitch.")]
 Transpose = Annotated[
@@ -31,7 +31,7 @@ ROUNDING_S = 0.1
 
 
 def asked_for(speed: float, transpose: float, loop: str | None, count_in: int) -> "SongState":
-    from tutor_app.practice.playback.song_state import MOST_SEMITONES, Loop, SongState
+    from tutor_app.music.song_state import MOST_SEMITONES, Loop, SongState
 
     with _blaming("--speed"):
         state = SongState(speed=speed)
@@ -54,8 +54,8 @@ def asked_for(speed: float, transpose: float, loop: str | None, count_in: int) -
 
 def fitted(state: "SongState", song: "Song") -> "SongState":
     """Check the loop against the song, and find the beats if they are needed."""
-    from tutor_app.practice.playback.clicks import GUESSED_BPM
-    from tutor_app.practice.playback.song_analysis import song_beats
+    from tutor_app.practice.songs.song_analysis import song_beats
+    from tutor_app.realtime.playback.clicks import GUESSED_BPM
 
     if state.loop:
         duration_s = song.view.duration_s

@@ -12,10 +12,10 @@ from tutor_app.errors import WoodshedError
 
 if TYPE_CHECKING:
     from tutor_app.cancel.options import Options
-    from tutor_app.practice.live.streams import Streams
-    from tutor_app.practice.playback.song import Song
-    from tutor_app.practice.playback.song_state import SongState
-    from tutor_app.practice.takes.take import Take
+    from tutor_app.music.song_state import SongState
+    from tutor_app.practice.songs.song import Song
+    from tutor_app.realtime.devices.streams import Streams
+    from tutor_app.storage.takes.take import Take
 
 DEMO_SPEED = 20.0
 """Nobody hears a demo take being made, so the room runs as fast as the engine reads it."""
@@ -33,7 +33,7 @@ Seconds = Annotated[
 
 def devices() -> None:
     """List the sound devices."""
-    from tutor_app.audio.portaudio import PortAudioCard
+    from tutor_app.realtime.devices.portaudio import PortAudioCard
 
     found = PortAudioCard().devices()
     if not found:
@@ -78,13 +78,13 @@ def record(
     count_in: practice.CountIn = 0,
 ) -> None:
     """Play a song, record a take, and clean it. Ctrl-C ends the take."""
-    from tutor_app.audio.card import find_by_name
-    from tutor_app.audio.portaudio import PortAudioCard
     from tutor_app.cancel.options import Options
-    from tutor_app.practice.live.streams import Streams
-    from tutor_app.practice.playback.song import load_song
-    from tutor_app.practice.takes.library import describe_take
-    from tutor_app.practice.takes.take_folder import check_unused
+    from tutor_app.practice.songs.song import load_song
+    from tutor_app.realtime.devices.card import find_by_name
+    from tutor_app.realtime.devices.portaudio import PortAudioCard
+    from tutor_app.realtime.devices.streams import Streams
+    from tutor_app.storage.takes.folder import check_unused
+    from tutor_app.storage.takes.library import describe_take
 
     chosen = tuple(dict.fromkeys(number - 1 for number in channel or ()))
     if len(chosen) > 2:
@@ -117,16 +117,16 @@ def demo(
     if folder is None and window.has_screen():
         window.show_window(None, demo=True)
         return
-    from tutor_app.audio.demo_card import DemoCard
     from tutor_app.cancel.options import Options
-    from tutor_app.practice.live.streams import Streams
-    from tutor_app.practice.playback.song import demo_song
-    from tutor_app.practice.playback.song_state import SongState
-    from tutor_app.practice.storage.home import Home
-    from tutor_app.practice.storage.settings import Settings
-    from tutor_app.practice.takes.library import Library, describe_take
-    from tutor_app.practice.takes.take_folder import load_take
-    from tutor_app.practice.tutor.demo_lesson import demo_advice
+    from tutor_app.demo.card import DemoCard
+    from tutor_app.music.song_state import SongState
+    from tutor_app.practice.feedback.demo_lesson import demo_advice
+    from tutor_app.practice.songs.song import demo_song
+    from tutor_app.realtime.devices.streams import Streams
+    from tutor_app.storage.home import Home
+    from tutor_app.storage.settings import Settings
+    from tutor_app.storage.takes.folder import load_take
+    from tutor_app.storage.takes.library import Library, describe_take
 
     song, card = demo_song(), DemoCard(speed=DEMO_SPEED)
     mic, speakers, _ = card.devices()
@@ -151,7 +151,7 @@ def _make_take(
     method: str,
     options: "Options",
 ) -> None:
-    from tutor_app.practice.live.one_take import record_take
+    from tutor_app.practice.single_take import record_take
     from tutor_app.practice.takes.finishing import finish_take
 
     enough = threading.Event()

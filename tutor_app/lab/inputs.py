@@ -7,9 +7,10 @@ from pathlib import Path
 import numpy as np
 from scipy.signal import correlate
 
-from tutor_app.audio import demo_tune, signals
 from tutor_app.audio.atomic import cause
 from tutor_app.audio.files import open_audio, read_audio
+from tutor_app.demo import tune as demo_tune
+from tutor_app.dsp import signals
 from tutor_app.dsp.arrays import Array, Audio, Signal, excerpt
 from tutor_app.errors import WoodshedError
 from tutor_app.lab.scene import RATE, Song, simulated_mic_response

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from tutor_app.audio.atomic import cannot_write, refuse_to_overwrite
 from tutor_app.audio.files import write_audio
-from tutor_app.audio.signals import stage
 from tutor_app.dsp.arrays import Array, Progress
+from tutor_app.dsp.signals import stage
 from tutor_app.lab import tables
 from tutor_app.lab.compare import Entry, compare
 from tutor_app.lab.inputs import Inputs

@@ -6,20 +6,20 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from tutor_app.audio.card import Card
-from tutor_app.practice.live.spectrogram import collect
+from tutor_app.practice.controllers.control_thread import ControlThread
+from tutor_app.practice.controllers.notices import Notices
+from tutor_app.practice.controllers.take_recording import LAST_FLUSH_WITHIN_S
+from tutor_app.practice.controllers.wiring import Controllers
+from tutor_app.practice.practice_commands import PracticeCommands
 from tutor_app.practice.snapshot import Hear, Snapshot, Spectra
-from tutor_app.practice.storage.home import Home
-from tutor_app.practice.storage.log import usable_log
-from tutor_app.practice.studio.commands import PracticeCommands
-from tutor_app.practice.studio.control import Control
-from tutor_app.practice.studio.deck import LAST_FLUSH_WITHIN_S
-from tutor_app.practice.studio.notices import Notices
-from tutor_app.practice.studio.studio import Studio
 from tutor_app.practice.takes.export import export_name
 from tutor_app.practice.takes.export_options import ExportOptions
-from tutor_app.practice.takes.take import Take
-from tutor_app.practice.tutor.commands import TutorCommands
+from tutor_app.practice.tutor_commands import TutorCommands
+from tutor_app.realtime.cleaning.spectrogram import collect
+from tutor_app.realtime.devices.card import Card
+from tutor_app.storage.home import Home
+from tutor_app.storage.log import usable_log
+from tutor_app.storage.takes.take import Take
 
 CLOSE_WITHIN_S = LAST_FLUSH_WITHIN_S + 10
 """Each step of closing has its own, shorter limit. This one is for a disk that hangs."""
@@ -49,10 +49,10 @@ class Session(PracticeCommands, TutorCommands):
         """
         self._home = Home.find(home)
         self._notices = Notices(usable_log(self._home.log))
-        self._studio = Studio(self._home, self._notices, demo=demo, card=card)
+        self._controllers = Controllers(self._home, self._notices, demo=demo, card=card)
         self._publish()
-        self._control = Control(self._notices.report)
-        self._control.post(self._studio.start)
+        self._control = ControlThread(self._notices.report)
+        self._control.post(self._controllers.start)
         self._begun = False
         if not held:
             self.begin()
@@ -61,7 +61,7 @@ class Session(PracticeCommands, TutorCommands):
         """Let a held session start."""
         if not self._begun:
             self._begun = True
-            self._control.start(self._studio.tick, self._publish)
+            self._control.start(self._controllers.tick, self._publish)
 
     @property
     def log_path(self) -> Path:
@@ -84,7 +84,7 @@ class Session(PracticeCommands, TutorCommands):
 
         `spectrogram.ROW_HZ` and `spectrogram.COLUMNS_PER_S` give the axes.
         """
-        return collect(self._studio.player.columns)
+        return collect(self._controllers.playback.columns)
 
     def wait_until(self, ready: Callable[[Snapshot], object], timeout_s: float = 30) -> Snapshot:
         """Return the first snapshot after the commands so far that is ready, or time out."""
@@ -107,7 +107,7 @@ class Session(PracticeCommands, TutorCommands):
 
     def cancel_job(self, job_id: int) -> None:
         """Stop background work. No take and no existing file is harmed."""
-        self._control.post(self._studio.jobs.cancel, job_id)
+        self._control.post(self._controllers.jobs.cancel, job_id)
 
     def close(self) -> None:
         """Keep any take, save the settings and let go of the devices, within about 2 s.
@@ -116,104 +116,116 @@ class Session(PracticeCommands, TutorCommands):
         is done at the next start. Call it on SIGINT and SIGTERM too.
         """
         self.begin()
-        self._control.end(self._studio.close, timeout_s=CLOSE_WITHIN_S)
+        self._control.end(self._controllers.close, timeout_s=CLOSE_WITHIN_S)
 
     def open_song(self, path: Path) -> None:
         """Load a backing track, as a job."""
-        self._control.post(self._studio.deck.unless_busy, self._studio.songs.open, path)
+        self._control.post(
+            self._controllers.recording.unless_busy, self._controllers.songs.open, path
+        )
 
     def relocate_song(self, path: Path) -> None:
         """Open the song that a banner says is missing from its new place."""
-        self._control.post(self._studio.deck.unless_busy, self._studio.songs.relocate, path)
+        self._control.post(
+            self._controllers.recording.unless_busy, self._controllers.songs.relocate, path
+        )
 
     def play(self) -> None:
         """Play the song, or the take being replayed, from the present position."""
-        self._control.post(self._studio.deck.unless_busy, self._studio.player.play)
+        self._control.post(self._controllers.recording.unless_busy, self._controllers.playback.play)
 
     def pause(self) -> None:
         """Stop and keep the place. This ends a take or a sound check."""
-        self._control.post(self._studio.deck.pause)
+        self._control.post(self._controllers.recording.pause)
 
     def stop(self) -> None:
         """Stop, leave any replay, and go to the loop's or the song's start. This ends a take."""
-        self._control.post(self._studio.deck.stop)
+        self._control.post(self._controllers.recording.stop)
 
     def seek(self, position_s: float) -> None:
         """Move within the song, or within the take being replayed."""
-        self._control.post(self._studio.deck.unless_busy, self._studio.player.seek, position_s)
+        self._control.post(
+            self._controllers.recording.unless_busy, self._controllers.playback.seek, position_s
+        )
 
     def go_home(self) -> None:
         """Move to the start of the loop, or else of the whole."""
-        self._control.post(self._studio.deck.unless_busy, self._studio.player.go_home)
+        self._control.post(
+            self._controllers.recording.unless_busy, self._controllers.playback.go_home
+        )
 
     def record(self) -> None:
         """Play the song from the present position and record, until stopped or the song ends.
 
         From a standstill, a take over a loop begins at the loop's start.
         """
-        self._control.post(self._studio.deck.record)
+        self._control.post(self._controllers.recording.record)
 
     def restart_take(self) -> None:
         """Record again from where the last take began. One in progress goes to the bin."""
-        self._control.post(self._studio.deck.restart_take)
+        self._control.post(self._controllers.recording.restart_take)
 
     def sound_check(self) -> None:
         """Play a few seconds of test sound, set the volume, and give the verdict as a banner."""
-        self._control.post(self._studio.deck.sound_check)
+        self._control.post(self._controllers.recording.sound_check)
 
     def configure(self, **changes: Any) -> None:
         """Change and remember fields of `Settings`, as in `configure(volume_db=-12)`.
 
         Devices and cancellers that are changed during a take come into use when it ends.
         """
-        self._control.post(self._studio.preferences.change, changes)
+        self._control.post(self._controllers.preferences.change, changes)
 
     def refresh_devices(self) -> None:
         """Look for devices that were plugged in. The sound stops for a moment."""
-        self._control.post(self._studio.deck.unless_busy, self._studio.link.close)
+        self._control.post(
+            self._controllers.recording.unless_busy, self._controllers.connection.close
+        )
 
     def set_demo(self, demo: bool) -> None:
         """Move to the demo room and its tune, or back to the real devices."""
-        self._control.post(self._studio.deck.unless_busy, self._studio.set_demo, demo)
+        self._control.post(
+            self._controllers.recording.unless_busy, self._controllers.set_demo, demo
+        )
 
     def set_hear(self, hear: Hear) -> None:
         """Switch the monitor and the replay between raw and cleaned, without a click."""
-        self._control.post(self._studio.player.set_hear, hear)
+        self._control.post(self._controllers.playback.set_hear, hear)
 
     def set_monitor(self, on: bool, *, on_speakers: bool = False) -> None:
         """Send the mic to `Settings.monitor_output`.
 
         If that plays the backing too, a banner warns first, unless `on_speakers` is set.
         """
-        self._control.post(self._studio.monitoring.switch, on, on_speakers)
+        self._control.post(self._controllers.monitoring.switch, on, on_speakers)
 
     def replay(self, take: Take, pass_number: int | None = None) -> None:
         """Play a take, or repeat one of its passes. `stop` and `record` return to the song."""
-        self._control.post(self._studio.deck.replay, take, pass_number)
+        self._control.post(self._controllers.recording.replay, take, pass_number)
 
     def set_replay_backing(self, on: bool) -> None:
         """Mix the backing into replays."""
-        self._control.post(self._studio.player.set_replay_backing, on)
+        self._control.post(self._controllers.playback.set_replay_backing, on)
 
     def rename_take(self, take: Take, name: str) -> None:
         """Give a take any text as its name."""
-        self._control.post(self._studio.shelf.rename, take, name)
+        self._control.post(self._controllers.take_list.rename, take, name)
 
     def delete_take(self, take: Take) -> None:
         """Move a take to Woodshed's own bin."""
-        self._control.post(self._studio.delete_take, take)
+        self._control.post(self._controllers.delete_take, take)
 
     def undo_delete(self) -> None:
         """Bring back the take that was deleted last."""
-        self._control.post(self._studio.shelf.undo_delete)
+        self._control.post(self._controllers.take_list.undo_delete)
 
     def clean_again(self, take: Take, method: str = "offline") -> None:
         """Clean a take anew from its raw recording, as a job."""
-        self._control.post(self._studio.shelf.clean_again, take, method)
+        self._control.post(self._controllers.take_list.clean_again, take, method)
 
     def import_recording(self, path: Path) -> None:
         """Make a take of the open song from a recording made elsewhere, as a job."""
-        self._control.post(self._studio.shelf.import_recording, path)
+        self._control.post(self._controllers.take_list.import_recording, path)
 
     def export_name(self, take: Take, options: ExportOptions, file_format: str) -> str:
         """Suggest a file name that is safe on every system."""
@@ -221,7 +233,7 @@ class Session(PracticeCommands, TutorCommands):
 
     def export(self, take: Take, path: Path, options: ExportOptions) -> None:
         """Write a take to a file, as a job. An existing file is replaced only on success."""
-        self._control.post(self._studio.shelf.export, take, path, options)
+        self._control.post(self._controllers.take_list.export, take, path, options)
 
     def _publish(self) -> None:
-        self._snapshot = self._studio.snapshot()
+        self._snapshot = self._controllers.snapshot()

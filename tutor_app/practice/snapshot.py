@@ -4,15 +4,16 @@ from dataclasses import dataclass, field
 from enum import Enum
 from pathlib import Path
 
-from tutor_app.audio.card import Device
+from tutor_app.audio.device import Device
 from tutor_app.cancel.interface import Status
 from tutor_app.dsp.arrays import Array
-from tutor_app.practice.playback.song_state import SongState
-from tutor_app.practice.playback.trainer import Training
-from tutor_app.practice.storage.settings import Settings
+from tutor_app.jobs.runner import JobView
+from tutor_app.music.song_state import SongState
+from tutor_app.music.speed_trainer import Training
+from tutor_app.practice.feedback.lesson import Lesson
 from tutor_app.practice.takes.passes import TakePass
-from tutor_app.practice.takes.take import Take
-from tutor_app.practice.tutor.lesson import Lesson
+from tutor_app.storage.settings import Settings
+from tutor_app.storage.takes.take import Take
 
 SILENCE_DB = -120.0
 
@@ -53,18 +54,6 @@ class Banner:
     text: str
     """Plain text, never markup: the cause, then the cure."""
     remedy: Remedy | None = None
-
-
-@dataclass(frozen=True)
-class Job:
-    """Long work in the background."""
-
-    id: int
-    title: str
-    progress: float
-    """From 0 to 1."""
-    take: Path | None = None
-    """The folder of the take that it works on."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -160,4 +149,4 @@ class Snapshot:
     can_undo_delete: bool = False
     banners: tuple[Banner, ...] = ()
     """Most severe first."""
-    jobs: tuple[Job, ...] = ()
+    jobs: tuple[JobView, ...] = ()

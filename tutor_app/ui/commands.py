@@ -11,7 +11,7 @@ from tutor_app.errors import WoodshedError
 from tutor_app.practice.session import Session
 from tutor_app.practice.snapshot import Banner, Hear, Mode, Remedy
 from tutor_app.practice.takes.export_options import ExportOptions
-from tutor_app.practice.takes.take import Take
+from tutor_app.storage.takes.take import Take
 from tutor_app.ui.dialogs.export import ExportDialog
 from tutor_app.ui.dialogs.files import ask_for_audio, ask_where_to_save
 from tutor_app.ui.dialogs.help import AboutDialog, PlacingDialog

@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from tutor_app.feedback.backing.grid import BeatGrid
-from tutor_app.practice.playback.song_state import MOST_CENTS, MOST_SEMITONES, Marker, SongState
-from tutor_app.practice.playback.trainer import FASTEST, SLOWEST
+from tutor_app.music.beat_grid import BeatGrid
+from tutor_app.music.song_state import MOST_CENTS, MOST_SEMITONES, Marker, SongState
+from tutor_app.music.speed_trainer import FASTEST, SLOWEST
 from tutor_app.practice.session import Session
 from tutor_app.practice.takes.passes import take_passes
 from tutor_app.ui.dialogs.marker import MarkerDialog

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from tests.cancel.scenes import RATE, Streamed, held_note, level_db, sdr_db, take_in
-from tutor_app.audio import demo_room
 from tutor_app.cancel.interface import Lock, Trouble
+from tutor_app.demo import room as demo_room
 
 
 @pytest.fixture(scope="module")

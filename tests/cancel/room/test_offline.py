@@ -5,10 +5,10 @@ import pytest
 from scipy.signal import butter, sosfilt
 
 from tests.cancel.scenes import RATE, held_note, level_db, sdr_db, take_in
-from tutor_app.audio import demo_room
 from tutor_app.cancel import alignment
 from tutor_app.cancel.interface import Trouble
 from tutor_app.cancel.take import clean
+from tutor_app.demo import room as demo_room
 from tutor_app.dsp.delay_track import delay_at
 
 

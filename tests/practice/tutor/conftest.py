@@ -1,9 +1,9 @@
 import pytest
 
-from tutor_app.audio.demo_card import DemoCard
-from tutor_app.audio.demo_room import Scene
+from tutor_app.demo.card import DemoCard
+from tutor_app.demo.room import Scene
+from tutor_app.practice.feedback.lesson import Wanted
 from tutor_app.practice.session import Session
-from tutor_app.practice.tutor.lesson import Wanted
 
 
 class Pupil:

@@ -6,18 +6,19 @@ from datetime import timedelta
 import numpy as np
 
 from tests.helpers import write
-from tutor_app.audio import demo_tune
-from tutor_app.feedback.backing.grid import BeatGrid
-from tutor_app.feedback.solo.notes import Note, Transcription
-from tutor_app.feedback.solo.pitch import PitchTrack
-from tutor_app.practice.playback.song import demo_song
-from tutor_app.practice.playback.song_state import Marker, SongState, save_state
-from tutor_app.practice.storage.home import Home
-from tutor_app.practice.takes.library import Library
-from tutor_app.practice.takes.take import Passage
-from tutor_app.practice.takes.take_files import BACKING, CLEANED, PLAYED, RAW
-from tutor_app.practice.takes.take_folder import load_take, save_take
-from tutor_app.practice.tutor.heard import keep
+from tutor_app.analysis.solo.notes import Note, Transcription
+from tutor_app.analysis.solo.pitch import PitchTrack
+from tutor_app.demo import tune as demo_tune
+from tutor_app.music.beat_grid import BeatGrid
+from tutor_app.music.song_state import Marker, SongState
+from tutor_app.practice.feedback.take_notes import keep
+from tutor_app.practice.songs.song import demo_song
+from tutor_app.storage.home import Home
+from tutor_app.storage.songs import save_state
+from tutor_app.storage.takes.files import BACKING, CLEANED, PLAYED, RAW
+from tutor_app.storage.takes.folder import load_take, save_take
+from tutor_app.storage.takes.library import Library
+from tutor_app.storage.takes.take import Passage
 
 RATE = 8000
 GRID = BeatGrid.steady(104, 38)

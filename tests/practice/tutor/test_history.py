@@ -9,9 +9,10 @@ from datetime import date
 import pytest
 
 from tests.practice.tutor.staging import GRID, SECTIONS, stage_take
-from tutor_app.feedback.backing.grid import BeatGrid
-from tutor_app.feedback.names import Naming
-from tutor_app.practice.tutor import heard, history
+from tutor_app.music.beat_grid import BeatGrid
+from tutor_app.music.note_names import Naming
+from tutor_app.practice.feedback import take_notes as heard
+from tutor_app.storage import history
 
 
 def advice(report):

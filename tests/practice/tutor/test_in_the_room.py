@@ -6,20 +6,21 @@ from functools import cache
 import numpy as np
 import pytest
 
-from tests.feedback.synth import mix, tone
 from tests.helpers import write
-from tutor_app.audio import demo_room, demo_tune
+from tests.synth import mix, tone
+from tutor_app.analysis.backing.beats import find_beats
+from tutor_app.analysis.backing.harmony import backing_tuning
 from tutor_app.cancel.options import Options
-from tutor_app.feedback.backing.beats import find_beats
-from tutor_app.feedback.backing.harmony import backing_tuning
-from tutor_app.practice.playback.song import demo_song
+from tutor_app.demo import room as demo_room
+from tutor_app.demo import tune as demo_tune
+from tutor_app.practice.feedback.lesson import JudgingReference
+from tutor_app.practice.feedback.reports import report_on
+from tutor_app.practice.feedback.take_notes import listen
+from tutor_app.practice.songs.song import demo_song
 from tutor_app.practice.takes.finishing import finish_take
-from tutor_app.practice.takes.library import describe_take
-from tutor_app.practice.takes.take_files import PLAYED, RAW
-from tutor_app.practice.takes.take_folder import save_take
-from tutor_app.practice.tutor.heard import listen
-from tutor_app.practice.tutor.lesson import Standard
-from tutor_app.practice.tutor.reports import report_on
+from tutor_app.storage.takes.files import PLAYED, RAW
+from tutor_app.storage.takes.folder import save_take
+from tutor_app.storage.takes.library import describe_take
 
 RATE, BEAT_S, SECONDS = 24_000, 60 / 104, 14
 LINE = np.resize([64, 67, 69, 72, 74, 72, 71, 76, 65], 40)
@@ -30,7 +31,7 @@ LATE_MS[[3, 8, 13, 18, 22, 27, 32, 37]] = [30, -60, -30, 60, 30, -60, -30, 60]
 @cache
 def song():
     backing = demo_tune.backing(RATE)[:, : SECONDS * RATE]
-    return backing, Standard(find_beats(backing, RATE), backing_tuning(backing, RATE))
+    return backing, JudgingReference(find_beats(backing, RATE), backing_tuning(backing, RATE))
 
 
 def line(latency_s, swing, cents, late_ms):

@@ -3,13 +3,13 @@
 import numpy as np
 import pytest
 
-from tests.feedback.synth import RATE, mix, tone
-from tutor_app.audio import demo_tune
-from tutor_app.audio.demo_card import DemoCard
-from tutor_app.audio.demo_room import Scene
-from tutor_app.practice.playback.trainer import Trainer
-from tutor_app.practice.tutor.ear import Tracer
-from tutor_app.practice.tutor.lesson import Wanted
+from tests.synth import RATE, mix, tone
+from tutor_app.demo import tune as demo_tune
+from tutor_app.demo.card import DemoCard
+from tutor_app.demo.room import Scene
+from tutor_app.music.speed_trainer import Trainer
+from tutor_app.practice.feedback.lesson import Wanted
+from tutor_app.realtime.cleaning.pitch_tracker import Tracer
 
 
 def readings(raw, cleaned):

@@ -6,13 +6,13 @@ import pytest
 
 from tests.helpers import write
 from tests.practice.tutor.staging import GRID, score_file, stage_take
-from tutor_app.audio import demo_tune
-from tutor_app.feedback.backing.grid import BeatGrid
-from tutor_app.practice.playback.song import metronome_song
-from tutor_app.practice.tutor.heard import recall
-from tutor_app.practice.tutor.lesson import Standard
-from tutor_app.practice.tutor.reports import report_on
-from tutor_app.practice.tutor.target_parts import from_file, place
+from tutor_app.demo import tune as demo_tune
+from tutor_app.music.beat_grid import BeatGrid
+from tutor_app.practice.feedback.lesson import JudgingReference
+from tutor_app.practice.feedback.reports import report_on
+from tutor_app.practice.feedback.take_notes import recall
+from tutor_app.practice.feedback.target_parts import from_file, place
+from tutor_app.practice.songs.song import metronome_song
 
 
 def verdicts(report):
@@ -79,4 +79,9 @@ def test_with_the_metronome_alone_a_score_follows_each_takes_own_tempo(tmp_path)
     now = BeatGrid.steady(60, 0)
     chosen = from_file(score_file(tmp_path / "part.mid"), lambda _: None)
     target = place(chosen, metronome_song(), now, None).target().transposed(-2)
-    assert verdicts(report_on(take, recall(take), Standard(now, None, target))) == (94, 0, 0, 0)
+    assert verdicts(report_on(take, recall(take), JudgingReference(now, None, target))) == (
+        94,
+        0,
+        0,
+        0,
+    )

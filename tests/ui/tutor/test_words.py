@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from tutor_app.feedback.judging.judge import judge
-from tutor_app.feedback.solo.notes import Note, Transcription
-from tutor_app.feedback.solo.pitch import PitchTrack
+from tutor_app.analysis.solo.notes import Note, Transcription
+from tutor_app.analysis.solo.pitch import PitchTrack
+from tutor_app.judging.judge import judge
 from tutor_app.ui.tutor import words
 
 

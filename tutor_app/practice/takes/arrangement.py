@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tutor_app.audio.signals import Lazy
+from tutor_app.audio.renditions import PLAIN, Renditions, Style
 from tutor_app.dsp.arrays import Array, Signal, excerpt
-from tutor_app.practice.playback.renditions import PLAIN, Renditions, Style
-from tutor_app.practice.playback.transport import JOIN_S
+from tutor_app.dsp.signals import Lazy
 from tutor_app.practice.takes import timeline
-from tutor_app.practice.takes.take import Passage, Take
+from tutor_app.realtime.playback.transport import JOIN_S
+from tutor_app.storage.takes.take import Passage, Take
 
 _CACHE_BYTES = 64 * 2**20
 """A mix is read three times, and a few bars at several speeds are stretched only once."""

@@ -5,20 +5,20 @@ from pathlib import Path
 
 import numpy as np
 
-from tutor_app.audio import signals
 from tutor_app.audio.atomic import refuse_to_overwrite
 from tutor_app.audio.files import write_audio
+from tutor_app.dsp import signals
 from tutor_app.dsp.arrays import Array, Progress, Signal, excerpt, ratio_or_zero
 from tutor_app.errors import WoodshedError
-from tutor_app.practice.playback.song import DEMO_ID, METRONOME_ID, Song, demo_song, load_song
-from tutor_app.practice.storage.names import safe_name
-from tutor_app.practice.storage.settings import gain
+from tutor_app.practice.songs.song import DEMO_ID, METRONOME_ID, Song, demo_song, load_song
 from tutor_app.practice.takes import arrangement, timeline
 from tutor_app.practice.takes.export_options import Content, ExportOptions
 from tutor_app.practice.takes.passes import find_pass, take_passes
-from tutor_app.practice.takes.take import Take
-from tutor_app.practice.takes.take_files import BACKING, CLEANED, FILES, RAW, refuse_take_file
-from tutor_app.practice.takes.take_folder import take_audio
+from tutor_app.storage.file_names import safe_name
+from tutor_app.storage.settings import gain
+from tutor_app.storage.takes.files import BACKING, CLEANED, FILES, RAW, refuse_take_file
+from tutor_app.storage.takes.folder import take_audio
+from tutor_app.storage.takes.take import Take
 
 MAX_SOLO_GAIN = 30.0
 """A mix raises a quiet solo by at most this factor, so that a silent take stays silent."""

@@ -7,16 +7,16 @@ from pathlib import Path
 
 from tutor_app.audio.atomic import PARTIAL_FILES
 from tutor_app.audio.files import Recording, open_audio, write_audio
-from tutor_app.audio.signals import resampled, stage
 from tutor_app.cancel.interface import Trouble
 from tutor_app.cancel.methods import DEFAULT_METHOD
 from tutor_app.cancel.options import Options
 from tutor_app.dsp.arrays import Progress, Signal, excerpt
-from tutor_app.practice.playback.song import Song
+from tutor_app.dsp.signals import resampled, stage
+from tutor_app.practice.songs.song import Song
 from tutor_app.practice.takes import timeline
-from tutor_app.practice.takes.take import Take
-from tutor_app.practice.takes.take_files import BACKING, CLEANED, PLAYED, RAW
-from tutor_app.practice.takes.take_folder import acquire, claimed, save_take, take_audio
+from tutor_app.storage.takes.files import BACKING, CLEANED, PLAYED, RAW
+from tutor_app.storage.takes.folder import acquire, claimed, save_take, take_audio
+from tutor_app.storage.takes.take import Take
 
 SAME_STALL_S = 3.0
 """The sound card and the cleaning can each notice one stall, up to this far apart."""

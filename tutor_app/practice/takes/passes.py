@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from tutor_app.errors import WoodshedError
-from tutor_app.feedback.judging.passes import Pass
+from tutor_app.music.passes import Pass
 from tutor_app.practice.takes import timeline
-from tutor_app.practice.takes.take import Passage, Take
+from tutor_app.storage.takes.take import Passage, Take
 
 SHORTEST_S = 0.2
 """Less than this of a last pass is only the moment that it took to stop."""

@@ -6,9 +6,9 @@ from itertools import pairwise
 import numpy as np
 import soxr
 
-from tutor_app.audio.signals import Lazy
 from tutor_app.dsp.arrays import Array, Signal, excerpt
-from tutor_app.practice.takes.take import Passage, Take
+from tutor_app.dsp.signals import Lazy
+from tutor_app.storage.takes.take import Passage, Take
 
 TOLERANCE_S = 0.0002
 """Timing errors below this are left alone, so that a steady take is moved but not resampled."""

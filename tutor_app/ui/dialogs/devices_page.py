@@ -6,7 +6,7 @@ from dataclasses import replace
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QComboBox, QDoubleSpinBox
 
-from tutor_app.audio.card import Device, DeviceId
+from tutor_app.audio.device import Device, DeviceId
 from tutor_app.practice.session import Session
 from tutor_app.practice.snapshot import Snapshot
 from tutor_app.ui.dialogs.base import Form, push_button

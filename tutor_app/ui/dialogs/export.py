@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QRadioButton, QSlider, QWidget
 
 from tutor_app.practice.takes.export_options import FORMATS, Content, ExportOptions
-from tutor_app.practice.takes.take import Take
+from tutor_app.storage.takes.take import Take
 from tutor_app.ui.dialogs.base import Dialog, Form, push_button
 from tutor_app.ui.memory import Memory
 from tutor_app.ui.panels.passes import PassBox

@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from tutor_app.practice.playback.song_state import Marker
+from tutor_app.music.song_state import Marker
 from tutor_app.practice.session import Session
 from tutor_app.ui.dialogs.base import Dialog, Form, push_button
 from tutor_app.ui.text import clock

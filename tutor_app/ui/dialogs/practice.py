@@ -6,12 +6,13 @@ from typing import Any
 
 from PySide6.QtWidgets import QCheckBox, QTabWidget, QWidget
 
-from tutor_app.feedback.backing.grid import FASTEST_BPM, MOST_BEATS_PER_BAR, SLOWEST_BPM
-from tutor_app.practice.playback import song_state, trainer
-from tutor_app.practice.playback.song_state import Loop
+from tutor_app.music import song_state
+from tutor_app.music import speed_trainer as trainer
+from tutor_app.music.beat_grid import FASTEST_BPM, MOST_BEATS_PER_BAR, SLOWEST_BPM
+from tutor_app.music.song_state import Loop
 from tutor_app.practice.session import Session
 from tutor_app.practice.snapshot import Snapshot
-from tutor_app.practice.storage.settings import MIN_CLICK_DB
+from tutor_app.storage.settings import MIN_CLICK_DB
 from tutor_app.ui.actions import Actions
 from tutor_app.ui.dialogs.base import Dialog, Form
 from tutor_app.ui.dialogs.fields import Fields

@@ -3,7 +3,7 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QProgressBar
 
-from tutor_app.practice.snapshot import Job
+from tutor_app.jobs.runner import JobView
 from tutor_app.ui import theme
 from tutor_app.ui.widgets.boxes import Frame, column, row
 from tutor_app.ui.widgets.buttons import Button
@@ -29,7 +29,7 @@ class JobBar(Frame):
         texts = column(self.title, self.progress, gap=5)
         self.setLayout(row(texts, self.cancel, margin=4, grow=texts))
 
-    def show_jobs(self, jobs: tuple[Job, ...]) -> None:
+    def show_jobs(self, jobs: tuple[JobView, ...]) -> None:
         self.setVisible(bool(jobs))
         if jobs:
             job = max(jobs, key=lambda job: (job.progress > 0, job.id))

@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QComboBox
 
 from tutor_app.practice.takes.passes import TakePass, take_passes
-from tutor_app.practice.takes.take import Take
+from tutor_app.storage.takes.take import Take
 from tutor_app.ui.text import clock
 from tutor_app.ui.widgets.labels import describe
 

@@ -16,7 +16,7 @@ from PySide6.QtCore import (
 from PySide6.QtGui import QColor, QPainter
 from PySide6.QtWidgets import QStyle, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
-from tutor_app.practice.takes.take import Take
+from tutor_app.storage.takes.take import Take
 from tutor_app.ui import theme
 from tutor_app.ui.text import clock, tooltip, when
 

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QListView, QMenu, QSizePolicy, QStackedWidget
 
 from tutor_app.practice.snapshot import Snapshot
 from tutor_app.practice.takes.passes import TakePass
-from tutor_app.practice.takes.take import Take
+from tutor_app.storage.takes.take import Take
 from tutor_app.ui.actions import Actions
 from tutor_app.ui.panels.jobs import JobBar
 from tutor_app.ui.panels.passes import PassBox
@@ -84,9 +84,9 @@ class TakesPanel(Frame):
     def show_snapshot(self, snapshot: Snapshot) -> None:
         self.jobs.show_jobs(snapshot.jobs)
         busy = {
-            job.take: f"{job.title.partition(' ')[0]}… {job.progress:.0%}"  # its verb
+            job.subject: f"{job.title.partition(' ')[0]}… {job.progress:.0%}"  # its verb
             for job in snapshot.jobs
-            if job.take
+            if job.subject
         }
         replayed = snapshot.replay.take.folder if snapshot.replay else None
         no_song = snapshot.song is None

@@ -1,7 +1,7 @@
 """The waveform, between a line that says what the transport is doing and the practice tools."""
 
-from tutor_app.practice.playback.song_state import Marker
-from tutor_app.practice.playback.trainer import Training
+from tutor_app.music.song_state import Marker
+from tutor_app.music.speed_trainer import Training
 from tutor_app.practice.snapshot import Hear, Mode, Snapshot
 from tutor_app.ui import theme
 from tutor_app.ui.actions import Actions, key_name
@@ -111,7 +111,7 @@ class Timeline(Frame):
 
 
 def _being_cleaned(snapshot: Snapshot) -> bool:
-    busy = {job.take for job in snapshot.jobs}
+    busy = {job.subject for job in snapshot.jobs}
     return any(take.folder in busy and not take.finished for take in snapshot.takes)
 
 

@@ -4,7 +4,7 @@ from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import QSlider
 
 from tutor_app.practice.snapshot import Snapshot
-from tutor_app.practice.storage.settings import MIN_VOLUME_DB
+from tutor_app.storage.settings import MIN_VOLUME_DB
 from tutor_app.ui.actions import Actions
 from tutor_app.ui.text import clock
 from tutor_app.ui.widgets.boxes import STRETCH, Frame, column, row

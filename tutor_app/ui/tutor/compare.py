@@ -6,10 +6,10 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QStackedWidget
 
+from tutor_app.practice.feedback.lesson import Report, Wanted
 from tutor_app.practice.session import Session
 from tutor_app.practice.snapshot import Snapshot
-from tutor_app.practice.takes.take import Take
-from tutor_app.practice.tutor.lesson import Report, Wanted
+from tutor_app.storage.takes.take import Take
 from tutor_app.ui.tutor import words
 from tutor_app.ui.tutor.roll_view import RollView
 from tutor_app.ui.widgets.boxes import Frame, column, row

@@ -7,12 +7,12 @@ from pathlib import Path
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QMenu, QStackedWidget
 
+from tutor_app.practice.feedback.lesson import JUDGED_METHODS, Report, Wanted
+from tutor_app.practice.feedback.reports import notes_csv, notes_midi
 from tutor_app.practice.session import Session
 from tutor_app.practice.snapshot import Snapshot
 from tutor_app.practice.takes.export import file_stem
-from tutor_app.practice.takes.take import Take
-from tutor_app.practice.tutor.lesson import JUDGED_METHODS, Report, Wanted
-from tutor_app.practice.tutor.reports import notes_csv, notes_midi
+from tutor_app.storage.takes.take import Take
 from tutor_app.ui import theme
 from tutor_app.ui.dialogs.files import ask_where_to_save
 from tutor_app.ui.memory import Memory
@@ -84,7 +84,7 @@ class FeedbackPanel(Frame):
             self._show_report(report)
         if not report:
             self.waiting.setText(words.no_report(take, snapshot))
-            idle = take and not any(job.take == take.folder for job in snapshot.jobs)
+            idle = take and not any(job.subject == take.folder for job in snapshot.jobs)
             stuck = take and (take.folder in snapshot.lesson.failures or not take.finished)
             self.retry.setVisible(bool(idle and stuck and snapshot.song))
         self.target.setEnabled(snapshot.song is not None)

@@ -7,9 +7,9 @@ from statistics import median
 from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QRectF, Qt
 from PySide6.QtGui import QColor, QPageLayout, QPageSize, QPainter, QPdfWriter
 
-from tutor_app.feedback.judging.results import IN_TUNE_CENTS, ON_TIME_MS
-from tutor_app.feedback.names import to_hz
-from tutor_app.practice.tutor.lesson import Report
+from tutor_app.judging.results import IN_TUNE_CENTS, ON_TIME_MS
+from tutor_app.music.note_names import to_hz
+from tutor_app.practice.feedback.lesson import Report
 from tutor_app.ui import theme
 from tutor_app.ui.text import clock, signed
 from tutor_app.ui.tutor import words

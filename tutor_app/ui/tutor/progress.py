@@ -4,8 +4,8 @@ from datetime import date, timedelta
 
 from PySide6.QtWidgets import QComboBox, QGridLayout
 
+from tutor_app.practice.feedback.lesson import Attempt, Record, Wanted
 from tutor_app.practice.snapshot import Snapshot
-from tutor_app.practice.tutor.lesson import Attempt, Record, Wanted
 from tutor_app.ui import theme
 from tutor_app.ui.tutor.chart import Chart, Point
 from tutor_app.ui.widgets.boxes import Frame

@@ -10,8 +10,8 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPen
 
-from tutor_app.feedback.judging.results import IN_TUNE_CENTS, ON_TIME_MS, ExpectedNote, JudgedNote
-from tutor_app.practice.tutor.lesson import Report
+from tutor_app.judging.results import IN_TUNE_CENTS, ON_TIME_MS, ExpectedNote, JudgedNote
+from tutor_app.practice.feedback.lesson import Report
 from tutor_app.ui import theme
 from tutor_app.ui.text import clock, signed
 from tutor_app.ui.tutor.staff import GUTTER, SCREEN, Ink, Staff

@@ -9,7 +9,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath
 
 from tutor_app.dsp.arrays import Array
-from tutor_app.feedback.names import INSTRUMENT_KEYS, Naming
+from tutor_app.music.note_names import INSTRUMENT_KEYS, Naming
 from tutor_app.ui import theme
 
 GUTTER = 40

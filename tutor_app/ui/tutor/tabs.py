@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING, TypeVar
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QStackedWidget, QTabBar, QWidget
 
+from tutor_app.practice.feedback.lesson import Wanted
 from tutor_app.practice.session import Session
 from tutor_app.practice.snapshot import Mode, Snapshot
-from tutor_app.practice.takes.take import Take
-from tutor_app.practice.tutor.lesson import Wanted
+from tutor_app.storage.takes.take import Take
 from tutor_app.ui.memory import Memory
 from tutor_app.ui.widgets.boxes import STRETCH, Frame, column, row
 from tutor_app.ui.widgets.labels import describe

@@ -5,10 +5,14 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QSpinBox, QWidget
 
+from tutor_app.practice.controllers.tutor.target_selection import (
+    MOST_NUDGE_S,
+    MOST_SEMITONES,
+    PLACING,
+)
+from tutor_app.practice.feedback.lesson import SCORE_SUFFIXES, Report, TargetView
 from tutor_app.practice.session import Session
 from tutor_app.practice.snapshot import Snapshot
-from tutor_app.practice.tutor.lesson import SCORE_SUFFIXES, Report, TargetView
-from tutor_app.practice.tutor.targets import MOST_NUDGE_S, MOST_SEMITONES, PLACING
 from tutor_app.ui.dialogs.base import Dialog, Form, push_button
 from tutor_app.ui.dialogs.files import ask_for_audio
 from tutor_app.ui.memory import Memory

@@ -6,10 +6,10 @@ import numpy as np
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QComboBox, QDoubleSpinBox
 
-from tutor_app.feedback.names import HIGHEST_A4_HZ, INSTRUMENT_KEYS, LOWEST_A4_HZ, Naming
+from tutor_app.music.note_names import HIGHEST_A4_HZ, INSTRUMENT_KEYS, LOWEST_A4_HZ, Naming
+from tutor_app.practice.feedback.lesson import TRACE_S, Wanted
 from tutor_app.practice.session import Session
 from tutor_app.practice.snapshot import Mode, Snapshot
-from tutor_app.practice.tutor.lesson import TRACE_S, Wanted
 from tutor_app.ui.tutor.staff import GUTTER
 from tutor_app.ui.tutor.tuner_views import Needle, Trace
 from tutor_app.ui.widgets.boxes import STRETCH, Frame, column, row

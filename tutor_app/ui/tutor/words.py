@@ -1,9 +1,9 @@
 """Feedback in the words that the window and the printed page share."""
 
-from tutor_app.feedback.judging.results import ExpectedNote, Feedback, JudgedNote, Summary
+from tutor_app.judging.results import ExpectedNote, Feedback, JudgedNote, Summary
+from tutor_app.practice.feedback.lesson import Report
 from tutor_app.practice.snapshot import Snapshot
-from tutor_app.practice.takes.take import Take
-from tutor_app.practice.tutor.lesson import Report
+from tutor_app.storage.takes.take import Take
 
 DOUBTS = {"chord": "a chord", "noise": "noise", "unheard": "too faint to hear"}
 LEGEND = "▲ sharp · ▼ flat · ◀ early · ▶ late · ? not judged"
@@ -49,7 +49,7 @@ def no_report(take: Take | None, snapshot: Snapshot) -> str:
         if snapshot.demo and snapshot.jobs:
             return "The demo player is recording some takes…"
         return "Record a take, and see here how each note went."
-    if job := next((job for job in snapshot.jobs if job.take == take.folder), None):
+    if job := next((job for job in snapshot.jobs if job.subject == take.folder), None):
         return f"{job.title}… {job.progress:.0%}" + _FIRST_START * (
             snapshot.method == "sbw" and snapshot.settings.method != "sbw"
         )

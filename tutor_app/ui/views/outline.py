@@ -8,7 +8,7 @@ from PySide6.QtCore import QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QPainter, QPolygonF
 
 from tutor_app.dsp.arrays import Array
-from tutor_app.feedback.backing.grid import BeatGrid
+from tutor_app.music.beat_grid import BeatGrid
 from tutor_app.practice.snapshot import Waveform
 from tutor_app.ui import theme
 from tutor_app.ui.text import clock

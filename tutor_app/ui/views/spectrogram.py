@@ -9,8 +9,8 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QImage, QPainter, QResizeEvent
 
 from tutor_app.dsp.arrays import Array
-from tutor_app.practice.live.spectrogram import COLUMNS_PER_S, ROW_HZ, ROWS_PER_OCTAVE
 from tutor_app.practice.snapshot import Spectra
+from tutor_app.realtime.cleaning.spectrogram import COLUMNS_PER_S, ROW_HZ, ROWS_PER_OCTAVE
 from tutor_app.ui.views.plot import Plot
 
 AXIS_WIDTH = 30

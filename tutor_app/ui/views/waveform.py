@@ -7,8 +7,8 @@ from PySide6.QtCore import QPointF, QRect, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPixmap, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
-from tutor_app.feedback.backing.grid import BeatGrid
-from tutor_app.practice.playback.song_state import Marker
+from tutor_app.music.beat_grid import BeatGrid
+from tutor_app.music.song_state import Marker
 from tutor_app.practice.snapshot import Waveform
 from tutor_app.ui import theme
 from tutor_app.ui.views.outline import FLAGS_HEIGHT, RULER_HEIGHT, Outline

@@ -1,0 +1,1 @@
+"""What is in a sound: beats, harmony, pitch and notes."""

@@ -1,0 +1,50 @@
+"""Telling the player from what is left of the backing after cleaning."""
+
+import numpy as np
+from scipy import ndimage
+
+from tutor_app.analysis.features import RATE, magnitudes
+from tutor_app.dsp.arrays import Array
+
+_WINDOW, _HOP = 1024, 512
+_TOP_BIN = 320  # 5 kHz
+_RING_FRAMES = 8
+"""The room holds a sound of the backing for about this long."""
+_ABOVE_USUAL_DB = 15.0
+"""A note this far above the usual residue is the player's. Residue itself scatters by 10 dB."""
+_UNDER_MIC_DB, _UNTOUCHED_DB = -10.0, -2.0
+"""What cleaning turned down by the first was backing, and by less than the second was not."""
+
+
+class Residue:
+    """Compares a cleaned take with the backing as played, and with the mic if there is one."""
+
+    def __init__(self, cleaned: Array, backing: Array, mic: Array | None = None) -> None:
+        self._cleaned = _powers(cleaned, cleaned.size)
+        self._mic = None if mic is None else _powers(mic, cleaned.size)
+        played = _powers(backing, cleaned.size)
+        self._played = ndimage.maximum_filter1d(played, _RING_FRAMES, axis=0, origin=2)
+        # The player covers few of the backing's loud cells, so the others show what gets through.
+        loud = played > max(float(played.mean()), 1e-12)
+        self._gain = float(np.median(self._cleaned[loud] / played[loud])) if loud.any() else 0.0
+
+    def explains(self, start_s: float, stop_s: float, hz: float | None = None) -> bool:
+        """Whether the backing accounts for a note, or without `hz` for all that sounds."""
+        first = min(round(start_s * RATE / _HOP), len(self._cleaned) - 1)
+        frames = slice(first, max(first + 1, round(stop_s * RATE / _HOP)))
+        bins = np.arange(_TOP_BIN)
+        if hz is not None:
+            bins = np.round(hz * np.arange(1, 9) * _WINDOW / RATE).astype(int)
+            bins = bins[bins < _TOP_BIN]
+        heard = self._cleaned[frames, bins]
+        backed = heard < self._played[frames, bins] * self._gain * 10 ** (_ABOVE_USUAL_DB / 10)
+        if self._mic is not None:
+            mic = self._mic[frames, bins]
+            backed &= heard < mic * 10 ** (_UNTOUCHED_DB / 10)
+            backed |= heard < mic * 10 ** (_UNDER_MIC_DB / 10)
+        return bool(heard[backed].sum() > 0.6 * heard.sum())
+
+
+def _powers(sound: Array, length: int) -> Array:
+    sound = np.pad(sound[:length], (0, max(0, length - sound.size)))
+    return np.vstack([piece[:, :_TOP_BIN] ** 2 for piece in magnitudes(sound, _WINDOW, _HOP)])

@@ -1,0 +1,1 @@
+"""The simulated room, sound card and player, and the tune that they play."""

@@ -1,0 +1,62 @@
+"""The demo room's musician, who follows the song's place, speed and key."""
+
+import numpy as np
+
+from tutor_app.demo import tune as demo_tune
+from tutor_app.demo.room import BLOCK_SAMPLES
+from tutor_app.dsp.arrays import Array, Audio
+from tutor_app.realtime.devices.card import Cue
+
+SLACK_S = 0.006
+"""How far out they may be before they find their place again: half a period of a guitar's low E."""
+CAREFUL_BELOW = 0.9
+_FADE = np.linspace(0, 1, BLOCK_SAMPLES, dtype=np.float32)
+
+
+class DemoPlayer:
+    """Reads a solo at the key's rate, and keeps time by skipping or repeating whole periods."""
+
+    def __init__(self, solo: Array, rate: int, *, careful: Array | None = None) -> None:
+        """They play the `careful` solo, if there is one, when the song is slowed down."""
+        self._solos = solo, solo if careful is None else careful
+        self._solo, self._rate = solo, rate
+        self._at: float | None = None
+
+    def play(self, cue: Cue | None) -> Audio:
+        """Return the next block."""
+        if cue is None:
+            self._at = None
+            return np.zeros(BLOCK_SAMPLES, np.float32)
+        self._solo = self._solos[cue.speed < CAREFUL_BELOW]
+        step, slack = 2 ** (cue.semitones / 12), round(SLACK_S * self._rate)
+        place = round(cue.song_s * self._rate + (cue.speed - step) * BLOCK_SAMPLES / 2)
+        at = place if self._at is None else self._at
+        block = self._read(at, step)
+        if abs(place - at) > slack:
+            if cue.speed != step:
+                place += self._best_shift(round(at), place, slack)
+            at = place + at - round(at)
+            block += _FADE * (self._read(at, step) - block)
+        self._at = at + step * BLOCK_SAMPLES
+        return block
+
+    def _best_shift(self, old: int, new: int, slack: int) -> int:
+        nearby = self._samples(new - slack, 2 * slack + BLOCK_SAMPLES)
+        likeness = np.correlate(nearby, self._samples(old, BLOCK_SAMPLES))
+        energy = np.correlate(nearby**2, np.ones(BLOCK_SAMPLES, np.float32))
+        return int((likeness / np.sqrt(energy + 1e-12)).argmax()) - slack if likeness.any() else 0
+
+    def _read(self, at: float, step: float) -> Audio:
+        first = int(np.floor(at))
+        samples = self._samples(first, round(step * BLOCK_SAMPLES) + 2)
+        places = at - first + step * np.arange(BLOCK_SAMPLES)
+        return np.interp(places, np.arange(samples.size), samples).astype(np.float32)
+
+    def _samples(self, first: int, count: int) -> Array:
+        return np.take(self._solo, np.arange(first, first + count) % self._solo.size)
+
+
+def tune_player(rate: int) -> DemoPlayer:
+    """They rest before beginning again, or the song's end would get a stray note."""
+    usual, careful = (np.pad(demo_tune.solo(rate, habits), (0, rate)) for habits in (1.0, 0.0))
+    return DemoPlayer(usual, rate, careful=careful)

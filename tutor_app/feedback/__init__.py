@@ -1,1 +1,0 @@
-"""Musical analysis: beats, pitch, notes and their judgement. See docs/feedback.md."""

@@ -1,1 +1,0 @@
-"""What is heard in the backing: its beats, tuning and harmony."""

@@ -1,1 +1,0 @@
-"""From the notes that were played to marks and advice."""

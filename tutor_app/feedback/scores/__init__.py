@@ -1,1 +1,0 @@
-"""Scores and note lists, as bytes and text. Whoever calls these opens the files."""

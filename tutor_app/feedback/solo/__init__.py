@@ -1,1 +1,0 @@
-"""What is heard in the solo: from its pitch to its notes."""

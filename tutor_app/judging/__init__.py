@@ -1,0 +1,1 @@
+"""From what was heard and what is written to marks and advice."""

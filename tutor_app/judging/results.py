@@ -1,0 +1,139 @@
+"""What feedback says about a take."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from statistics import fmean, median
+from typing import Literal, NamedTuple
+
+from tutor_app.analysis.solo.notes import Note, Unjudged
+from tutor_app.analysis.solo.pitch import PitchTrack
+
+IN_TUNE_CENTS = 20.0
+ON_TIME_MS = 40.0
+_CLEAN_SHARE = 0.85
+_FEWEST_CLEAN_NOTES = 3
+
+Verdict = Literal["right", "wrong", "extra"]
+
+
+@dataclass(frozen=True)
+class JudgedNote:
+    """A figure is None where it is not judged."""
+
+    note: Note
+    number: int
+    """The nearest sounding note in the backing's tuning, as a MIDI number."""
+    cents: float | None = None
+    """Positive is sharp."""
+    late_ms: float | None = None
+    pass_index: int | None = None
+    song_s: float | None = None
+    bar: int | None = None
+    verdict: Verdict | None = None
+    expected: int | None = None
+    """The target's note, for one that is right or wrong."""
+
+
+@dataclass(frozen=True)
+class ExpectedNote:
+    """A note of the target, in the take's time and key, and in the player's octave."""
+
+    start_s: float
+    stop_s: float
+    number: int
+    pass_index: int
+    song_s: float
+    bar: int | None = None
+    outcome: Literal["right", "wrong", "missed", "not judged"] = "missed"
+
+
+@dataclass(frozen=True)
+class Summary:
+    """Figures for a take or a pass. One is None if no note was judged for it."""
+
+    notes: int
+    intonation_cents: float | None
+    """The mean size of the errors."""
+    in_tune_share: float | None
+    timing_ms: float | None
+    late_ms: float | None
+    """The median error, with its sign."""
+    on_time_share: float | None
+    right: int
+    wrong: int
+    missed: int
+    extra: int
+    clean: bool
+    """Good enough to go faster."""
+
+
+@dataclass(frozen=True)
+class Advice:
+    text: str
+    topic: Literal["intonation", "timing", "notes"]
+    loop_s: tuple[float, float]
+    """The passage to practise, in the song's time."""
+    bars: tuple[int, int] | None
+    """The same passage's first and last bar."""
+    notes: tuple[int, ...]
+    """The evidence, as indices into `Feedback.notes`."""
+
+
+@dataclass(frozen=True, eq=False)
+class Feedback:
+    notes: tuple[JudgedNote, ...]
+    expected: tuple[ExpectedNote, ...]
+    unjudged: tuple[Unjudged, ...]
+    pitch: PitchTrack
+    tuning_cents: float
+    """The reference for pitch, from A4 = 440 Hz, before any pass's transposition."""
+    swing: float
+    """The share of a beat that the player's first eighth takes: 0.5 is straight."""
+    summary: Summary
+    passes: tuple[Summary, ...]
+    advice: tuple[Advice, ...]
+
+
+class Mark(NamedTuple):
+    """All that a summary needs of a note that was played, or only expected."""
+
+    pass_index: int | None
+    song_s: float | None
+    played: bool
+    cents: float | None
+    late_ms: float | None
+    verdict: str | None
+
+
+def marks(notes: Sequence[JudgedNote], expected: Sequence[ExpectedNote]) -> list[Mark]:
+    played = [Mark(n.pass_index, n.song_s, True, n.cents, n.late_ms, n.verdict) for n in notes]
+    return played + [Mark(n.pass_index, n.song_s, False, None, None, n.outcome) for n in expected]
+
+
+def summarise(marked: Sequence[Mark]) -> Summary:
+    notes = [mark for mark in marked if mark.played]
+    expected = len(marked) - len(notes)
+    cents, _, in_tune = _figures([n.cents for n in notes if n.cents is not None], IN_TUNE_CENTS)
+    off_ms, late_ms, on_time = _figures(
+        [n.late_ms for n in notes if n.late_ms is not None], ON_TIME_MS
+    )
+    verdicts = [note.verdict for note in notes]
+    right, wrong, extra = (verdicts.count(verdict) for verdict in ("right", "wrong", "extra"))
+    missed = sum(mark.verdict == "missed" for mark in marked)
+    judged = sum(note.cents is not None or note.late_ms is not None for note in notes)
+    clean = (
+        judged >= max(min(_FEWEST_CLEAN_NOTES, expected or _FEWEST_CLEAN_NOTES), len(notes) / 2)
+        and all(share is None or share >= _CLEAN_SHARE for share in (in_tune, on_time))
+        and wrong + missed == 0
+        and extra <= expected / 10
+    )
+    figures = cents, in_tune, off_ms, late_ms, on_time
+    return Summary(len(notes), *figures, right, wrong, missed, extra, clean)
+
+
+def _figures(
+    errors: list[float], allowed: float
+) -> tuple[float | None, float | None, float | None]:
+    if not errors:
+        return None, None, None
+    return fmean(map(abs, errors)), median(errors), fmean(abs(e) <= allowed for e in errors)

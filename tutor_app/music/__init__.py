@@ -1,0 +1,1 @@
+"""Pitches, beats, parts and practice settings, as plain values."""

@@ -1,0 +1,1 @@
+"""Cleaning recordings that are in files."""

@@ -1,0 +1,151 @@
+"""Cleaning several recordings of one song, each core in a process of its own.
+
+Processes, because much of the cleaning holds the interpreter's lock, and so that a recording that
+crashes a decoder or uses up the memory takes no other with it.
+"""
+
+import os
+from collections import Counter
+from collections.abc import Generator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from queue import SimpleQueue
+
+from tutor_app.audio.atomic import ensure_folder, refuse_to_overwrite
+from tutor_app.audio.files import check_output, open_audio
+from tutor_app.cancel.options import Options
+from tutor_app.cancel.warm_up import kernels_ready, warm_up
+from tutor_app.dsp.arrays import Progress
+from tutor_app.errors import WoodshedError
+from tutor_app.jobs.job import Job
+from tutor_app.jobs.process import WorkerProcess, WorkerStopped
+from tutor_app.practice.cleaning.clean_file import Report, clean_file
+from tutor_app.storage.log import explain_unexpected
+
+_DIED = "The process that was cleaning it stopped, perhaps for lack of memory."
+
+
+@dataclass(frozen=True)
+class Batch:
+    mics: tuple[Path, ...]
+    backing: Path
+    folder: Path
+    suffix: str
+    method: str
+    options: Options
+    bits: int | None = None
+
+
+@dataclass(frozen=True)
+class Outcome:
+    mic: Path
+    output: Path
+    report: Report | None = None
+    error: str | None = None
+    """Why there is no report, and nothing was written."""
+
+
+def output_names(mics: Sequence[Path], suffix: str) -> list[str]:
+    """Name each result after its recording, with its folder or a number where names clash.
+
+    Case is ignored, as it is by the disks of Windows and macOS.
+    """
+    stems = Counter(mic.stem.casefold() for mic in mics)
+    names: dict[str, str] = {}
+    for mic in mics:
+        folder = Path(os.path.realpath(mic.parent)).name
+        stem = f"{folder}-{mic.stem}" if stems[mic.stem.casefold()] > 1 else mic.stem
+        name, number = f"{stem}-cleaned{suffix}", 1
+        while name.casefold() in names:
+            number += 1
+            name = f"{stem}-{number}-cleaned{suffix}"
+        names[name.casefold()] = name
+    return list(names.values())
+
+
+def clean_batch(
+    batch: Batch, *, jobs: int | None, progress: Progress
+) -> Generator[Outcome, None, None]:
+    """Yield each recording's outcome, in order. What would fail them all is raised at once."""
+    outputs = [batch.folder / name for name in output_names(batch.mics, batch.suffix)]
+    _prepare(batch, outputs[0])
+    shares = [0.0] * len(outputs)
+    workers = [WorkerProcess() for _ in range(min(jobs or _cores(), len(outputs)))]
+    unclaimed = iter(range(len(outputs)))
+    results: list[SimpleQueue[Outcome | Exception]] = [SimpleQueue() for _ in outputs]
+
+    def advance(index: int, check_cancelled: Progress, share: float) -> None:
+        check_cancelled(share)
+        shares[index] = share
+        progress(sum(shares) / len(shares))
+
+    def work_through(worker: WorkerProcess, check_cancelled: Progress) -> None:
+        for index in unclaimed:
+            report = partial(advance, index, check_cancelled)
+            try:
+                report(0)
+                outcome = _clean_in(worker, batch, batch.mics[index], outputs[index], report)
+                report(1)
+                results[index].put(outcome)
+            except Exception as error:
+                results[index].put(error)
+                return
+
+    running = [Job(partial(work_through, worker)).start() for worker in workers]
+    try:
+        for result in results:
+            if isinstance(outcome := result.get(), Exception):
+                raise outcome
+            yield outcome
+    finally:
+        for job in running:
+            job.cancel()
+        for job, worker in zip(running, workers, strict=True):
+            worker.close()
+            job.wait()
+
+
+def _clean_in(
+    worker: WorkerProcess, batch: Batch, mic: Path, output: Path, progress: Progress
+) -> Outcome:
+    try:
+        return worker.call(_attempt, batch, mic, output, progress=progress)
+    except WorkerStopped:
+        return Outcome(mic, output, error=_DIED)
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _prepare(batch: Batch, output: Path) -> None:
+    open_audio(batch.backing, stereo=True)
+    ensure_folder(batch.folder)
+    check_output(output, bits=batch.bits)
+    if batch.method in ("live", "offline") and not kernels_ready():
+        warm_up()  # or else every worker would compile them
+
+
+def _attempt(batch: Batch, mic: Path, output: Path, progress: Progress) -> Outcome:
+    try:
+        refuse_to_overwrite(output, *batch.mics)
+        report = clean_file(
+            mic,
+            batch.backing,
+            output,
+            method=batch.method,
+            options=batch.options,
+            bits=batch.bits,
+            progress=progress,
+        )
+        return Outcome(mic, output, report)
+    except BrokenPipeError:
+        raise  # the command has gone
+    except WoodshedError as error:
+        cause = str(error)
+    except MemoryError:
+        cause = "The computer ran out of memory: clean fewer recordings at once."
+    except Exception as error:
+        cause = explain_unexpected(error)
+    return Outcome(mic, output, error=cause)

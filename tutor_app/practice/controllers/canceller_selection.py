@@ -1,0 +1,97 @@
+"""Running the right canceller on the open devices, and saying when it is in trouble."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from tutor_app.cancel.interface import Trouble
+from tutor_app.cancel.options import Options
+from tutor_app.practice.cleaning import kernels
+from tutor_app.practice.controllers.device_connection import DeviceConnection
+from tutor_app.practice.controllers.notices import Notices
+from tutor_app.practice.controllers.preferences import Preferences
+from tutor_app.practice.snapshot import Mode
+from tutor_app.practice.takes.finishing import LIKE_A_STALL, STALL_LINGERS_S
+from tutor_app.realtime.engine import Engine
+from tutor_app.realtime.meter import DEAD_MIC
+from tutor_app.storage.rooms import load_room, room_path, save_room
+from tutor_app.storage.settings import Settings
+
+STAND_IN = "sbw"
+"""It needs no compiling, and takes over if the room model fails."""
+
+
+def cleaning_options(settings: Settings) -> Options:
+    """Two inputs that the user has chosen are a pair, whatever they sound like."""
+    paired = len(settings.input_channels) == 2
+    return replace(settings.options, mics=2) if paired else settings.options
+
+
+class CancellerSelection:
+    def __init__(
+        self, connection: DeviceConnection, preferences: Preferences, notices: Notices, rooms: Path
+    ) -> None:
+        self.method = ""
+        self._connection, self._preferences, self._notices = connection, preferences, notices
+        self._rooms = rooms
+        self._options: Options | None = None
+        self._failed = False
+        self._was_playing = False
+        connection.before_closing.append(self._detach)
+
+    def tick(self, mode: Mode, *, replaying: bool) -> None:
+        engine, playing = self._connection.engine, mode is not Mode.STOPPED
+        if engine:
+            self._choose(engine, busy=mode in (Mode.RECORDING, Mode.SOUND_CHECK))
+            if self._was_playing and not playing:
+                self._remember_room(engine)
+        self._was_playing = playing
+        troubles = set(engine.status.troubles if engine and playing and not replaying else ())
+        if engine and engine.since_stall_s < STALL_LINGERS_S:
+            troubles.difference_update(LIKE_A_STALL)
+        if engine and mode is Mode.RECORDING and engine.meter.clipping:
+            troubles.add(Trouble.CLIPPING)
+        for trouble in Trouble:
+            self._notices.hold(trouble.name.lower(), trouble.value if trouble in troubles else None)
+        self._notices.hold("dead mic", DEAD_MIC if engine and engine.meter.dead else None)
+
+    def _choose(self, engine: Engine, *, busy: bool) -> None:
+        from tutor_app.cancel.methods import make_canceller
+
+        if engine.canceller_fault and not self._failed:
+            self._notices.report(engine.canceller_fault)
+            self._failed, self.method = True, ""
+        settings = self._preferences.settings
+        method = settings.method if kernels.ready() and not self._failed else STAND_IN
+        options = cleaning_options(settings)
+        if self.method and (busy or (method, options) == (self.method, self._options)):
+            return
+        self._remember_room(engine)
+        self.method, self._options = method, options
+        try:
+            canceller = make_canceller(
+                method,
+                engine.rate,
+                channels=len(engine.streams.channels),
+                speakers=engine.streams.output.channels,
+                options=options,
+                room=load_room(self._room_path(engine)),
+            )
+            engine.use_canceller(canceller)
+        except Exception as error:
+            engine.canceller_fault = error
+
+    def _remember_room(self, engine: Engine) -> None:
+        if not engine.canceller_fault:
+            with engine.lock:
+                room = engine.aligner.canceller.room() or {}
+                room = {name: array.copy() for name, array in room.items()}
+            if room:
+                save_room(self._room_path(engine), room)
+
+    def _room_path(self, engine: Engine) -> Path:
+        streams = engine.streams
+        return room_path(self._rooms, streams.input.device, streams.output.device, streams.channels)
+
+    def _detach(self, engine: Engine) -> None:
+        self.method, self._failed = "", False
+        self._remember_room(engine)

@@ -1,0 +1,192 @@
+"""The loop, speed, key, trainer and markers of the open song, which are saved as they change."""
+
+import time
+from dataclasses import replace
+from itertools import count
+from pathlib import Path
+from string import ascii_uppercase
+from typing import Any
+
+from tutor_app.errors import WoodshedError
+from tutor_app.music.song_state import (
+    SAME_PLACE_S,
+    SHORTEST_LOOP_S,
+    Loop,
+    Marker,
+    SongState,
+)
+from tutor_app.music.speed_trainer import Training
+from tutor_app.practice.controllers.notices import Notices
+from tutor_app.practice.controllers.playback_control import PlaybackControl
+from tutor_app.practice.controllers.preferences import SAVE_AFTER_S
+from tutor_app.practice.songs.song import METRONOME_ID, METRONOME_STATE, Song, plain_title
+from tutor_app.realtime.playback.transport import OVERSHOOT_S
+from tutor_app.storage.songs import load_state, save_state
+
+BACK_WITHIN_S = 1.5
+"""While playing, going back this soon after a marker goes to the one before it."""
+METRONOME_BARS = 4
+"""A pass of the trainer, when there is no song."""
+
+
+class PracticeSettings:
+    def __init__(self, playback: PlaybackControl, folder: Path, notices: Notices) -> None:
+        self._playback, self._folder, self._notices = playback, folder, notices
+        self._programme = playback.programme
+        self._unsaved: tuple[str, SongState] | None = None
+        self._changed_at = 0.0
+        self.loop_from_s: float | None = None
+        """A loop's start that is waiting for its end."""
+
+    @property
+    def state(self) -> SongState:
+        return self._programme.state
+
+    def set_song(self, song: Song | None) -> None:
+        self.save()
+        state, warning = load_state(self._folder, song.id) if song else (SongState(), None)
+        if song and song.id == METRONOME_ID:
+            state = replace(state, click=True) if state.grid else METRONOME_STATE
+        if not state.grid:  # the last search may have failed
+            state = replace(state, beats_sought=False)
+        if song and state.loop and state.loop.stop_s > song.view.duration_s:
+            state = replace(state, loop=None, looping=False)
+        self._notices.warn("state", *filter(None, [warning]))
+        self._programme.state, self._programme.training, self.loop_from_s = state, None, None
+        self._playback.set_song(song)
+
+    def adjust(self, changes: dict[str, Any]) -> None:
+        if not (song := self._playback.song):
+            return
+        before, state = self.state, replace(self.state, **changes)
+        if state.loop:
+            state = replace(state, loop=state.loop.within(song.view.duration_s))
+        elif state.looping:
+            state = replace(state, loop=self._obvious_loop(song))
+        with self._playback.steering():
+            if training := self._programme.training if state.looping else None:
+                training = replace(training, trainer=state.trainer)
+                if "speed" in changes and state.speed != training.speed:
+                    training = Training(state.trainer, state.speed)
+            self._programme.state, self._programme.training = state, training
+        self._unsaved, self._changed_at = (song.id, state), time.monotonic()
+        if (loop := state.active_loop) and loop != before.active_loop:
+            self.loop_from_s = None
+            beyond_s = OVERSHOOT_S / 2 if self._playback.playing else 0
+            if not loop.start_s <= self._playback.song_s < loop.stop_s + beyond_s:
+                self._playback.seek_song(loop.start_s)
+
+    def set_loop(self, start_s: float, stop_s: float, snap: bool) -> None:
+        if not (song := self._playback.song):
+            return
+        loop = Loop(start_s, stop_s).within(song.view.duration_s)
+        if snap:
+            first_s, last_s = self._snapped(loop.start_s), self._snapped(loop.stop_s)
+            loop = Loop(first_s, last_s) if last_s - first_s >= SHORTEST_LOOP_S else loop
+        self.adjust({"loop": loop, "looping": True})
+
+    def mark_loop_start(self) -> None:
+        """Playback runs on freely until the end is marked."""
+        if self._playback.song:
+            self.adjust({"looping": False})
+            self.loop_from_s = self._snapped(self._playback.song_s)
+
+    def mark_loop_end(self) -> None:
+        start_s = self.state.loop.start_s if self.state.loop else 0.0
+        start_s = start_s if self.loop_from_s is None else self.loop_from_s
+        self.set_loop(start_s, self._snapped(self._playback.song_s), snap=False)
+
+    def loop_section(self) -> None:
+        if song := self._playback.song:
+            if not self.state.markers:
+                raise WoodshedError("Add a marker first: a section runs from one to the next.")
+            self.adjust({"loop": self._section(song), "looping": True})
+
+    def set_training(self, on: bool) -> None:
+        if on and self._playback.song:
+            trainer = self.state.trainer
+            self._playback.leave_replay()
+            self.adjust({"looping": True, "speed": trainer.start})
+            with self._playback.steering():
+                self._programme.training = Training(trainer, trainer.start)
+                self._playback.start_over()
+        else:
+            with self._playback.steering():
+                self._follow_training()
+                self._programme.training = None
+
+    def credit_pass(self, speed: float) -> None:
+        with self._playback.steering():
+            if training := self._programme.training:
+                self._programme.training = training.credited(speed)
+
+    def add_marker(self) -> None:
+        time_s, markers = self._snapped(self._playback.song_s), self.state.markers
+        if all(abs(marker.time_s - time_s) > SAME_PLACE_S for marker in markers):
+            names = (f"{letter}{n or ''}" for n in count() for letter in ascii_uppercase)
+            name = next(name for name in names if all(name != marker.name for marker in markers))
+            self._set_markers(*markers, Marker(time_s, name))
+
+    def rename_marker(self, marker: Marker, name: str) -> None:
+        renamed = replace(marker, name=plain_title(name) or marker.name)
+        self._set_markers(*(renamed if each == marker else each for each in self.state.markers))
+
+    def delete_marker(self, marker: Marker) -> None:
+        self._set_markers(*(each for each in self.state.markers if each != marker))
+
+    def jump(self, forward: bool) -> None:
+        """Go to the next marker or the last. A loop of a section moves along too."""
+        if not (song := self._playback.song):
+            return
+        now_s, times_s = self._playback.song_s, [marker.time_s for marker in self.state.markers]
+        if forward:
+            times_s = [time_s for time_s in times_s if time_s > now_s + SAME_PLACE_S][:1]
+        else:
+            now_s -= BACK_WITHIN_S * self.state.speed if self._playback.playing else SAME_PLACE_S
+            times_s = [0.0, *(time_s for time_s in times_s if time_s < now_s)]
+        if times_s:
+            loop, sections = self.state.active_loop, self.state.sections(song.view.duration_s)
+            self._playback.seek_song(times_s[-1])
+            if loop and any((s.start_s, s.stop_s) == (loop.start_s, loop.stop_s) for s in sections):
+                self.loop_section()
+
+    def tick(self) -> None:
+        self._follow_training()
+        if fault := self._playback.take_rendering_fault():
+            self._programme.training = None
+            self.adjust({"speed": 1.0, "semitones": 0, "cents": 0.0})
+            self._notices.report(fault)
+        if time.monotonic() > self._changed_at + SAVE_AFTER_S:
+            self.save()
+
+    def save(self) -> None:
+        if self._unsaved:
+            unsaved, self._unsaved = self._unsaved, None
+            try:
+                save_state(self._folder, *unsaved)
+            except WoodshedError as error:
+                self._notices.hold("songs", f"Loops and markers will not be remembered: {error}")
+
+    def _follow_training(self) -> None:
+        if self._programme.training:
+            with self._playback.steering():
+                if (speed := self._programme.training.speed) != self.state.speed:
+                    self.adjust({"speed": speed})
+
+    def _snapped(self, time_s: float) -> float:
+        song = self._playback.song
+        return min(self.state.snapped(time_s), song.view.duration_s) if song else time_s
+
+    def _set_markers(self, *markers: Marker) -> None:
+        self.adjust({"markers": tuple(sorted(markers, key=lambda marker: marker.time_s))})
+
+    def _section(self, song: Song) -> Loop:
+        marker = self.state.marker_at(self._playback.song_s)
+        start_s = marker.time_s if marker else 0.0
+        later_s = (each.time_s for each in self.state.markers if each.time_s > start_s)
+        return Loop(start_s, next(later_s, song.view.duration_s))
+
+    def _obvious_loop(self, song: Song) -> Loop:
+        if song.id == METRONOME_ID and self.state.grid:
+            return Loop(0.0, self.state.grid.bar_start_s(1 + METRONOME_BARS))
+        return self._section(song)

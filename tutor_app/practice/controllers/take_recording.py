@@ -1,0 +1,197 @@
+"""What the speakers and the mic are being used for: playing, a take, or a sound check."""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from tutor_app.demo.card import DemoCard
+from tutor_app.dsp.arrays import Audio
+from tutor_app.practice.controllers.device_connection import DeviceConnection
+from tutor_app.practice.controllers.notices import Notices
+from tutor_app.practice.controllers.playback_control import PlaybackControl
+from tutor_app.practice.controllers.practice_settings import PracticeSettings
+from tutor_app.practice.controllers.preferences import Preferences
+from tutor_app.practice.controllers.take_list import TakeList
+from tutor_app.practice.snapshot import Mode, Severity
+from tutor_app.practice.songs.song import METRONOME_ID, Song
+from tutor_app.realtime import sound_check
+from tutor_app.realtime.engine import Engine
+from tutor_app.realtime.playback.mixer import plain_mix
+from tutor_app.realtime.recorder import Recorder, low_space_warning
+from tutor_app.storage.takes.take import Take
+
+FLUSH_WITHIN_S = 1.0
+"""A slower disk is left to finish the take's last write in the background."""
+LAST_FLUSH_WITHIN_S = 30.0
+"""Quitting waits this long for it, because what has not been written by then is lost."""
+
+
+class TakeRecording:
+    def __init__(
+        self,
+        connection: DeviceConnection,
+        playback: PlaybackControl,
+        practice: PracticeSettings,
+        take_list: TakeList,
+        preferences: Preferences,
+        notices: Notices,
+    ) -> None:
+        self._connection, self._playback, self._take_list = connection, playback, take_list
+        self._preferences, self._notices = preferences, notices
+        self._practice = practice
+        self.take_start_s = 0.0
+        """Where in the song the last take began."""
+        self._abandoned: set[Recorder] = set()
+        self._recorder: Recorder | None = None
+        self._flushing: list[Recorder] = []
+        self._heard: list[Audio] | None = None
+        """The mic during a sound check."""
+        connection.before_closing.insert(0, self._interrupt)
+
+    @property
+    def mode(self) -> Mode:
+        if self._recorder:
+            return Mode.RECORDING
+        if self._heard is not None:
+            return Mode.SOUND_CHECK
+        return Mode.PLAYING if self._playback.playing else Mode.STOPPED
+
+    @property
+    def busy(self) -> bool:
+        return self.mode in (Mode.RECORDING, Mode.SOUND_CHECK)
+
+    @property
+    def recorded_s(self) -> float:
+        return self._recorder.samples / self._recorder.take.rate if self._recorder else 0.0
+
+    def unless_busy(self, command: Callable[..., None], *arguments: object) -> None:
+        if not self.busy:
+            command(*arguments)
+
+    def set_song(self, song: Song | None) -> None:
+        self.pause()
+        self._practice.set_song(song)
+        self.take_start_s = self._playback.position_s
+        self._take_list.show_song(song)
+
+    def replay(self, take: Take, pass_number: int | None) -> None:
+        if not self.busy:
+            self._playback.start_replay(self._take_list.finished(take), pass_number)
+
+    def audition(self, take: Take, start_s: float, stop_s: float) -> None:
+        if not self.busy:
+            self._playback.start_replay(
+                self._take_list.finished(take), None, only_s=(start_s, stop_s)
+            )
+
+    def pause(self) -> None:
+        if self._heard is not None:
+            self._end_sound_check()
+        self._playback.pause()
+        if recorder := self._recorder:
+            self._recorder = None
+            recorder.end(FLUSH_WITHIN_S)
+            self._flushing.append(recorder)
+
+    def stop(self) -> None:
+        self.pause()
+        self._playback.leave_replay()
+        self._playback.go_home()
+        self._practice.loop_from_s = None
+
+    def restart_take(self) -> None:
+        """Put the take in progress in the bin, if there is one, and begin again where it did."""
+        if self._recorder:
+            self._abandoned.add(self._recorder)
+        self.pause()
+        self._playback.leave_replay()
+        self._playback.seek(self.take_start_s)
+        self.record()
+
+    def record(self) -> None:
+        engine, playback = self._connection.engine, self._playback
+        if self.busy or not engine or not playback.song:
+            return
+        playback.leave_replay()
+        playback.rewind_if_at_end()
+        state = self._practice.state
+        if state.active_loop and not playback.playing:
+            playback.go_home()
+        self.take_start_s = playback.home_s if state.active_loop else playback.position_s
+        channels = len(engine.streams.channels)
+        simulated = isinstance(self._connection.card, DemoCard)
+        take = self._take_list.library.new_take(playback.song, engine.rate, simulated=simulated)
+        if playback.song.id == METRONOME_ID:
+            take = replace(take, metronome=state.grid)
+        self._notices.hold("space", low_space_warning(take.folder, take.rate, channels))
+        for outdated in ("take", "error", "sound check"):
+            self._notices.dismiss(outdated)
+        self._recorder = Recorder(take, channels=channels, speakers=engine.streams.output.channels)
+        engine.record(self._recorder)
+
+    def sound_check(self) -> None:
+        if self.busy or not (engine := self._connection.engine):
+            return
+        self._playback.pause()
+        self._playback.leave_replay()
+        speakers = engine.transport.speakers
+        signal = sound_check.check_signal(engine.rate, speakers)
+        self._heard = []
+        self._notices.show("sound check", Severity.INFO, "Sound check: keep quiet for a moment.")
+        with engine.lock:
+            engine.transport.load(signal, engine.rate, plain_mix(speakers, 1), is_song=False)
+            engine.transport.play()
+            engine.listener = self._heard.append
+
+    def tick(self) -> None:
+        if self._heard is None:
+            self._playback.tick(stop_at_end=not self._recorder)
+        elif engine := self._connection.engine:
+            self._follow_sound_check(engine, list(self._heard))
+        if self._recorder and self._recorder.done:
+            self.pause()
+            self._playback.rewind_if_at_end()
+        for recorder in [recorder for recorder in self._flushing if recorder.done]:
+            self._flushing.remove(recorder)
+            if recorder.error:
+                self._notices.report(recorder.error, "take")
+            if recorder in self._abandoned:
+                self._abandoned.remove(recorder)
+                self._take_list.delete(recorder.take)
+            else:
+                self._take_list.add(recorder.take)
+
+    def wait_for_disk(self) -> None:
+        deadline = time.monotonic() + LAST_FLUSH_WITHIN_S
+        for recorder in self._flushing:
+            recorder.end(max(deadline - time.monotonic(), 0))
+
+    def _interrupt(self, engine: Engine) -> None:
+        if self._recorder and self._recorder.samples:
+            self._notices.warn("take", "The take ended early, and what you played has been kept.")
+        self.pause()
+
+    def _follow_sound_check(self, engine: Engine, heard: list[Audio]) -> None:
+        if sum(block.shape[1] for block in heard) < sound_check.LISTEN_S * engine.rate:
+            return
+        self._end_sound_check()
+        song = self._playback.song
+        verdict = sound_check.judge(
+            np.hstack(heard),
+            engine.rate,
+            speakers=engine.transport.speakers,
+            song_rms=song.rms if song and song.rms else None,
+        )
+        if verdict.volume_db is not None:
+            self._preferences.change({"volume_db": verdict.volume_db})
+        severity = Severity.INFO if verdict.good else Severity.WARNING
+        self._notices.show("sound check", severity, verdict.text)
+
+    def _end_sound_check(self) -> None:
+        self._heard = None
+        if self._connection.engine:
+            self._connection.engine.listener = None
+        self._notices.dismiss("sound check")
+        self._playback.load(self._playback.position_s)

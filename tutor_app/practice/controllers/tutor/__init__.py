@@ -1,0 +1,1 @@
+"""The tuner, feedback on takes, target parts and progress."""

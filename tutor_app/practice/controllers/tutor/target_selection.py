@@ -1,0 +1,141 @@
+"""The open song's target part."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from tutor_app.dsp.arrays import Progress
+from tutor_app.dsp.signals import stage
+from tutor_app.errors import WoodshedError
+from tutor_app.jobs.runner import JobRunner, Queue
+from tutor_app.music.beat_grid import BeatGrid
+from tutor_app.practice.controllers.notices import Notices
+from tutor_app.practice.feedback.lesson import Report, TargetView
+from tutor_app.practice.songs.song import Song
+
+if TYPE_CHECKING:
+    from tutor_app.practice.feedback.target_parts import Chosen
+
+MOST_NUDGE_S, MOST_SEMITONES = 3600.0, 24
+PLACING = "Placing the target part"
+
+
+class TargetSelection:
+    """Of several requests, the last one counts."""
+
+    def __init__(self, folder: Path, jobs: JobRunner, notices: Notices) -> None:
+        self.chosen: Chosen | None = None
+        self.view: TargetView | None = None
+        self.loading = False
+        self._folder, self._jobs, self._notices = folder, jobs, notices
+        self._song: Song | None = None
+        self._grid: BeatGrid | None = None
+        self._job_id = self._request = 0
+
+    def set_song(self, song: Song | None) -> None:
+        self._drop_request()
+        self._song, self.loading = song, bool(song and self._path(song).exists())
+        self._show(None)
+        if not (song and self.loading):
+            return
+        request = self._request
+
+        def work() -> Chosen | None:
+            from tutor_app.practice.feedback.target_parts import load
+
+            try:
+                return load(self._path(song))
+            except WoodshedError as error:
+                self._notices.warn("target", str(error))
+                return None
+
+        def then(chosen: Chosen | None) -> None:
+            if request == self._request:
+                self.loading = False
+                self._show(chosen)
+                self._grid = chosen.grid if chosen else None
+
+        self._jobs.start(lambda _: work(), then, queue=Queue.ORDERED)
+
+    def follow_beats(self, grid: BeatGrid | None) -> None:
+        """Lay a score on the beats again when they have been corrected."""
+        if grid is not self._grid:
+            self._grid = grid
+            if (chosen := self.chosen) and chosen.follows_beats and chosen.grid != grid:
+                self._place(lambda _: chosen)
+
+    def open(self, path: Path) -> None:
+        def read(progress: Progress) -> Chosen:
+            from tutor_app.practice.feedback.target_parts import from_file
+
+            return from_file(path, progress)
+
+        self._place(read)
+
+    def use_take(self, report: Report, pass_number: int | None) -> None:
+        from tutor_app.practice.feedback.target_parts import from_take
+
+        self.use(from_take(report, pass_number))
+
+    def choose_track(self, track: int) -> None:
+        if (chosen := self.chosen) and 0 <= track < len(chosen.tracks):
+            self._place(lambda _: replace(chosen, track=track))
+
+    def fit_to(self, report: Report) -> None:
+        """Place the part again, where a take has it."""
+        if (chosen := self.chosen) and chosen.tracks:
+            self._place(lambda _: replace(chosen, nudge_s=0.0, semitones=0), report)
+
+    def move(self, nudge_s: float, semitones: int) -> None:
+        if not (abs(nudge_s) <= MOST_NUDGE_S and abs(semitones) <= MOST_SEMITONES):
+            raise WoodshedError("A target part can move by at most an hour and two octaves.")
+        if self.chosen:
+            self.use(replace(self.chosen, nudge_s=nudge_s, semitones=semitones))
+
+    def use(self, chosen: Chosen | None) -> None:
+        def save(song: Song) -> None:
+            from tutor_app.practice.feedback.target_parts import save
+
+            if chosen is self.chosen or song is not self._song:  # else a later one is to be saved
+                save(self._path(song), chosen)
+
+        if self._song:
+            self._drop_request()
+            self.loading = False
+            self._notices.dismiss("target")
+            self._show(chosen)
+            song = self._song
+            self._jobs.start(lambda _: save(song), queue=Queue.ORDERED)
+
+    def _place(self, source: Callable[[Progress], Chosen], played: Report | None = None) -> None:
+        if not (song := self._song):
+            raise WoodshedError("Open the song first, and then its target part.")
+        self._drop_request()
+        request, grid = self._request, self._grid
+
+        def work(progress: Progress) -> Chosen:
+            from tutor_app.practice.feedback.target_parts import from_take, place
+
+            chosen = source(stage(progress, 0, 0.7) or progress)
+            return place(chosen, song, grid, from_take(played).placed if played else None)
+
+        def then(chosen: Chosen) -> None:
+            if request == self._request:
+                self._notices.dismiss("error")
+                self.use(chosen)
+                self._grid = grid  # in case the beats changed meanwhile
+
+        self._job_id = self._jobs.start(work, then, title=PLACING).id
+
+    def _drop_request(self) -> None:
+        self._jobs.cancel(self._job_id)
+        self._request += 1
+
+    def _show(self, chosen: Chosen | None) -> None:
+        self.chosen, self.view = chosen, chosen.view() if chosen else None
+
+    def _path(self, song: Song) -> Path:
+        return self._folder / f"{song.id}.target.json"

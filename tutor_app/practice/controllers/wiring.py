@@ -1,0 +1,152 @@
+"""A session's parts, wired together. All of it runs on the control thread."""
+
+from collections.abc import Callable
+
+from tutor_app.demo.card import DemoCard
+from tutor_app.jobs.runner import JobRunner
+from tutor_app.practice.controllers.beat_editor import BeatEditor
+from tutor_app.practice.controllers.canceller_selection import CancellerSelection
+from tutor_app.practice.controllers.device_connection import DeviceConnection
+from tutor_app.practice.controllers.monitor_switch import MonitorSwitch
+from tutor_app.practice.controllers.notices import Notices
+from tutor_app.practice.controllers.playback_control import PlaybackControl
+from tutor_app.practice.controllers.practice_settings import PracticeSettings
+from tutor_app.practice.controllers.preferences import Preferences
+from tutor_app.practice.controllers.song_opener import SongOpener
+from tutor_app.practice.controllers.take_list import TakeList
+from tutor_app.practice.controllers.take_recording import TakeRecording
+from tutor_app.practice.controllers.tutor.tutor import Tutor
+from tutor_app.practice.snapshot import SILENCE_DB, Severity, Snapshot
+from tutor_app.realtime.devices.card import Card
+from tutor_app.realtime.devices.portaudio import PortAudioCard
+from tutor_app.realtime.recorder import low_space_warning
+from tutor_app.storage.home import Home
+from tutor_app.storage.takes.library import Library
+from tutor_app.storage.takes.take import Take
+
+_IDLE = Snapshot()
+NO_CARD = "No mic or no speakers were found, so this is the demo room. Connect them, then leave it."
+
+
+class Controllers:
+    def __init__(self, home: Home, notices: Notices, *, demo: bool, card: Card | None) -> None:
+        self._real_card = card if card and not demo else PortAudioCard()
+        self._demo_card = (
+            card if card and demo else DemoCard(ears=None if card else self._real_card)
+        )
+        self._notices = notices
+        self._may_fall_back = not demo
+        self.demo = demo
+        self.preferences = preferences = Preferences(home.settings, notices)
+        preferences.set_demo(demo)
+        self.jobs = JobRunner(notices.report)
+        self.connection = connection = DeviceConnection(
+            self._demo_card if demo else self._real_card, preferences, notices
+        )
+        self.cleaning = CancellerSelection(connection, preferences, notices, home.rooms)
+        self.monitoring = MonitorSwitch(connection, preferences, notices)
+        self.playback = PlaybackControl(connection, preferences)
+        self.take_list = TakeList(Library(home.takes), self.jobs, preferences, notices)
+        self.practice = PracticeSettings(self.playback, home.songs, notices)
+        self.beat_editor = BeatEditor(self.playback, self.practice, notices)
+        self.recording = TakeRecording(
+            connection, self.playback, self.practice, self.take_list, preferences, notices
+        )
+        self.songs = SongOpener(self.recording, self.take_list, self.jobs, preferences, notices)
+        self.tutor = Tutor(self, home, notices)
+
+    def start(self) -> None:
+        if self.demo:
+            self.songs.open_demo_tune()
+        self.take_list.recover()
+        self._notices.hold("space", low_space_warning(self.take_list.library.root, 48_000, 2))
+
+    def set_demo(self, demo: bool, *, keep_song: bool = False) -> None:
+        self._may_fall_back = False
+        if demo == self.demo:
+            return
+        self.demo = demo
+        self._notices.dismiss("no card")
+        self.connection.use(self._demo_card if demo else self._real_card)
+        self.preferences.set_demo(demo)
+        if demo and not keep_song:
+            self.songs.open_demo_tune()
+        elif not demo and not (self.playback.song and self.playback.song.view.path):
+            self.songs.cancel()
+            self.recording.set_song(None)
+
+    def start_metronome(self) -> None:
+        self.songs.open_metronome()
+        self.playback.play()
+
+    def change_beats(self, command: Callable[..., None], *arguments: object) -> None:
+        """A take to the metronome alone keeps the one tempo that it began with."""
+        if not (
+            self.recording.busy and self.playback.song and self.playback.song.view.is_metronome
+        ):
+            command(*arguments)
+
+    def delete_take(self, take: Take) -> None:
+        if self.playback.replay and self.playback.replay.take.folder == take.folder:
+            self.playback.leave_replay()
+        self.take_list.delete(take)
+
+    def tick(self) -> None:
+        self.connection.tick(busy=self.recording.busy)
+        if self._may_fall_back and self.connection.cardless:
+            self.set_demo(True, keep_song=self.songs.asked)
+            self._notices.show("no card", Severity.WARNING, NO_CARD)
+        self._may_fall_back &= not self.connection.engine
+        self.recording.tick()
+        self.jobs.pause_heavy(self.recording.busy)
+        self.cleaning.tick(self.recording.mode, replaying=bool(self.playback.replay))
+        for part in (self.monitoring, self.jobs, self.songs, self.take_list, self.preferences):
+            part.tick()
+        self.practice.tick()
+        self.beat_editor.tick()
+        self.tutor.tick()
+        if replay := self.playback.replay:
+            for take in self.take_list.takes:
+                if take.folder == replay.take.folder and take.name != replay.take.name:
+                    self.playback.follow_take(take)
+
+    def snapshot(self) -> Snapshot:
+        engine, playback = self.connection.engine, self.playback
+        return Snapshot(
+            settings=self.preferences.settings,
+            demo=self.demo,
+            devices=self.connection.devices,
+            connection=self.connection.connection,
+            song=playback.song.view if playback.song else None,
+            state=self.practice.state,
+            training=playback.programme.training,
+            loop_from_s=self.practice.loop_from_s,
+            resting=playback.resting,
+            take_start_s=self.recording.take_start_s,
+            replay=playback.replay,
+            mode=self.recording.mode,
+            position_s=playback.position_s,
+            recorded_s=self.recording.recorded_s,
+            hear=playback.hear,
+            monitoring=self.monitoring.on,
+            level_db=engine.meter.level_db if engine else SILENCE_DB,
+            clipping=bool(engine and engine.meter.clipping),
+            status=engine.status if engine else _IDLE.status,
+            method=self.cleaning.method,
+            takes=self.take_list.takes,
+            lesson=self.tutor.lesson(),
+            can_undo_delete=bool(self.take_list.binned),
+            banners=self._notices.banners(),
+            jobs=self.jobs.views(),
+        )
+
+    def close(self) -> None:
+        """The take comes first, and what a broken driver can hold up comes last."""
+        self.recording.pause()
+        self.preferences.save()
+        self.practice.save()
+        self.tutor.close()
+        self.jobs.close(timeout_s=2.0)
+        self.take_list.tick()
+        self.recording.wait_for_disk()
+        self.connection.close()

@@ -1,1 +1,0 @@
-"""From the open devices to cleaned sound, as it is played."""

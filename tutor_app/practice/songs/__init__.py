@@ -1,0 +1,1 @@
+"""Opening a song, and analysing it."""

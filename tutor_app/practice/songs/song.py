@@ -1,0 +1,89 @@
+"""A backing track, ready to play."""
+
+import hashlib
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from tutor_app.audio.files import open_audio
+from tutor_app.demo import tune as demo_tune
+from tutor_app.dsp import signals
+from tutor_app.dsp.arrays import Progress, Signal
+from tutor_app.music.beat_grid import BeatGrid
+from tutor_app.music.song_state import SongState
+from tutor_app.practice.snapshot import SongView, Waveform
+
+DEMO_ID = "0" * 16
+DEMO_RATE = 48_000
+METRONOME_ID = "f" * 16
+METRONOME_S = 3600
+WAVEFORM_SLICE_S = 0.004
+"""Fine enough to place a loop by eye, when zoomed in."""
+FEWEST_SLICES, MOST_SLICES = 4000, 200_000
+
+
+def metronome_grid(bpm: float, beats_per_bar: int) -> BeatGrid:
+    """A grid goes on beyond its last beat, so two are enough."""
+    return BeatGrid.steady(bpm, 0, beats_per_bar=beats_per_bar)
+
+
+METRONOME_STATE = SongState(click=True, beats_sought=True, grid=metronome_grid(100, 4))
+
+
+@dataclass(frozen=True, eq=False)
+class Song:
+    id: str
+    """From the file's content, so that a renamed song keeps its takes."""
+    view: SongView
+    audio: Signal
+    """Mono or stereo."""
+    rate: int
+    rms: float
+    warnings: tuple[str, ...] = ()
+
+
+def plain_title(text: str) -> str:
+    """Return one line of valid text. A file's name can hold bytes that are in no encoding."""
+    return " ".join(text.split())[:200].encode(errors="replace").decode()
+
+
+def load_song(path: Path, progress: Progress | None = None) -> Song:
+    found = open_audio(path, stereo=True, progress=signals.stage(progress, 0, 0.9))
+    with path.open("rb") as file:
+        song_id = hashlib.file_digest(file, "sha256").hexdigest()[: len(DEMO_ID)]
+    title = plain_title(found.title or path.stem)
+    return _song(song_id, title, path.absolute(), found.audio, found.rate, found.warnings)
+
+
+def demo_song() -> Song:
+    return _song(DEMO_ID, demo_tune.title(), None, demo_tune.backing(DEMO_RATE), DEMO_RATE, ())
+
+
+def metronome_song() -> Song:
+    """Return a song of silence, so that the click alone has loops, takes and a trainer."""
+    silence = signals.Lazy(1, METRONOME_S * DEMO_RATE, lambda a, b: np.zeros((1, b - a), "f4"))
+    flat = Waveform(np.zeros(1), np.zeros(1), METRONOME_S)
+    view = SongView("Metronome", None, METRONOME_S, flat, is_metronome=True)
+    return Song(METRONOME_ID, view, silence, DEMO_RATE, 0.0)
+
+
+def _song(
+    song_id: str, title: str, path: Path | None, audio: Signal, rate: int, warnings: tuple[str, ...]
+) -> Song:
+    overview = waveform(audio, rate)
+    view = SongView(title, path, overview.duration_s, overview)
+    return Song(song_id, view, audio, rate, signals.rms(audio), warnings)
+
+
+def waveform(audio: Signal, rate: int) -> Waveform:
+    samples = audio.shape[1]
+    slices = min(max(round(samples / rate / WAVEFORM_SLICE_S), FEWEST_SLICES), MOST_SLICES)
+    edges = np.linspace(0, samples, min(slices, samples) + 1).astype(int)
+    low, high = np.zeros((2, len(edges) - 1), np.float32)
+    for first in range(0, len(low), 200):
+        group = edges[first : first + 201]
+        part, starts = audio[:, group[0] : group[-1]], group[:-1] - group[0]
+        low[first : first + 200] = np.minimum.reduceat(part, starts, axis=1).min(axis=0)
+        high[first : first + 200] = np.maximum.reduceat(part, starts, axis=1).max(axis=0)
+    return Waveform(low, high, samples / rate)

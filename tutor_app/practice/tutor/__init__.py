@@ -1,1 +1,0 @@
-"""The tutor: live pitch, feedback on takes, target parts and progress."""

@@ -1,0 +1,1 @@
+"""Sound as it happens: devices, playback, recording and live cleaning."""

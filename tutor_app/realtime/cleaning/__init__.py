@@ -1,0 +1,1 @@
+"""Cleaning the mic as it is played, for the monitor, the views and the tuner."""

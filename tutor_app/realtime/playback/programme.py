@@ -1,0 +1,49 @@
+"""What the transport is to do with the sound that it holds."""
+
+from dataclasses import dataclass, field
+
+from tutor_app.audio.renditions import PIECE_S, Style, Wish
+from tutor_app.music.song_state import SongState
+from tutor_app.music.speed_trainer import Training
+
+READY_S = 0.7
+"""A new speed or key starts when this much of it has been made, which outlasts making more."""
+AHEAD_S = 30.0
+"""How much more is made in the background, in the song's time."""
+
+
+@dataclass
+class Programme:
+    """Shared with the engine's thread, which moves `training` on. Hold its lock to change that."""
+
+    state: SongState = field(default_factory=SongState)
+    training: Training | None = None
+    click_gain: float = 0.5
+
+    @property
+    def style(self) -> Style:
+        speed = self.training.speed if self.training else self.state.speed
+        return Style(speed, self.state.shift)
+
+    @property
+    def rests_between_passes(self) -> bool:
+        return bool(self.state.pause_s or (self.state.count_in and self.state.count_each_pass))
+
+    def wishes(self, position_s: float, sounding: Style) -> list[Wish]:
+        """Return what will be played, soonest first. `sounding` is the style until a change."""
+        style, loop = self.style, self.state.active_loop
+        if loop and position_s > loop.stop_s:
+            loop = None
+
+        def ahead(style: Style, start_s: float, seconds: float) -> list[Wish]:
+            stop_s = start_s + seconds * style.speed
+            if not loop or stop_s < loop.stop_s:
+                return [(style, start_s, stop_s)]
+            again_s = min(loop.start_s + stop_s - loop.stop_s, loop.stop_s)
+            return [(style, start_s, loop.stop_s + READY_S), (style, loop.start_s, again_s)]
+
+        wishes = ahead(style, position_s, READY_S) + ahead(sounding, position_s, READY_S)
+        wishes += ahead(style, position_s, PIECE_S)
+        if loop and self.training:
+            wishes += ahead(Style(self.training.next_speed, style.semitones), loop.start_s, PIECE_S)
+        return wishes + ahead(style, position_s, AHEAD_S)

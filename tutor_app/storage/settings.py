@@ -1,0 +1,81 @@
+"""The choices that Woodshed remembers."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock
+
+from tutor_app.audio.atomic import cannot_write
+from tutor_app.audio.device import DeviceId
+from tutor_app.cancel.methods import LIVE_METHODS
+from tutor_app.cancel.options import Options
+from tutor_app.errors import WoodshedError
+from tutor_app.music.note_names import Naming
+from tutor_app.storage import stored
+
+VERSION = 1
+DEVICE_FIELDS = ("input", "output", "monitor_output", "input_channels")
+MIN_VOLUME_DB = -60.0
+"""The bottom of every volume control, which is silence. The top is 0."""
+MIN_CLICK_DB = -30.0
+
+
+@dataclass(frozen=True)
+class Settings:
+    """A device of None is the system's default."""
+
+    input: DeviceId | None = None
+    output: DeviceId | None = None
+    monitor_output: DeviceId | None = None
+    input_channels: tuple[int, ...] = ()
+    """The one or two inputs to use, counted from 0. With none, they are found from the sound."""
+    volume_db: float = -6.0
+    click_db: float = -6.0
+    """The click's peak, before the volume."""
+    method: str = "live"
+    """The canceller that runs while playing: "live" or "sbw"."""
+    options: Options = field(default_factory=Options)
+    naming: Naming = field(default_factory=Naming)
+    """The player's A4, and the key of their instrument."""
+    recent_songs: tuple[Path, ...] = ()
+    """Newest first."""
+    window: dict[str, str] = field(default_factory=dict)
+    """Whatever the window wants to remember, such as its size and the last export folder."""
+
+    def __post_init__(self) -> None:
+        if self.method not in LIVE_METHODS:
+            raise WoodshedError(f"The live method must be one of {', '.join(LIVE_METHODS)}.")
+        if not MIN_VOLUME_DB <= self.volume_db <= 0:
+            raise WoodshedError(f"The volume must be between {MIN_VOLUME_DB:.0f} and 0 dB.")
+        if not MIN_CLICK_DB <= self.click_db <= 0:
+            raise WoodshedError(f"The click's level must be between {MIN_CLICK_DB:.0f} and 0 dB.")
+        chosen = self.input_channels
+        if len(chosen) > 2 or len(set(chosen)) < len(chosen) or min(chosen, default=0) < 0:
+            raise WoodshedError("Choose one input, or two different ones.")
+
+
+def gain(volume_db: float) -> float:
+    return 10 ** (volume_db / 20) if volume_db > MIN_VOLUME_DB else 0.0
+
+
+def load_settings(path: Path) -> tuple[Settings, str | None]:
+    """Return every setting that can be read, and a warning if there is need of one."""
+    settings, found = stored.read_valid(path, Settings, VERSION)
+    if found.newer:
+        return settings, "The settings are from a newer Woodshed, so changes will not be saved."
+    if found.damaged:
+        return settings, "Some settings were damaged and have been reset. Check your devices."
+    return settings, None
+
+
+def save_settings(path: Path, changes: dict[str, Any]) -> None:
+    """Save only `changes`, so that two running copies keep each other's choices."""
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with FileLock(path.with_suffix(".lock"), timeout=1):
+            found = stored.read(path, Settings, VERSION)
+            if not found.newer:
+                stored.write(path, Settings, VERSION, found.fields | changes)
+    except OSError as error:
+        raise cannot_write(path, error) from error

@@ -1,0 +1,103 @@
+"""A take on disk."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import fields, replace
+from datetime import datetime
+from pathlib import Path
+
+import soundfile
+from filelock import FileLock, Timeout
+
+from tutor_app.audio.atomic import cannot_write, ensure_folder
+from tutor_app.audio.decoders import sound_file
+from tutor_app.audio.on_disk import on_disk
+from tutor_app.dsp.arrays import Signal
+from tutor_app.errors import WoodshedError
+from tutor_app.storage import stored
+from tutor_app.storage.takes.files import BACKING, CLEANED, FILES, RAW, RECORD
+from tutor_app.storage.takes.take import Take
+
+VERSION = 1
+DAMAGED = "The details of this take were damaged, but its sound is intact."
+_NOT_STORED = ("folder", "read_only")
+
+
+class TakeBusy(WoodshedError):
+    """Another thread or process is recording or cleaning the take."""
+
+
+def check_unused(folder: Path) -> None:
+    for name in FILES:
+        if os.path.lexists(folder / name):
+            raise WoodshedError(f"{folder} already holds a {name}, so choose another folder.")
+
+
+def make_folder(folder: Path) -> None:
+    ensure_folder(folder)
+    check_unused(folder)
+
+
+def acquire(folder: Path) -> FileLock:
+    """Claim a take. Any thread may release it, and the system does if the process dies."""
+    if not folder.is_dir():
+        raise WoodshedError(f"The take {folder} is no longer there.")
+    lock = FileLock(folder / ".lock", timeout=0, thread_local=False)
+    try:
+        lock.acquire()
+    except Timeout:
+        raise TakeBusy("That take is being recorded or cleaned, so wait for it.") from None
+    except OSError as error:
+        raise cannot_write(folder, error) from error
+    return lock
+
+
+@contextmanager
+def claimed(folder: Path) -> Iterator[Take]:
+    """Hold a take in order to change it, and yield it as it is now."""
+    if load_take(folder).read_only:
+        raise WoodshedError("That take is from a newer Woodshed, so this one will not change it.")
+    lock = acquire(folder)
+    try:
+        yield load_take(folder)
+    finally:
+        lock.release()
+
+
+def load_take(folder: Path) -> Take:
+    """Read a take, making up from its audio files whatever `take.json` cannot say."""
+    try:
+        with sound_file(folder / RAW) as raw:
+            rate, channels, samples = raw.samplerate, raw.channels, raw.frames
+        modified = datetime.fromtimestamp((folder / RAW).stat().st_mtime)
+    except (OSError, soundfile.SoundFileError) as error:
+        raise WoodshedError(f"{folder} has no {RAW} that can be read.") from error
+    found = stored.read(folder / RECORD, Take, VERSION)
+    take = Take(folder, folder.name, modified, rate, finished=True)
+    take = replace(take, **{k: v for k, v in found.fields.items() if k not in _NOT_STORED})
+    created = take.created if 1971 < take.created.year < 3000 else modified
+    channels_exist = take.channels and all(0 <= index < channels for index in take.channels)
+    return replace(
+        take,
+        created=created.astimezone(),
+        rate=rate,
+        samples=samples,
+        finished=(take.finished or found.newer)
+        and all((folder / name).is_file() for name in (CLEANED, BACKING)),
+        channels=take.channels if channels_exist else (0,),
+        warnings=(*take.warnings, DAMAGED) if found.damaged else take.warnings,
+        read_only=found.newer,
+    )
+
+
+def save_take(take: Take) -> None:
+    values = {f.name: getattr(take, f.name) for f in fields(take) if f.name not in _NOT_STORED}
+    stored.write(take.folder / RECORD, Take, VERSION, values)
+
+
+def take_audio(take: Take, name: str) -> Signal:
+    try:
+        return on_disk(sound_file(take.folder / name))
+    except soundfile.SoundFileError as error:
+        raise WoodshedError(f"{take.folder / name} is missing or cannot be read.") from error
