@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from tutor_app.analysis.solo.notes import Transcription
-from tutor_app.analysis.solo.pitch import PitchTrack
+from tutor_app.music.notes import PitchTrack, Transcription
 
 RATE = 16_000
 

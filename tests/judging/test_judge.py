@@ -5,10 +5,10 @@ import pytest
 
 from tests.synth import RATE, band, heard
 from tutor_app.analysis.backing.harmony import backing_tuning
-from tutor_app.analysis.solo.notes import Note
 from tutor_app.judging.judge import judge
 from tutor_app.music.beat_grid import BeatGrid
 from tutor_app.music.note_names import Naming
+from tutor_app.music.notes import Note
 from tutor_app.music.passes import Pass
 
 SCALE = np.array([62, 64, 66, 67, 69, 71, 73, 74])

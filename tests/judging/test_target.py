@@ -5,19 +5,14 @@ import pytest
 
 from tests.synth import RATE, heard
 from tutor_app.analysis.part_alignment import align
-from tutor_app.analysis.solo.notes import Note, Unjudged, transcribe
+from tutor_app.analysis.solo.notes import transcribe
 from tutor_app.demo import tune as demo_tune
 from tutor_app.errors import WoodshedError
 from tutor_app.judging.judge import judge
+from tutor_app.judging.targets import part_from_recording, target_from_take
 from tutor_app.music.beat_grid import BeatGrid
-from tutor_app.music.parts import (
-    Part,
-    PartNote,
-    Target,
-    part_from_recording,
-    target_from_take,
-    top_line,
-)
+from tutor_app.music.notes import Note, Unjudged
+from tutor_app.music.parts import Part, PartNote, Target, top_line
 from tutor_app.music.passes import Pass
 
 GRID = BeatGrid.steady(104, 38)

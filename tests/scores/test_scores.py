@@ -5,8 +5,8 @@ import zipfile
 import mido
 import pytest
 
-from tutor_app.analysis.solo.notes import Note
 from tutor_app.errors import WoodshedError
+from tutor_app.music.notes import Note
 from tutor_app.scores import midi
 from tutor_app.scores.reading import read_score
 from tutor_app.scores.written import MOST_BYTES

@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from tutor_app.analysis.solo.notes import Note, Transcription
 from tutor_app.judging.advice import advise
 from tutor_app.judging.matching import compare
 from tutor_app.judging.results import ExpectedNote, Feedback, JudgedNote, marks, summarise
 from tutor_app.judging.rhythm import STRAIGHT, read_rhythm
 from tutor_app.music.note_names import Naming
+from tutor_app.music.notes import Note, Transcription
 from tutor_app.music.parts import Target
 from tutor_app.music.passes import EARLY_S, Pass, pass_at
 

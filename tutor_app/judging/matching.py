@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from tutor_app.analysis.solo.notes import Unjudged
 from tutor_app.judging.results import ExpectedNote, JudgedNote
+from tutor_app.music.notes import Unjudged
 from tutor_app.music.passes import EARLY_S, Pass
 
 _REACH_S = 0.25

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from statistics import fmean, median
 from typing import Literal, NamedTuple
 
-from tutor_app.analysis.solo.notes import Note, Unjudged
-from tutor_app.analysis.solo.pitch import PitchTrack
+from tutor_app.music.notes import Note, PitchTrack, Unjudged
 
 IN_TUNE_CENTS = 20.0
 ON_TIME_MS = 40.0

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 
-from tutor_app.analysis.solo.pitch import PitchTrack
 from tutor_app.judging.results import JudgedNote
 from tutor_app.music.note_names import Naming
+from tutor_app.music.notes import PitchTrack
 
 NOTE_COLUMNS = "onset_s,offset_s,midi,name,cents,late_ms,bar,verdict,not_judged"
 

@@ -1,15 +1,9 @@
 """A part to play: as its source has it, and placed in the song."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-import numpy as np
-
-from tutor_app.analysis.solo.notes import Transcription
-from tutor_app.errors import WoodshedError
-from tutor_app.judging.results import Feedback
 from tutor_app.music.beat_grid import BeatGrid
-from tutor_app.music.passes import Pass
 
 _TOGETHER_S = 0.03
 
@@ -59,6 +53,28 @@ class Target:
         )
 
 
+@dataclass(frozen=True)
+class TargetPart:
+    """The part chosen for a song, with every track, so that its file is not needed again."""
+
+    source: str
+    placed: Target
+    tracks: tuple[Part, ...] = ()
+    """Empty for a line that was in the song's time from the start."""
+    track: int = 0
+    grid: BeatGrid | None = None
+    """The beats that it was laid on."""
+    nudge_s: float = 0.0
+    semitones: int = 0
+
+    def target(self) -> Target:
+        return self.placed.nudged(self.nudge_s).transposed(self.semitones)
+
+    @property
+    def follows_beats(self) -> bool:
+        return bool(self.tracks and self.tracks[0].quarters_s)
+
+
 def top_line(notes: Iterable[PartNote]) -> tuple[PartNote, ...]:
     """Keep the highest note of each chord, and end each note when the next begins."""
     line: list[PartNote] = []
@@ -70,28 +86,3 @@ def top_line(notes: Iterable[PartNote]) -> tuple[PartNote, ...]:
             line[-1] = replace(line[-1], stop_s=min(line[-1].stop_s, note.start_s))
         line.append(note)
     return tuple(line)
-
-
-def part_from_recording(name: str, heard: Transcription) -> Part:
-    """Return the notes of a teacher's recording, in its own tuning, ready for `align`."""
-    notes = [note for note in heard.notes if not note.doubt]
-    if not notes:
-        raise WoodshedError(f"No single notes could be heard in {name}.")
-    turns = sum((n.offset_s - n.onset_s) * np.exp(2j * np.pi * n.midi) for n in notes)
-    tuning = float(np.angle(turns)) / (2 * np.pi)
-    return Part(name, tuple(PartNote(n.onset_s, n.offset_s, round(n.midi - tuning)) for n in notes))
-
-
-def target_from_take(name: str, take: Feedback, passes: Sequence[Pass], index: int = 0) -> Target:
-    """Return one pass of an earlier take of this song, which needs no aligning."""
-    one = passes[index]
-    notes = tuple(
-        PartNote(
-            one.song_s(n.note.onset_s), one.song_s(n.note.offset_s), n.number - round(one.semitones)
-        )
-        for n in take.notes
-        if n.pass_index == index and not n.note.doubt
-    )
-    if not notes:
-        raise WoodshedError(f"No single notes could be heard in {name}.")
-    return Target(name, notes)

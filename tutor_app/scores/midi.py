@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import mido
 
-from tutor_app.analysis.solo.notes import Note
+from tutor_app.music.notes import Note
 from tutor_app.music.parts import Part
 from tutor_app.scores.written import BadScore, Written, timed_parts
 

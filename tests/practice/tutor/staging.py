@@ -6,10 +6,9 @@ from datetime import timedelta
 import numpy as np
 
 from tests.helpers import write
-from tutor_app.analysis.solo.notes import Note, Transcription
-from tutor_app.analysis.solo.pitch import PitchTrack
 from tutor_app.demo import tune as demo_tune
 from tutor_app.music.beat_grid import BeatGrid
+from tutor_app.music.notes import Note, PitchTrack, Transcription
 from tutor_app.music.song_state import Marker, SongState
 from tutor_app.practice.feedback.take_notes import keep
 from tutor_app.practice.songs.song import demo_song

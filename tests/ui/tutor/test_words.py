@@ -3,9 +3,8 @@
 import numpy as np
 import pytest
 
-from tutor_app.analysis.solo.notes import Note, Transcription
-from tutor_app.analysis.solo.pitch import PitchTrack
 from tutor_app.judging.judge import judge
+from tutor_app.music.notes import Note, PitchTrack, Transcription
 from tutor_app.ui.tutor import words
 
 

@@ -1,21 +1,19 @@
 """What was played: notes, and the passages that are no single note."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import compress
-from typing import Literal
 
 import numpy as np
 from scipy import fft, ndimage
 
 from tutor_app.analysis.features import RATE, cut, prepared
-from tutor_app.analysis.solo.pitch import FRAME_S, HOP, SURE, PitchTrack, track_pitch
+from tutor_app.analysis.solo.pitch import FRAME_S, HOP, SURE, track_pitch
 from tutor_app.analysis.solo.residue import Residue
 from tutor_app.analysis.solo.splitting import Span, split
 from tutor_app.dsp.arrays import Array, Progress, Signal
 from tutor_app.dsp.stft import power
 from tutor_app.music.note_names import to_hz
-
-Doubt = Literal["chord", "noise", "unheard"]
+from tutor_app.music.notes import Doubt, Note, PitchTrack, Transcription, Unjudged
 
 _FAINTEST_CONFIDENCE = 0.2
 _RANGE_DB = 32.0
@@ -33,41 +31,6 @@ _BEATING_SEMITONES = 0.3
 _LEAST_SHARE = 0.3
 """With less, the pitch is one partial of something else."""
 _SHORTEST_PASSAGE_S = 0.2
-
-
-@dataclass(frozen=True)
-class Note:
-    onset_s: float
-    offset_s: float
-    midi: float
-    """The pitch that a listener hears: the centre of any vibrato, without scoops and falls."""
-    level_db: float = -20.0
-    attacked: bool = True
-    """False if it was slid or bent into, so that its timing cannot be judged."""
-    steady: bool = True
-    """False if its pitch never settles, so that its intonation cannot be judged."""
-    doubt: Doubt | None = None
-    """Why it is not judged at all."""
-
-
-@dataclass(frozen=True)
-class Unjudged:
-    """A passage in which no single note could be made out."""
-
-    start_s: float
-    stop_s: float
-    doubt: Doubt
-
-
-@dataclass(frozen=True, eq=False)
-class Transcription:
-    notes: tuple[Note, ...]
-    unjudged: tuple[Unjudged, ...]
-    pitch: PitchTrack
-
-    def between(self, start_s: float, stop_s: float) -> "Transcription":
-        """Keep the notes that begin between two times."""
-        return replace(self, notes=tuple(n for n in self.notes if start_s <= n.onset_s < stop_s))
 
 
 def transcribe(

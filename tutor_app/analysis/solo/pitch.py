@@ -3,7 +3,6 @@
 SwiftF0 says which note sounds, and `partials` says exactly how high it is.
 """
 
-from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
@@ -13,9 +12,10 @@ import soxr
 from tutor_app.analysis.features import RATE
 from tutor_app.analysis.solo import partials
 from tutor_app.dsp.arrays import Array, Progress, finite
+from tutor_app.music.notes import PITCH_FRAME_S, PitchTrack
 
-HOP = 256
-FRAME_S = HOP / RATE
+FRAME_S = PITCH_FRAME_S
+HOP = round(FRAME_S * RATE)
 SURE = 0.5
 """The confidence from which a frame counts as having a pitch."""
 _MODEL_LOWEST_MIDI = 31.5
@@ -26,22 +26,6 @@ _OVERTONES_FROM_MIDI, _OVERTONE_DB = 76, 5.0
 _PIECE_FRAMES = 1024
 _MODEL_RMS = 0.05
 _SILENT_RMS = 1e-5
-
-
-@dataclass(frozen=True, eq=False)
-class PitchTrack:
-    """Frames `FRAME_S` apart."""
-
-    times_s: Array
-    midi: Array
-    """NaN where there is no pitch."""
-    confidence: Array
-    level_db: Array
-
-    @property
-    def hz(self) -> Array:
-        """0 where there is no pitch."""
-        return np.nan_to_num(440 * 2 ** ((self.midi - 69) / 12))
 
 
 def track_pitch(

@@ -7,8 +7,9 @@ import numpy as np
 from scipy import ndimage
 
 from tutor_app.analysis.features import band_rises, find_attack
-from tutor_app.analysis.solo.pitch import FRAME_S, HOP, SURE, PitchTrack
+from tutor_app.analysis.solo.pitch import FRAME_S, HOP, SURE
 from tutor_app.dsp.arrays import Array
+from tutor_app.music.notes import PitchTrack
 
 FEWEST_FRAMES = 4
 _STEPS = np.arange(20, 100, 0.2)

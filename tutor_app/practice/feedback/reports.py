@@ -5,8 +5,8 @@ from dataclasses import replace
 from itertools import pairwise
 from statistics import median
 
-from tutor_app.analysis.solo.notes import Transcription
 from tutor_app.judging.judge import judge
+from tutor_app.music.notes import Transcription
 from tutor_app.practice.feedback.lesson import JudgingReference, Report
 from tutor_app.practice.takes.passes import take_passes
 from tutor_app.storage.takes.take import Take

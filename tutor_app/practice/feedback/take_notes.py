@@ -8,11 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tutor_app.analysis.solo.notes import Note, Transcription, Unjudged, transcribe
-from tutor_app.analysis.solo.pitch import FRAME_S, PitchTrack
+from tutor_app.analysis.solo.notes import transcribe
 from tutor_app.dsp import signals
 from tutor_app.dsp.arrays import Progress
 from tutor_app.errors import WoodshedError
+from tutor_app.music.notes import PITCH_FRAME_S, Note, PitchTrack, Transcription, Unjudged
 from tutor_app.storage import stored
 from tutor_app.storage.takes.files import BACKING, CLEANED, RAW
 from tutor_app.storage.takes.folder import take_audio
@@ -74,7 +74,7 @@ def recall(take: Take) -> Transcription | None:
     midi = np.array(record.pitch_cents, float) / 100
     midi[(midi <= 0) | (midi >= 128)] = np.nan
     unknown = np.full(midi.size, np.nan)
-    pitch = PitchTrack(np.arange(midi.size) * FRAME_S, midi, unknown, unknown)
+    pitch = PitchTrack(np.arange(midi.size) * PITCH_FRAME_S, midi, unknown, unknown)
     return Transcription(record.notes, record.unjudged, pitch)
 
 

@@ -1,7 +1,7 @@
 """A song's target part: reading it, placing it in the song, and remembering it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 from tutor_app.analysis.part_alignment import align, from_first_bar
@@ -12,16 +12,16 @@ from tutor_app.demo import tune as demo_tune
 from tutor_app.dsp.arrays import Progress
 from tutor_app.dsp.signals import stage
 from tutor_app.errors import WoodshedError
+from tutor_app.judging.targets import part_from_recording, target_from_take
 from tutor_app.music.beat_grid import BeatGrid
 from tutor_app.music.parts import (
     Part,
     PartNote,
     Target,
-    part_from_recording,
-    target_from_take,
+    TargetPart,
     top_line,
 )
-from tutor_app.practice.feedback.lesson import SCORE_SUFFIXES, Report, TargetView
+from tutor_app.practice.feedback.lesson import SCORE_SUFFIXES, Report
 from tutor_app.practice.songs.song import Song, plain_title
 from tutor_app.scores.reading import read_score
 from tutor_app.scores.written import MOST_BYTES
@@ -31,34 +31,7 @@ VERSION = 1
 _LEAD_WORDS = ("melody", "lead", "solo", "vocal", "voice")
 
 
-@dataclass(frozen=True)
-class Chosen:
-    """It holds every track, so the file that it came from is not needed again."""
-
-    source: str
-    placed: Target
-    tracks: tuple[Part, ...] = ()
-    """None for a line that was in the song's time from the start."""
-    track: int = 0
-    grid: BeatGrid | None = None
-    """The beats that it was laid on."""
-    nudge_s: float = 0.0
-    semitones: int = 0
-
-    def target(self) -> Target:
-        return self.placed.nudged(self.nudge_s).transposed(self.semitones)
-
-    def view(self) -> TargetView:
-        names = tuple(plain_title(track.name) for track in self.tracks)
-        start_s = self.placed.notes[0].start_s + self.nudge_s
-        return TargetView(self.source, names, self.track, self.nudge_s, self.semitones, start_s)
-
-    @property
-    def follows_beats(self) -> bool:
-        return bool(self.tracks and self.tracks[0].quarters_s)
-
-
-def from_file(path: Path, progress: Progress) -> Chosen:
+def from_file(path: Path, progress: Progress) -> TargetPart:
     """Read a score, or else a recording. The result is still to be placed."""
     name = plain_title(path.name)
     if path.suffix.lower() in SCORE_SUFFIXES:
@@ -72,10 +45,10 @@ def from_file(path: Path, progress: Progress) -> Chosen:
         sound = open_audio(path, progress=stage(progress, 0, 0.2))
         heard = transcribe(sound.audio, sound.rate, progress=stage(progress, 0.2, 1))
         tracks = (part_from_recording(name, heard),)
-    return Chosen(name, Target(name, ()), tracks, _lead(tracks))
+    return TargetPart(name, Target(name, ()), tracks, _lead(tracks))
 
 
-def from_take(report: Report, number: int | None = None) -> Chosen:
+def from_take(report: Report, number: int | None = None) -> TargetPart:
     """Use one pass, which by default is the fullest, and of those the last that was clean."""
     passes = report.feedback.passes
     indices = [i for i, one in enumerate(report.rounds) if number in (None, one.number)]
@@ -83,15 +56,19 @@ def from_take(report: Report, number: int | None = None) -> Chosen:
         raise WoodshedError(f"{report.take.name} ended before the song began.")
     index = max(indices, key=lambda i: (passes[i].notes, passes[i].clean, i))
     name = report.take.name + (f", pass {report.rounds[index].number}" if report.looped else "")
-    return Chosen(name, target_from_take(name, report.feedback, report.passes, index))
+    return TargetPart(name, target_from_take(name, report.feedback, report.passes, index))
 
 
-def demo_part() -> Chosen:
+def demo_part() -> TargetPart:
     name = "The written guitar part"
-    return Chosen(name, Target(name, tuple(PartNote(*note) for note in demo_tune.written_part())))
+    return TargetPart(
+        name, Target(name, tuple(PartNote(*note) for note in demo_tune.written_part()))
+    )
 
 
-def place(chosen: Chosen, song: Song, grid: BeatGrid | None, played: Target | None) -> Chosen:
+def place(
+    chosen: TargetPart, song: Song, grid: BeatGrid | None, played: Target | None
+) -> TargetPart:
     part = chosen.tracks[chosen.track]
     if song.view.is_metronome:
         return replace(chosen, placed=from_first_bar(part, grid), grid=grid)
@@ -99,23 +76,23 @@ def place(chosen: Chosen, song: Song, grid: BeatGrid | None, played: Target | No
     return replace(chosen, placed=placed, grid=grid)
 
 
-def load(path: Path) -> Chosen | None:
-    found = stored.read(path, Chosen, VERSION)
+def load(path: Path) -> TargetPart | None:
+    found = stored.read(path, TargetPart, VERSION)
     if not (found.fields or found.damaged or found.newer):
         return None
     if not found.damaged and {"source", "placed"} <= set(found.fields):
-        chosen = Chosen(**found.fields)
+        chosen = TargetPart(**found.fields)
         if chosen.placed.notes and 0 <= chosen.track < max(len(chosen.tracks), 1):
             return chosen
     raise WoodshedError("This song's target part could not be read, so choose it again.")
 
 
-def save(path: Path, chosen: Chosen | None) -> None:
+def save(path: Path, chosen: TargetPart | None) -> None:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         if chosen:
-            stored.write(path, Chosen, VERSION, vars(chosen))
-        elif not stored.read(path, Chosen, VERSION).newer:
+            stored.write(path, TargetPart, VERSION, vars(chosen))
+        elif not stored.read(path, TargetPart, VERSION).newer:
             path.unlink(missing_ok=True)
     except OSError as error:
         raise cannot_write(path, error) from error

@@ -17,8 +17,8 @@ from tutor_app.storage.takes.files import CLEANED
 from tutor_app.storage.takes.take import Take
 
 if TYPE_CHECKING:
-    from tutor_app.analysis.solo.notes import Transcription
     from tutor_app.dsp.arrays import Progress
+    from tutor_app.music.notes import Transcription
 
 T = TypeVar("T")
 OTHER_METHOD = "This take was cleaned by a method that thins some notes, so it is not judged."

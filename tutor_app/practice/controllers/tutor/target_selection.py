@@ -14,10 +14,10 @@ from tutor_app.jobs.runner import JobRunner, Queue
 from tutor_app.music.beat_grid import BeatGrid
 from tutor_app.practice.controllers.notices import Notices
 from tutor_app.practice.feedback.lesson import Report, TargetView
-from tutor_app.practice.songs.song import Song
+from tutor_app.practice.songs.song import Song, plain_title
 
 if TYPE_CHECKING:
-    from tutor_app.practice.feedback.target_parts import Chosen
+    from tutor_app.music.parts import TargetPart
 
 MOST_NUDGE_S, MOST_SEMITONES = 3600.0, 24
 PLACING = "Placing the target part"
@@ -27,7 +27,7 @@ class TargetSelection:
     """Of several requests, the last one counts."""
 
     def __init__(self, folder: Path, jobs: JobRunner, notices: Notices) -> None:
-        self.chosen: Chosen | None = None
+        self.chosen: TargetPart | None = None
         self.view: TargetView | None = None
         self.loading = False
         self._folder, self._jobs, self._notices = folder, jobs, notices
@@ -43,7 +43,7 @@ class TargetSelection:
             return
         request = self._request
 
-        def work() -> Chosen | None:
+        def work() -> TargetPart | None:
             from tutor_app.practice.feedback.target_parts import load
 
             try:
@@ -52,7 +52,7 @@ class TargetSelection:
                 self._notices.warn("target", str(error))
                 return None
 
-        def then(chosen: Chosen | None) -> None:
+        def then(chosen: TargetPart | None) -> None:
             if request == self._request:
                 self.loading = False
                 self._show(chosen)
@@ -68,7 +68,7 @@ class TargetSelection:
                 self._place(lambda _: chosen)
 
     def open(self, path: Path) -> None:
-        def read(progress: Progress) -> Chosen:
+        def read(progress: Progress) -> TargetPart:
             from tutor_app.practice.feedback.target_parts import from_file
 
             return from_file(path, progress)
@@ -95,7 +95,7 @@ class TargetSelection:
         if self.chosen:
             self.use(replace(self.chosen, nudge_s=nudge_s, semitones=semitones))
 
-    def use(self, chosen: Chosen | None) -> None:
+    def use(self, chosen: TargetPart | None) -> None:
         def save(song: Song) -> None:
             from tutor_app.practice.feedback.target_parts import save
 
@@ -110,19 +110,21 @@ class TargetSelection:
             song = self._song
             self._jobs.start(lambda _: save(song), queue=Queue.ORDERED)
 
-    def _place(self, source: Callable[[Progress], Chosen], played: Report | None = None) -> None:
+    def _place(
+        self, source: Callable[[Progress], TargetPart], played: Report | None = None
+    ) -> None:
         if not (song := self._song):
             raise WoodshedError("Open the song first, and then its target part.")
         self._drop_request()
         request, grid = self._request, self._grid
 
-        def work(progress: Progress) -> Chosen:
+        def work(progress: Progress) -> TargetPart:
             from tutor_app.practice.feedback.target_parts import from_take, place
 
             chosen = source(stage(progress, 0, 0.7) or progress)
             return place(chosen, song, grid, from_take(played).placed if played else None)
 
-        def then(chosen: Chosen) -> None:
+        def then(chosen: TargetPart) -> None:
             if request == self._request:
                 self._notices.dismiss("error")
                 self.use(chosen)
@@ -134,8 +136,14 @@ class TargetSelection:
         self._jobs.cancel(self._job_id)
         self._request += 1
 
-    def _show(self, chosen: Chosen | None) -> None:
-        self.chosen, self.view = chosen, chosen.view() if chosen else None
+    def _show(self, chosen: TargetPart | None) -> None:
+        self.chosen, self.view = chosen, _view(chosen) if chosen else None
 
     def _path(self, song: Song) -> Path:
         return self._folder / f"{song.id}.target.json"
+
+
+def _view(chosen: TargetPart) -> TargetView:
+    names = tuple(plain_title(track.name) for track in chosen.tracks)
+    start_s = chosen.placed.notes[0].start_s + chosen.nudge_s
+    return TargetView(chosen.source, names, chosen.track, chosen.nudge_s, chosen.semitones, start_s)

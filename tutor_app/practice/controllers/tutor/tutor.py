@@ -27,8 +27,8 @@ from tutor_app.storage.takes.take import Take
 
 if TYPE_CHECKING:
     from tutor_app.judging.results import Advice
+    from tutor_app.music.parts import TargetPart
     from tutor_app.practice.controllers.wiring import Controllers
-    from tutor_app.practice.feedback.target_parts import Chosen
 
 
 class Tutor:
@@ -169,13 +169,13 @@ class Tutor:
         if controllers.take_list.takes:
             return
 
-        def work(progress: Progress) -> tuple[list[Take], Chosen]:
+        def work(progress: Progress) -> tuple[list[Take], TargetPart]:
             from tutor_app.practice.feedback.demo_lesson import record_demo_takes
             from tutor_app.practice.feedback.target_parts import demo_part
 
             return record_demo_takes(controllers.take_list.library, song, progress), demo_part()
 
-        def then(made: tuple[list[Take], Chosen]) -> None:
+        def then(made: tuple[list[Take], TargetPart]) -> None:
             takes, part = made
             for take in takes:
                 controllers.take_list.add(take)
