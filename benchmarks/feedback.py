@@ -20,6 +20,7 @@ from tutor_app.analysis.backing.harmony import backing_tuning
 from tutor_app.audio.files import write_audio
 from tutor_app.demo import room as demo_room
 from tutor_app.practice.feedback.lesson import JudgingReference
+from tutor_app.practice.feedback.progress import add_report
 from tutor_app.practice.feedback.reports import report_on
 from tutor_app.practice.feedback.take_notes import listen
 from tutor_app.practice.feedback.target_parts import demo_part
@@ -70,7 +71,7 @@ def main() -> int:
                 report = report_on(
                     stored, listen(stored), JudgingReference(*song, demo_part().target())
                 )
-                History(folder / "progress.sqlite").put("song", report, "")
+                add_report(History(folder / "progress.sqlite"), "song", report, "")
 
             return share(work)
 

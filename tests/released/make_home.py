@@ -22,7 +22,6 @@ from tutor_app.feedback.backing.grid import BeatGrid
 from tutor_app.feedback.names import Naming
 from tutor_app.feedback.solo.notes import Note, Transcription, Unjudged
 from tutor_app.feedback.solo.pitch import FRAME_S, PitchTrack
-from tutor_app.practice.live import kernels
 from tutor_app.practice.playback.song import metronome_song
 from tutor_app.practice.playback.trainer import Trainer
 from tutor_app.practice.storage.settings import save_settings
@@ -37,6 +36,7 @@ from tutor_app.audio import demo_tune
 from tutor_app.audio.files import write_audio
 from tutor_app.cancel.options import Options, SbwOptions
 from tutor_app.cancel.warm_up import warm_up
+from tutor_app.practice.live import kernels
 from tutor_app.practice.session import Session
 
 RATE, SONG_S, TAKE_S, BPM = 8000, 7, 4.6, 104

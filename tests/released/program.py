@@ -7,6 +7,7 @@ from tutor_app.cli.entry import app as COMMANDS
 from tutor_app.demo.card import DemoCard
 from tutor_app.demo.room import Scene
 from tutor_app.practice.feedback.lesson import Excerpt
+from tutor_app.practice.feedback.progress import read_records
 from tutor_app.practice.feedback.take_notes import recall as load_notes
 from tutor_app.practice.feedback.target_parts import load as load_target
 from tutor_app.practice.session import Session
@@ -41,7 +42,7 @@ def clean_live(mic, played, room):
 
 def progress(home, song_id, start_s, stop_s):
     excerpts = [Excerpt("", start_s, stop_s)]
-    return History(home / "progress.sqlite").records(song_id, excerpts)[0]
+    return read_records(History(home / "progress.sqlite"), song_id, excerpts)[0]
 
 
 def window_keys(session, widget):

@@ -1,4 +1,4 @@
-"""File names made from the user's text."""
+"""File names made from the user's text, and titles made from file names."""
 
 import re
 import unicodedata
@@ -6,6 +6,11 @@ import unicodedata
 from pathvalidate import sanitize_filename
 
 MAX_BYTES = 120
+
+
+def plain_title(text: str) -> str:
+    """Return one line of valid text. A file's name can hold bytes that are in no encoding."""
+    return " ".join(text.split())[:200].encode(errors="replace").decode()
 
 
 def safe_name(text: str, fallback: str) -> str:

@@ -88,7 +88,7 @@ def test_a_history_that_cannot_be_used_is_left_alone_and_feedback_goes_on(open_u
     take, path = stage_take(tmp_path, flat_cents=30), tmp_path / "progress.sqlite"
     if fault == "newer":
         with closing(sqlite3.connect(path)) as db:
-            db.execute(f"PRAGMA user_version = {history.VERSION + 1}")
+            db.execute(f"PRAGMA user_version = {history.FORMAT.version + 1}")
     else:
         path.write_bytes(b"not a database" * 100)
     before, pupil = path.read_bytes(), open_up()

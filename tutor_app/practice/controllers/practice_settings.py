@@ -19,8 +19,9 @@ from tutor_app.music.speed_trainer import Training
 from tutor_app.practice.controllers.notices import Notices
 from tutor_app.practice.controllers.playback_control import PlaybackControl
 from tutor_app.practice.controllers.preferences import SAVE_AFTER_S
-from tutor_app.practice.songs.song import METRONOME_ID, METRONOME_STATE, Song, plain_title
+from tutor_app.practice.songs.song import METRONOME_ID, METRONOME_STATE, Song
 from tutor_app.realtime.playback.transport import OVERSHOOT_S
+from tutor_app.storage.file_names import plain_title
 from tutor_app.storage.songs import load_state, save_state
 
 BACK_WITHIN_S = 1.5

@@ -21,10 +21,11 @@ from tutor_app.practice.controllers.canceller_selection import STAND_IN, cleanin
 from tutor_app.practice.controllers.notices import Notices
 from tutor_app.practice.controllers.preferences import Preferences
 from tutor_app.practice.snapshot import Remedy, Severity
-from tutor_app.practice.songs.song import Song, plain_title
+from tutor_app.practice.songs.song import Song
 from tutor_app.practice.takes.export import export_take, original_song
 from tutor_app.practice.takes.export_options import Content, ExportOptions
 from tutor_app.practice.takes.finishing import finish_take, import_take
+from tutor_app.storage.file_names import plain_title
 from tutor_app.storage.takes.folder import TakeBusy, load_take
 from tutor_app.storage.takes.library import Library, newest_first
 from tutor_app.storage.takes.take import Take

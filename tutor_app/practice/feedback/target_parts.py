@@ -22,10 +22,11 @@ from tutor_app.music.parts import (
     top_line,
 )
 from tutor_app.practice.feedback.lesson import SCORE_SUFFIXES, Report
-from tutor_app.practice.songs.song import Song, plain_title
+from tutor_app.practice.songs.song import Song
 from tutor_app.scores.reading import read_score
 from tutor_app.scores.written import MOST_BYTES
 from tutor_app.storage import stored
+from tutor_app.storage.file_names import plain_title
 
 VERSION = 1
 _LEAD_WORDS = ("melody", "lead", "solo", "vocal", "voice")

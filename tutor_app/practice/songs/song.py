@@ -13,6 +13,7 @@ from tutor_app.dsp.arrays import Progress, Signal
 from tutor_app.music.beat_grid import BeatGrid
 from tutor_app.music.song_state import SongState
 from tutor_app.practice.snapshot import SongView, Waveform
+from tutor_app.storage.file_names import plain_title
 
 DEMO_ID = "0" * 16
 DEMO_RATE = 48_000
@@ -42,10 +43,13 @@ class Song:
     rms: float
     warnings: tuple[str, ...] = ()
 
+    @property
+    def title(self) -> str:
+        return self.view.title
 
-def plain_title(text: str) -> str:
-    """Return one line of valid text. A file's name can hold bytes that are in no encoding."""
-    return " ".join(text.split())[:200].encode(errors="replace").decode()
+    @property
+    def path(self) -> Path | None:
+        return self.view.path
 
 
 def load_song(path: Path, progress: Progress | None = None) -> Song:

@@ -7,19 +7,29 @@ from dataclasses import replace
 from datetime import datetime
 from itertools import count
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 from tutor_app.audio.atomic import cannot_write
 from tutor_app.errors import WoodshedError
-from tutor_app.practice.songs.song import Song, plain_title
-from tutor_app.storage.file_names import safe_name
+from tutor_app.storage.file_names import plain_title, safe_name
 from tutor_app.storage.takes.folder import acquire, claimed, load_take, save_take
 from tutor_app.storage.takes.take import Take
 
 BIN = "Deleted takes"
 
 
-def describe_take(folder: Path, song: Song, rate: int, *, simulated: bool = False) -> Take:
+class SongIdentity(Protocol):
+    """What a take remembers of its song."""
+
+    @property
+    def id(self) -> str: ...
+    @property
+    def title(self) -> str: ...
+    @property
+    def path(self) -> Path | None: ...
+
+
+def describe_take(folder: Path, song: SongIdentity, rate: int, *, simulated: bool = False) -> Take:
     """Describe a take of `song` that begins now."""
     return Take(
         folder,
@@ -27,8 +37,8 @@ def describe_take(folder: Path, song: Song, rate: int, *, simulated: bool = Fals
         datetime.now().astimezone().replace(microsecond=0),
         rate,
         song_id=song.id,
-        song_title=song.view.title,
-        song_path=song.view.path,
+        song_title=song.title,
+        song_path=song.path,
         simulated=simulated,
     )
 
@@ -54,9 +64,9 @@ class Library:
                     takes.append(take)
         return newest_first(take for take in takes if take.samples)
 
-    def new_take(self, song: Song, rate: int, *, simulated: bool = False) -> Take:
+    def new_take(self, song: SongIdentity, rate: int, *, simulated: bool = False) -> Take:
         """Make an empty folder that no other copy of Woodshed can also get."""
-        parent = self.root / f"{safe_name(song.view.title, 'Song')} - {song.id}"
+        parent = self.root / f"{safe_name(song.title, 'Song')} - {song.id}"
         try:
             parent = next(self.root.glob(f"* - {song.id}/"), parent)
             parent.mkdir(parents=True, exist_ok=True)

@@ -3,7 +3,6 @@
 import time
 from collections import defaultdict
 from datetime import date
-from functools import partial
 
 from tutor_app.jobs.runner import JobRunner, Queue
 from tutor_app.music.song_state import SongState
@@ -55,13 +54,17 @@ class PracticeLog:
         if now == self._read or self._reading:
             return
 
+        def work() -> tuple[Record, ...] | None:
+            from tutor_app.practice.feedback.progress import read_records
+
+            return self._take_reports.kept(lambda kept: read_records(kept, song.id, excerpts))
+
         def then(records: tuple[Record, ...] | None) -> None:
             self._reading = False
             if song is self._song:
                 self.records = records or ()
 
         self._read, self._reading, excerpts = now, True, _excerpts(song, state)
-        work = partial(self._take_reports.kept, lambda kept: kept.records(song.id, excerpts))
         self._jobs.start(lambda _: work(), then, queue=Queue.ORDERED)
 
 

@@ -149,6 +149,7 @@ class TakeReports:
         heard: Transcription | None,
         wanted: bool,
     ) -> Report | None:
+        from tutor_app.practice.feedback.progress import add_report
         from tutor_app.practice.feedback.reports import fingerprint, report_on
         from tutor_app.practice.feedback.take_notes import cleaning, recall
 
@@ -160,7 +161,7 @@ class TakeReports:
             raise NotHeardYet
         report = report_on(take, heard, reference)
         if not known:
-            self.kept(lambda history: history.put(song_id, report, basis))
+            self.kept(lambda history: add_report(history, song_id, report, basis))
         return report
 
     def _listen(self, take: Take) -> None:
