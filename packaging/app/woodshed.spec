@@ -53,7 +53,7 @@ def is_used(entry):
 
 def drawn_icon():
     """PyInstaller turns this into Windows's and macOS's own formats."""
-    reader = QImageReader(str(ROOT / "tutor_app/resources/icon.svg"))
+    reader = QImageReader(str(ROOT / "resources/icon.svg"))
     reader.setScaledSize(QSize(1024, 1024))
     if not reader.read().save(str(WORK / "woodshed.png")):
         sys.exit(f"The icon could not be drawn: {reader.errorString()}")
@@ -82,7 +82,7 @@ found = Analysis(
     hiddenimports=[*collect_submodules("tutor_app"), "_cffi_backend"],
     excludes=UNUSED_MODULES,
     datas=[
-        (str(ROOT / "tutor_app/resources"), "tutor_app/resources"),
+        (str(ROOT / "resources"), "tutor_app/resources"),
         (str(WORK / "build-id"), "."),
         *collect_data_files("swift_f0", includes=["*.onnx"]),
         *copy_metadata("woodshed", recursive=True),  # some libraries read their own version

@@ -3,12 +3,12 @@
 import tomllib
 from collections.abc import Iterator
 from functools import cache, lru_cache
-from importlib.resources import files
 from typing import Any
 
 import numpy as np
 
 from tutor_app.dsp.arrays import Array, Audio
+from tutor_app.resource_files import resource_path
 
 BACKING_RMS = 0.1
 SOLO_RMS = 0.05
@@ -19,7 +19,7 @@ _SEMITONES = {"C": 0, "D": 2, "E": 4, "F": 5, "G": 7, "A": 9, "B": 11}
 
 @cache
 def _score() -> dict[str, Any]:
-    return tomllib.loads((files("tutor_app") / "resources/demo_tune.toml").read_text("utf-8"))
+    return tomllib.loads(resource_path("demo_tune.toml").read_text("utf-8"))
 
 
 def title() -> str:

@@ -1,14 +1,13 @@
 """Colours, icons and the style sheet."""
 
 from functools import cache
-from pathlib import Path
 from string import Template
 
 import qtawesome
 from PySide6.QtGui import QColor, QFont, QIcon, QPalette
 from PySide6.QtWidgets import QApplication, QWidget
 
-RESOURCES = Path(__file__).resolve().parent.parent / "resources"
+from tutor_app.resource_files import resource_path
 
 BACKGROUND = "#14161a"
 SURFACE = "#1d2026"
@@ -42,13 +41,14 @@ def apply(app: QApplication) -> None:
         palette.setColor(role, QColor(colour))
     app.setPalette(palette)
     colours = {name.lower(): value for name, value in globals().items() if name.isupper()}
-    sheet = Template((RESOURCES / "style.qss").read_text(encoding="utf-8"))
-    app.setStyleSheet(sheet.substitute(colours, resources=RESOURCES.as_posix()))
+    sheet_path = resource_path("style.qss")
+    sheet = Template(sheet_path.read_text(encoding="utf-8"))
+    app.setStyleSheet(sheet.substitute(colours, resources=sheet_path.parent.as_posix()))
     app.setWindowIcon(app_icon())
 
 
 def app_icon() -> QIcon:
-    return QIcon(str(RESOURCES / "icon.svg"))
+    return QIcon(str(resource_path("icon.svg")))
 
 
 @cache
