@@ -6,10 +6,15 @@ first use, so that the command and the window start quickly.
 
 from typing import TYPE_CHECKING
 
+from tutor_app import telemetry as _telemetry
+
 if TYPE_CHECKING:
     from tutor_app.api import Cleaned, Note, WoodshedError, clean, read_notes
 
 __all__ = ["Cleaned", "Note", "WoodshedError", "clean", "read_notes"]
+
+# Every entry point and worker imports this package first.
+_telemetry.switch_off_telemetry()
 
 
 def __getattr__(name: str) -> object:

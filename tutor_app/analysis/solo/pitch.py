@@ -13,6 +13,7 @@ from tutor_app.analysis.features import RATE
 from tutor_app.analysis.solo import partials
 from tutor_app.dsp.arrays import Array, Progress, finite
 from tutor_app.music.notes import PITCH_FRAME_S, PitchTrack
+from tutor_app.telemetry import switch_off_telemetry
 
 FRAME_S = PITCH_FRAME_S
 HOP = round(FRAME_S * RATE)
@@ -73,6 +74,7 @@ class PitchStream:
 def _model() -> Any:
     from swift_f0 import SwiftF0
 
+    switch_off_telemetry()
     return SwiftF0(threads=1, spin=False)
 
 
