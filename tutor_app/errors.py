@@ -7,3 +7,12 @@ class WoodshedError(Exception):
 
 class Cancelled(Exception):
     """Raised by a progress callback to stop long work."""
+
+
+def library_fault(library: str, error: BaseException) -> str:
+    """Return the end of a sentence that blames the installation, and says how to mend it."""
+    detail = (str(error).strip().splitlines() or [type(error).__name__])[0]
+    remedy = "install Woodshed again"
+    if "DLL load failed" in detail:  # Windows does not say which DLL; it is usually MSVCP140
+        remedy = "install the Microsoft Visual C++ Redistributable (x64), or Woodshed again"
+    return f"{library} is missing or broken ({detail}): {remedy}."

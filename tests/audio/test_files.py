@@ -1,6 +1,7 @@
 """The files that people have open properly, and writing never harms one."""
 
 import struct
+import sys
 
 import av
 import numpy as np
@@ -23,10 +24,11 @@ def encode(path, container, codec, *, picture=None, title=None):
             file.metadata["title"] = title
         if picture:
             video = file.add_stream(picture, rate=1)
-            video.width = video.height = 32
-            video.pix_fmt = "rgb24" if picture == "png" else "yuv420p"
+            settings = video.codec_context
+            settings.width = settings.height = 32
+            settings.pix_fmt = "rgb24" if picture == "png" else "yuv420p"
         sound = file.add_stream(codec, rate=RATE, layout="stereo")
-        sound.bit_rate = 128_000
+        sound.codec_context.bit_rate = 128_000
         if picture:
             frame = av.VideoFrame.from_ndarray(np.zeros((32, 32, 3), np.uint8), "rgb24")
             file.mux([*video.encode(frame), *video.encode(None)])
@@ -72,6 +74,40 @@ def test_m4a_video_and_cover_art_open_whatever_the_name_says(container, codec, p
     found = read_audio(encode(tmp_path / "a.mp3", container, codec, picture=picture, title=title))
     assert_is_a440(found)
     assert found.title == title
+
+
+def test_a_title_in_the_wrong_encoding_becomes_text_that_can_be_stored(tmp_path):
+    path = encode(tmp_path / "a.mp3", "mp3", "libmp3lame", title="Cafe")
+    path.write_bytes(path.read_bytes().replace(b"Cafe", "Café".encode("latin-1")))
+    assert read_audio(path).title == "Caf\N{REPLACEMENT CHARACTER}"
+
+
+def raising(error):
+    def fail(*_, **__):
+        raise error
+
+    return fail
+
+
+@pytest.mark.parametrize(
+    ("fault", "said"),
+    [
+        (None, "import of av"),
+        (TypeError("unexpected keyword"), "unexpected keyword"),
+        (OSError("undefined symbol"), "undefined symbol"),
+        (av.InvalidDataError(1, "no demuxer"), "no demuxer"),
+        (ImportError("DLL load failed while importing _core"), "Visual C"),
+    ],
+)
+def test_a_missing_or_broken_pyav_is_blamed_and_not_the_file(fault, said, tmp_path, monkeypatch):
+    song = encode(tmp_path / "a.m4a", "ipod", "aac")
+    if fault:
+        monkeypatch.setattr(av, "open", raising(fault))
+    else:
+        monkeypatch.setitem(sys.modules, "av", None)
+    with pytest.raises(WoodshedError, match=f"PyAV library is missing or broken .*{said}"):
+        read_audio(song)
+    assert_is_a440(read_audio(write(tmp_path / "a.wav", A440, RATE)))
 
 
 def test_a_wav_that_was_streamed_with_no_size_opens(tmp_path):

@@ -1,8 +1,10 @@
 """Turning a file of any format into blocks of samples, whatever its name says it is."""
 
+import io
 import os
 import re
 import sys
+import wave
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
@@ -15,7 +17,7 @@ import soundfile
 from tutor_app.audio.atomic import cause
 from tutor_app.audio.limits import check_limits
 from tutor_app.dsp.arrays import Audio
-from tutor_app.errors import WoodshedError
+from tutor_app.errors import WoodshedError, library_fault
 
 BLOCK_SAMPLES = 65_536
 LENGTH_TOLERANCE_S = 0.25
@@ -61,7 +63,11 @@ def decoding(path: Path) -> Iterator[Decoder]:
             file = stack.enter_context(path.open("rb"))
         except OSError as error:
             raise WoodshedError(f"{path} could not be read, because {cause(error)}.") from error
-        yield _with_libsndfile(path, file, stack) or _with_ffmpeg(path, file, stack)
+        decoder = _with_libsndfile(path, file, stack)
+        if decoder is None:
+            _require_ffmpeg(path)
+            decoder = _with_ffmpeg(path, file, stack)
+        yield decoder
 
 
 def _with_libsndfile(path: Path, file: BinaryIO, stack: ExitStack) -> Decoder | None:
@@ -100,14 +106,35 @@ def _with_libsndfile(path: Path, file: BinaryIO, stack: ExitStack) -> Decoder | 
     return decoder
 
 
+def _require_ffmpeg(path: Path) -> None:
+    """Decode a sound that is known to be good, so that a faulty PyAV is never taken for damage."""
+    known, samples = io.BytesIO(), 64
+    with wave.open(known, "wb") as writer:
+        writer.setparams((2, 2, 48_000, samples, "NONE", ""))
+        writer.writeframes(bytes(4 * samples))
+    try:
+        with ExitStack() as stack:
+            blocks = _with_ffmpeg(Path("a test sound"), known, stack).blocks
+            if sum(block.shape[1] for block in blocks) != samples:
+                raise ValueError("it does not decode a test sound")
+    except MemoryError:
+        raise
+    except Exception as error:
+        reason = error.__cause__ if isinstance(error, WoodshedError) else None
+        fault = library_fault("the PyAV library", reason or error)
+        raise WoodshedError(f"{path} could not be opened, because {fault}") from error
+
+
 def _with_ffmpeg(path: Path, file: BinaryIO, stack: ExitStack) -> Decoder:
     import av
 
     def open_container() -> Any:
         file.seek(0)
         # A playlist posing as a song must not reach other files or the network.
-        options = {"protocol_whitelist": "none"}
-        return av.open(file, "r", options=options, metadata_errors="replace")
+        arguments: dict[str, Any] = {"options": {"protocol_whitelist": "none"}}
+        if int(av.__version__.split(".")[0]) < 19:  # later ones always do this, and refuse the word
+            arguments["metadata_errors"] = "surrogateescape"
+        return av.open(file, "r", **arguments)
 
     try:
         with open_container() as container:
@@ -138,12 +165,13 @@ def _with_ffmpeg(path: Path, file: BinaryIO, stack: ExitStack) -> Decoder:
                     yield np.stack([np.frombuffer(p, "f4", converted.samples) for p in planes])
         decoder.damaged |= count / decoder.rate < _stated_s(container) - LENGTH_TOLERANCE_S
 
-    layout = stream.layout
+    codec = stream.codec_context
+    layout = codec.layout
     tags = {key.lower(): text for key, text in (stream.metadata | container.metadata).items()}
     speakers = tuple(channel.name for channel in layout.channels)
-    decoder = Decoder(
-        stream.rate, stream.channels, samples, tags.get("title", ""), blocks(), speakers
-    )
+    # Bytes that are not UTF-8 arrive as lone surrogates, which JSON and SQLite cannot store.
+    title = tags.get("title", "").encode(errors="surrogateescape").decode(errors="replace")
+    decoder = Decoder(codec.rate, codec.channels, samples, title, blocks(), speakers)
     return decoder
 
 
@@ -160,9 +188,10 @@ def _packets(container: Any) -> Iterator[Any]:
 def _count_samples(path: Path, container: Any) -> int:
     """Add up the packets, which is quick, and catches a header that understates the length."""
     stream = container.streams.audio[0]
-    if stream.codec_context is None or not stream.rate:
+    codec = stream.codec_context
+    if codec is None or not codec.rate:
         raise WoodshedError(f"{path} is not an audio file that Woodshed can read.")
-    rate, channels = stream.rate, stream.channels
+    rate, channels = codec.rate, codec.channels
     check_limits(str(path), rate=rate, channels=channels, samples=int(_stated_s(container) * rate))
     samples, samples_per_tick = 0.0, float(stream.time_base * rate)
     for packet in _packets(container):
