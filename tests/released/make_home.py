@@ -16,14 +16,21 @@ from pathlib import Path
 import mido
 import numpy as np
 import soundfile
+
+from tutor_app.audio import demo_tune
 from tutor_app.audio.demo_card import HEADPHONES, MICS, SPEAKERS, DemoCard
 from tutor_app.audio.demo_room import Scene
+from tutor_app.audio.files import write_audio
+from tutor_app.cancel.options import Options, SbwOptions
+from tutor_app.cancel.warm_up import warm_up
 from tutor_app.feedback.backing.grid import BeatGrid
 from tutor_app.feedback.names import Naming
 from tutor_app.feedback.solo.notes import Note, Transcription, Unjudged
 from tutor_app.feedback.solo.pitch import FRAME_S, PitchTrack
+from tutor_app.practice.live import kernels
 from tutor_app.practice.playback.song import metronome_song
 from tutor_app.practice.playback.trainer import Trainer
+from tutor_app.practice.session import Session
 from tutor_app.practice.storage.settings import save_settings
 from tutor_app.practice.takes.library import Library
 from tutor_app.practice.takes.take import Passage
@@ -31,13 +38,6 @@ from tutor_app.practice.takes.take_files import BACKING, CLEANED, PLAYED, RAW
 from tutor_app.practice.takes.take_folder import load_take, save_take
 from tutor_app.practice.tutor.heard import keep
 from tutor_app.practice.tutor.lesson import Wanted
-
-from tutor_app.audio import demo_tune
-from tutor_app.audio.files import write_audio
-from tutor_app.cancel.options import Options, SbwOptions
-from tutor_app.cancel.warm_up import warm_up
-from tutor_app.practice.live import kernels
-from tutor_app.practice.session import Session
 
 RATE, SONG_S, TAKE_S, BPM = 8000, 7, 4.6, 104
 SONG_PATH = Path("/music/song.flac")
