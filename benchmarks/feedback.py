@@ -19,7 +19,7 @@ from tutor_app.analysis.backing.beats import find_beats
 from tutor_app.analysis.backing.harmony import backing_tuning
 from tutor_app.audio.files import write_audio
 from tutor_app.demo import room as demo_room
-from tutor_app.practice.feedback.lesson import JudgingReference
+from tutor_app.judging.pipeline import JudgingReference
 from tutor_app.practice.feedback.progress import add_report
 from tutor_app.practice.feedback.reports import report_on
 from tutor_app.practice.feedback.take_notes import listen

@@ -56,7 +56,7 @@ def record(window: MainWindow, card: VirtualCard, solo: Path, seconds: int) -> t
         started_s, followed = clocks_s(), []
         for second in range(10, seconds + 1):
             now = run_until(session, lambda now, second=second: now.recorded_s >= second)
-            followed.append(np.mean(~np.isnan(now.lesson.pitch.trace)))
+            followed.append(np.mean(~np.isnan(now.tutor.pitch.trace)))
         wall_s, all_s, window_s = clocks_s() - started_s
         busy = psutil.cpu_percent() / 100 * psutil.cpu_count()
         session.stop()

@@ -63,7 +63,7 @@ def in_a_take(window: MainWindow) -> None:
 def with_feedback(window: MainWindow) -> None:
     window.resize(1280, 720)
     window.commands.give_demo_lesson()
-    run_until(window.session, lambda now: now.takes and not (now.jobs or now.lesson.busy))
+    run_until(window.session, lambda now: now.takes and not (now.jobs or now.tutor.busy))
     window.refresh()
     roll = window.tabs.feedback.roll
     roll.zoom(-0.6)

@@ -61,7 +61,7 @@ class Musician:
 
     def idle(self):
         return self.wait(
-            lambda now: now.mode is Mode.STOPPED and now.takes and not (now.jobs or now.lesson.busy)
+            lambda now: now.mode is Mode.STOPPED and now.takes and not (now.jobs or now.tutor.busy)
         )
 
 

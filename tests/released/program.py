@@ -6,10 +6,10 @@ from tests.cancel.scenes import Streamed
 from tutor_app.cli.entry import app as COMMANDS
 from tutor_app.demo.card import DemoCard
 from tutor_app.demo.room import Scene
-from tutor_app.practice.feedback.lesson import Excerpt
 from tutor_app.practice.feedback.progress import read_records
 from tutor_app.practice.feedback.take_notes import recall as load_notes
 from tutor_app.practice.feedback.target_parts import load as load_target
+from tutor_app.practice.feedback.views import Excerpt
 from tutor_app.practice.session import Session
 from tutor_app.storage.history import History
 from tutor_app.storage.rooms import load_room, room_path

@@ -127,7 +127,7 @@ def test_a_session_opens_it_all_and_changes_no_audio(home, qtbot):
     try:
         session.open_song(HERE / "song.flac")
         now = session.wait_until(
-            lambda now: now.takes and now.lesson.target and not (now.jobs or now.lesson.busy), 300
+            lambda now: now.takes and now.tutor.target and not (now.jobs or now.tutor.busy), 300
         )
         qtbot.addWidget(widget := QWidget())
         keys = program.window_keys(session, widget)
@@ -137,7 +137,7 @@ def test_a_session_opens_it_all_and_changes_no_audio(home, qtbot):
     assert like(now.state, values.SONG) == values.SONG
     relinked = [values.TAKE | {"song_path": (HERE / "song.flac").absolute()}]
     assert like(now.takes, relinked) == relinked
-    assert (now.lesson.target.source, now.lesson.target.semitones) == ("part.mid", -12)
+    assert (now.tutor.target.source, now.tutor.target.semitones) == ("part.mid", -12)
     assert (now.settings.volume_db, keys["record"], keys["play_pause"]) == (-3, "F9", "Ctrl+P")
     assert digests(home, "*.wav") == digests(HERE / "home", "*.wav")
     assert not digests(home, "*.damaged-*")

@@ -7,7 +7,7 @@ import soxr
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, linalg
 
-from tutor_app.dsp.arrays import Array, Audio, Signal, excerpt, finite
+from tutor_app.dsp.arrays import Array, Audio, Progress, Signal, excerpt, finite
 from tutor_app.dsp.delay import mono_mix
 from tutor_app.dsp.stft import sine_window, stft
 
@@ -26,7 +26,7 @@ _ATTACK_FLOOR = 0.03
 """The last note's release is unforeseen too, but much less so than the new note."""
 
 
-def prepared(audio: Signal, rate: int) -> Audio:
+def prepared(audio: Signal, rate: int, progress: Progress | None = None) -> Audio:
     """Return (samples,) or (channels, samples) as mono at `RATE`, reading a piece at a time."""
     if isinstance(audio, np.ndarray):
         audio = np.atleast_2d(audio)
@@ -34,6 +34,8 @@ def prepared(audio: Signal, rate: int) -> Audio:
     stream = soxr.ResampleStream(rate, RATE, 1)
     pieces = [np.zeros(0, np.float32)]
     for start in range(0, length, piece):
+        if progress:
+            progress(start / length)
         mono = mono_mix(finite(excerpt(audio, start, min(start + piece, length))))
         pieces.append(stream.resample_chunk(mono, last=start + piece >= length))
     return np.concatenate(pieces)

@@ -37,50 +37,18 @@ def notes(
     ] = None,
 ) -> None:
     """Write down the notes of a recording."""
-    from tutor_app.analysis.backing.beats import find_beats
-    from tutor_app.analysis.backing.harmony import backing_tuning
-    from tutor_app.analysis.solo.notes import transcribe
-    from tutor_app.audio.atomic import refuse_to_overwrite, replacing
-    from tutor_app.audio.files import open_audio
-    from tutor_app.dsp.signals import resampled
-    from tutor_app.judging import tables
-    from tutor_app.judging.judge import judge
-    from tutor_app.music.note_names import Naming
-    from tutor_app.music.passes import Pass
-    from tutor_app.scores import midi
-    from tutor_app.storage.takes.files import refuse_take_file
+    from tutor_app.practice.feedback.note_files import write_notes
 
     if pitch and pitch.resolve() == output.resolve():
         raise typer.BadParameter("The notes and the pitch need a file each.")
-    for path in filter(None, (output, pitch)):
-        refuse_to_overwrite(path, *filter(None, (audio, backing)))
-        refuse_take_file(path)
-    take = open_audio(audio)
-    played, grid, tuning_cents, warnings = None, None, None, take.warnings
-    if backing:
-        song = open_audio(backing, stereo=True)
-        played, warnings = resampled(song.audio, song.rate, take.rate), warnings + song.warnings
-        grid = find_beats(song.audio, song.rate)
-        tuning_cents = backing_tuning(song.audio, song.rate)
+    as_midi = output.suffix.lower() in _MIDI_SUFFIXES
     with terminal.progress_bar("Listening") as progress:
-        heard = transcribe(take.audio, take.rate, backing=played, progress=progress)
-    passes = [Pass(0.0, take.audio.shape[1] / take.rate).on(grid)] if grid else []
-    result = judge(heard, passes, tuning_cents=tuning_cents)
-
-    if output.suffix.lower() in _MIDI_SUFFIXES:
-        data = midi.write(
-            heard.notes, bpm=grid.bpm if grid else 120, tuning_cents=result.tuning_cents
+        written = write_notes(
+            audio, output, as_midi=as_midi, pitch_output=pitch, backing=backing, progress=progress
         )
-    else:
-        data = tables.notes_csv(result.notes, Naming()).encode()
-    with replacing(output) as partial:
-        partial.write_bytes(data)
-    if pitch:
-        with replacing(pitch) as partial:
-            partial.write_bytes(tables.pitch_csv(heard.pitch).encode())
-    for warning in warnings:
+    for warning in written.warnings:
         terminal.warn(warning)
-    count = len(heard.notes)
+    count = len(written.feedback.notes)
     print(f"Wrote {count or 'no'} note{'' if count == 1 else 's'} to {output}.")
-    for advice in result.advice if backing else ():
+    for advice in written.feedback.advice if backing else ():
         print(advice.text)

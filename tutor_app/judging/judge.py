@@ -33,9 +33,9 @@ def judge(
     pitch is judged against the A4 of `naming`.
     """
     passes = passes or [Pass(0.0, max((note.offset_s for note in played.notes), default=0.0))]
-    reference = naming.tuning_cents
-    if tuning_cents is not None:  # A4 tells a backing at 415 Hz from one a semitone down
-        reference += (tuning_cents - reference + 50) % 100 - 50
+    reference = (
+        naming.tuning_cents if tuning_cents is None else naming.nearest_tuning_cents(tuning_cents)
+    )
     notes = [_pitched(note, passes, reference) for note in played.notes]
     swings = []
     for index, one in enumerate(passes):
@@ -69,7 +69,7 @@ def _pitched(note: Note, passes: Sequence[Pass], reference_cents: float) -> Judg
         if index is not None
         else min(passes, key=lambda one: abs(one.start_s - note.onset_s))
     )
-    midi = note.midi - reference_cents / 100 - (nearest.semitones - round(nearest.semitones))
+    midi = note.midi - reference_cents / 100 - nearest.fine_semitones
     fair = note.steady and not note.doubt and note.offset_s - note.onset_s >= _SHORTEST_TUNED_S
     return JudgedNote(
         note,

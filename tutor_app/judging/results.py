@@ -32,6 +32,22 @@ class JudgedNote:
     expected: int | None = None
     """The target's note, for one that is right or wrong."""
 
+    @property
+    def judged(self) -> bool:
+        return self.cents is not None or self.late_ms is not None
+
+    @property
+    def out_of_tune(self) -> bool:
+        return abs(self.cents or 0) > IN_TUNE_CENTS
+
+    @property
+    def off_beat(self) -> bool:
+        return abs(self.late_ms or 0) > ON_TIME_MS
+
+    @property
+    def wrong_or_extra(self) -> bool:
+        return self.verdict in ("wrong", "extra")
+
 
 @dataclass(frozen=True)
 class ExpectedNote:

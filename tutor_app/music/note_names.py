@@ -19,6 +19,11 @@ def to_hz(midi: float) -> float:
     return float(440 * 2 ** ((midi - 69) / 12))
 
 
+def a4_hz(tuning_cents: float) -> float:
+    """Return the A4 of a tuning that is some cents above 440 Hz."""
+    return to_hz(69 + tuning_cents / 100)
+
+
 @dataclass(frozen=True)
 class Naming:
     """How a player reads pitch."""
@@ -37,6 +42,13 @@ class Naming:
     @property
     def tuning_cents(self) -> float:
         return 100 * (to_midi(self.a4_hz) - 69)
+
+    def nearest_tuning_cents(self, cents: float) -> float:
+        """Move a measured tuning by whole semitones to lie nearest to the player's A4.
+
+        Sound alone cannot tell a backing at 415 Hz from one at 440 Hz and a semitone down.
+        """
+        return self.tuning_cents + ((cents - self.tuning_cents + 50) % 100 - 50)
 
     def name(self, number: int) -> str:
         """Return the written name of a sounding note, such as "F♯4"."""

@@ -31,6 +31,11 @@ class Pass:
     beats: tuple[Beat, ...] = ()
     """In order. With fewer than two, timing is judged only against a target."""
 
+    @property
+    def fine_semitones(self) -> float:
+        """The fine tuning alone, from -0.5 to 0.5."""
+        return self.semitones - round(self.semitones)
+
     def song_s(self, time_s: float) -> float:
         return self.song_start_s + (time_s - self.start_s) * self.speed
 

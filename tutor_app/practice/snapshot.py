@@ -10,7 +10,7 @@ from tutor_app.dsp.arrays import Array
 from tutor_app.jobs.runner import JobView
 from tutor_app.music.song_state import SongState
 from tutor_app.music.speed_trainer import Training
-from tutor_app.practice.feedback.lesson import Lesson
+from tutor_app.practice.feedback.views import TutorView
 from tutor_app.practice.takes.passes import TakePass
 from tutor_app.storage.settings import Settings
 from tutor_app.storage.takes.take import Take
@@ -145,7 +145,7 @@ class Snapshot:
     """The canceller that is running, which is "sbw" while "live" is being compiled."""
     takes: tuple[Take, ...] = ()
     """The open song's, newest first. With no song open, those of every song."""
-    lesson: Lesson = field(default_factory=Lesson)
+    tutor: TutorView = field(default_factory=TutorView)
     can_undo_delete: bool = False
     banners: tuple[Banner, ...] = ()
     """Most severe first."""

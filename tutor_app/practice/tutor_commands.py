@@ -1,33 +1,29 @@
 """The part of `Session` that works the tutor."""
 
-from __future__ import annotations
-
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+from tutor_app.judging.results import Advice
 from tutor_app.practice.controllers.control_thread import ControlThread
 from tutor_app.practice.controllers.wiring import Controllers
-from tutor_app.practice.feedback.lesson import Report, Wanted
+from tutor_app.practice.feedback.reports import Report
+from tutor_app.practice.feedback.views import ViewRequest
 from tutor_app.storage.takes.take import Take
-
-if TYPE_CHECKING:
-    from tutor_app.judging.results import Advice
 
 
 class TutorCommands:
     _control: ControlThread
     _controllers: Controllers
 
-    def want(self, wanted: Wanted) -> None:
-        """Say what `Snapshot.lesson` is to hold from now on."""
+    def want(self, wanted: ViewRequest) -> None:
+        """Say what `Snapshot.tutor` is to hold from now on."""
         self._control.post(self._controllers.tutor.want, wanted)
 
     def give_demo_lesson(self) -> None:
         """Have the demo room's player record some takes of the demo tune, unless it has any."""
-        self._control.post(self._controllers.tutor.want_demo)
+        self._control.post(self._controllers.tutor.demo_lesson.request)
 
     def judge_again(self, take: Take) -> None:
-        """Try again with a take that is among the lesson's failures."""
+        """Try again with a take that is among `TutorView.failures`."""
         self._control.post(self._controllers.tutor.take_reports.retry, take)
 
     def hear_note(self, take: Take, start_s: float, stop_s: float) -> None:

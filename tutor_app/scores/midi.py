@@ -10,6 +10,7 @@ from tutor_app.music.notes import Note
 from tutor_app.music.parts import Part
 from tutor_app.scores.written import BadScore, Written, timed_parts
 
+DEFAULT_BPM = 120.0
 _MOST_BYTES = 4_000_000  # a symphony is under 1 MB, and each byte costs a hundred once parsed
 _DRUM_CHANNEL = 9
 _TICKS = 960
@@ -69,7 +70,7 @@ def _text(latin: str) -> str:
         return data.decode("cp1252", "replace")
 
 
-def write(notes: Sequence[Note], *, bpm: float = 120.0, tuning_cents: float = 0.0) -> bytes:
+def write(notes: Sequence[Note], *, bpm: float = DEFAULT_BPM, tuning_cents: float = 0.0) -> bytes:
     """Return one track with the notes as they were timed, each on its nearest key."""
     loudest_db = max((note.level_db for note in notes), default=0.0)
     events = []

@@ -8,6 +8,7 @@ from tutor_app.errors import WoodshedError
 from tutor_app.music.parts import Part
 from tutor_app.scores.written import MOST_BYTES, BadScore
 
+SCORE_SUFFIXES = (".mid", ".midi", ".musicxml", ".xml", ".mxl")
 _TOO_LARGE = f"is larger than {MOST_BYTES // 1_000_000} MB, which is too large for a score"
 
 

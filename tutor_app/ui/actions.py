@@ -89,7 +89,7 @@ def key_name(action: QAction) -> str:
 
 def _conditions(snapshot: Snapshot, selected: Take | None) -> set[str]:
     loaded = snapshot.song or snapshot.replay
-    report = snapshot.lesson.reports.get(selected.folder) if selected else None
+    report = snapshot.tutor.reports.get(selected.folder) if selected else None
     facts = {
         # Nothing that opens a dialog or disturbs the sound is offered in the middle of a take.
         "free": snapshot.mode in (Mode.STOPPED, Mode.PLAYING),

@@ -7,8 +7,8 @@ from PySide6.QtCore import QMimeData, Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QWidget
 
-from tutor_app.practice.feedback.lesson import SCORE_SUFFIXES
 from tutor_app.practice.session import Session
+from tutor_app.scores.reading import SCORE_SUFFIXES
 from tutor_app.ui.actions import Actions
 from tutor_app.ui.commands import Commands
 from tutor_app.ui.memory import Memory, encode_state

@@ -2,7 +2,7 @@ import pytest
 
 from tutor_app.demo.card import DemoCard
 from tutor_app.demo.room import Scene
-from tutor_app.practice.feedback.lesson import Wanted
+from tutor_app.practice.feedback.views import ViewRequest
 from tutor_app.practice.session import Session
 
 
@@ -20,12 +20,12 @@ class Pupil:
     def settled(self):
         """Each part of the tutor starts its work within a tick or two of the one before."""
         for _ in range(3):
-            now = self.wait(lambda now: not (now.jobs or now.lesson.busy))
+            now = self.wait(lambda now: not (now.jobs or now.tutor.busy))
         return now
 
     def look_at(self, *takes):
-        self.session.want(Wanted(reports=tuple(take.folder for take in takes), records=True))
-        return self.settled().lesson
+        self.session.want(ViewRequest(reports=tuple(take.folder for take in takes), records=True))
+        return self.settled().tutor
 
     def report(self, take):
         return self.look_at(take).reports[take.folder]

@@ -13,7 +13,7 @@ from tutor_app.analysis.backing.harmony import backing_tuning
 from tutor_app.cancel.options import Options
 from tutor_app.demo import room as demo_room
 from tutor_app.demo import tune as demo_tune
-from tutor_app.practice.feedback.lesson import JudgingReference
+from tutor_app.judging.pipeline import JudgingReference
 from tutor_app.practice.feedback.reports import report_on
 from tutor_app.practice.feedback.take_notes import listen
 from tutor_app.practice.songs.song import demo_song

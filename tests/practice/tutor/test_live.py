@@ -8,7 +8,7 @@ from tutor_app.demo import tune as demo_tune
 from tutor_app.demo.card import DemoCard
 from tutor_app.demo.room import Scene
 from tutor_app.music.speed_trainer import Trainer
-from tutor_app.practice.feedback.lesson import Wanted
+from tutor_app.practice.feedback.views import ViewRequest
 from tutor_app.realtime.cleaning.pitch_tracker import Tracer
 
 
@@ -36,15 +36,15 @@ def test_the_tuner_reads_the_player_while_the_backing_plays(open_up):
     held = np.concatenate([np.zeros(4 * RATE), 0.5 * tone(70.8, 40, decay=0, harmonics=4)])
     pupil = open_up(DemoCard(Scene(RATE, speaker_db=2), solo=held, speed=3), "live")
     pupil.wait(lambda now: now.method == "live")
-    pupil.session.want(Wanted(tuner=True))
+    pupil.session.want(ViewRequest(tuner=True))
     pupil.session.play()
-    now = pupil.wait(lambda now: now.position_s > 7 and now.lesson.pitch and now.lesson.pitch.midi)
-    assert now.lesson.pitch.midi == pytest.approx(70.8, abs=0.03)
-    assert pupil.wait(lambda now: now.lesson.song_a4_hz).lesson.song_a4_hz == pytest.approx(
+    now = pupil.wait(lambda now: now.position_s > 7 and now.tutor.pitch and now.tutor.pitch.midi)
+    assert now.tutor.pitch.midi == pytest.approx(70.8, abs=0.03)
+    assert pupil.wait(lambda now: now.tutor.song_a4_hz).tutor.song_a4_hz == pytest.approx(
         440, abs=0.5
     )
-    pupil.session.want(Wanted())
-    pupil.wait(lambda now: not now.lesson.pitch)
+    pupil.session.want(ViewRequest())
+    pupil.wait(lambda now: not now.tutor.pitch)
 
 
 @pytest.mark.parametrize(
@@ -59,7 +59,7 @@ def test_the_trainer_steps_up_only_after_a_clean_pass(open_up, solo, speed, verd
     pupil.session.adjust(trainer=Trainer(speed, 0.05, 1, 1.05, by_credit=True))
     pupil.session.set_training(True)
     pupil.session.play()
-    now = pupil.wait(lambda now: verdict in now.lesson.verdict.partition("Last pass:")[2])
+    now = pupil.wait(lambda now: verdict in now.tutor.verdict.partition("Last pass:")[2])
     if verdict == "clean":
         pupil.wait(lambda now: now.training.speed == 0.9)
     else:

@@ -7,8 +7,8 @@ import pytest
 from tests.helpers import write
 from tests.practice.tutor.staging import GRID, score_file, stage_take
 from tutor_app.demo import tune as demo_tune
+from tutor_app.judging.pipeline import JudgingReference
 from tutor_app.music.beat_grid import BeatGrid
-from tutor_app.practice.feedback.lesson import JudgingReference
 from tutor_app.practice.feedback.reports import report_on
 from tutor_app.practice.feedback.take_notes import recall
 from tutor_app.practice.feedback.target_parts import from_file, place
@@ -66,7 +66,7 @@ def test_a_bad_file_gets_a_clear_message_and_the_target_stays(open_up, tmp_path)
         if content is not None:
             (tmp_path / name).write_bytes(content)
         pupil.session.open_target(tmp_path / name)
-        assert pupil.told(words).lesson.target.source == "Take 1"
+        assert pupil.told(words).tutor.target.source == "Take 1"
     pupil.settled()
     next(tmp_path.glob("songs/*.target.json")).write_text("{")
     pupil = open_up()

@@ -3,7 +3,7 @@ def test_the_demo_has_a_player_whose_habits_are_found(start):
     user.card.speed = 0.2  # the room is idle, and the takes need the processor
     user.session.configure(method="sbw")
     user.window.commands.give_demo_lesson()
-    user.wait(lambda now: now.lesson.reports and now.lesson.target)
+    user.wait(lambda now: now.tutor.reports and now.tutor.target)
     panel = user.window.tabs.feedback
     user.wait(lambda _: panel.report and panel.report.target)
     rush, flat, slips = (line.text.text() for line in panel.advice.rows)

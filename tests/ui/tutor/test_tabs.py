@@ -20,7 +20,7 @@ def user(start, tmp_path):
     user = start()
     user.card.speed = 1
     user.session.configure(method="sbw")
-    user.wait(lambda now: now.lesson.reports and not now.lesson.busy)
+    user.wait(lambda now: now.tutor.reports and not now.tutor.busy)
     assert user.window.tabs.bar.tabText(2) == "Feedback •"
     user.press("F7")
     user.window.refresh()

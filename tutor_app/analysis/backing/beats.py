@@ -8,7 +8,8 @@ from scipy import linalg, ndimage
 
 from tutor_app.analysis.backing import harmony
 from tutor_app.analysis.features import RATE, autocorrelation, band_rises, find_attack, prepared
-from tutor_app.dsp.arrays import Array, Signal
+from tutor_app.dsp.arrays import Array, Progress, Signal
+from tutor_app.dsp.signals import stage
 from tutor_app.music.beat_grid import BeatGrid
 
 FRAME_S = 0.01
@@ -34,14 +35,16 @@ _STIFFNESSES = (1e8, 1e4, 300, 10, 0.3)
 """From music played to a click down to a band whose every bar differs."""
 
 
-def find_beats(backing: Signal, rate: int) -> BeatGrid | None:
+def find_beats(backing: Signal, rate: int, *, progress: Progress | None = None) -> BeatGrid | None:
     """Return the grid of a backing, or None if it has no pulse or is under three seconds."""
-    sound = prepared(backing, rate)
+    progress = progress or (lambda share: None)
+    sound = prepared(backing, rate, stage(progress, 0, 0.3))
     if sound.size < 3 * RATE:
         return None
     rises = band_rises(sound, round(FRAME_S * RATE), floor_db=-30)
     low = rises[:, :_LOW_BANDS].sum(axis=1)
     accents = _standardised(rises.sum(axis=1) + 2 * low)
+    progress(0.5)
     periods = _follow_tempo(accents)
     if periods is None:
         return None
@@ -50,7 +53,9 @@ def find_beats(backing: Signal, rate: int) -> BeatGrid | None:
     if sounding.size < 4:
         return None
     frames = frames[sounding[0] : sounding[-1] + 1]
+    progress(0.6)
     times_s = _sharpened(sound, frames * FRAME_S)
+    progress(0.8)
     beats_per_bar, downbeat = _bars(times_s, ndimage.maximum_filter1d(low, 5)[frames], sound)
     return BeatGrid(tuple(times_s.tolist()), beats_per_bar, downbeat)
 

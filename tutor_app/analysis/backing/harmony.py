@@ -3,7 +3,8 @@
 import numpy as np
 
 from tutor_app.analysis.features import RATE, magnitudes, prepared
-from tutor_app.dsp.arrays import Array, Signal
+from tutor_app.dsp.arrays import Array, Progress, Signal
+from tutor_app.dsp.signals import stage
 
 FRAME_S = 0.064
 _WINDOW = 4096
@@ -12,9 +13,9 @@ _CLEAR_TUNING = 0.15
 """Partials that agree less than this (1 is perfectly) come from drums or noise."""
 
 
-def backing_tuning(backing: Signal, rate: int) -> float | None:
+def backing_tuning(backing: Signal, rate: int, *, progress: Progress | None = None) -> float | None:
     """Return the song's cents from A4 = 440 Hz, within ±50, or None if it has no pitch."""
-    return Harmony(prepared(backing, rate)).tuning_cents()
+    return Harmony(prepared(backing, rate, stage(progress, 0, 0.5))).tuning_cents()
 
 
 class Harmony:

@@ -1,19 +1,20 @@
-"""The open song's beats: finding them in the background, and correcting them."""
+"""The open song's beats: adopting those that were found, and correcting them."""
 
 import time
 from collections.abc import Callable
 from dataclasses import replace
 
+from tutor_app.analysis.analysers import BEATS
 from tutor_app.errors import WoodshedError
-from tutor_app.jobs.job import Job
 from tutor_app.music.beat_grid import FEWEST_TAPS, BeatGrid, tapped_tempo
 from tutor_app.music.song_state import Loop
 from tutor_app.practice.controllers.notices import Notices
 from tutor_app.practice.controllers.playback_control import PlaybackControl
 from tutor_app.practice.controllers.practice_settings import PracticeSettings
+from tutor_app.practice.controllers.song_analyses import SongAnalyses
 from tutor_app.practice.snapshot import Severity
-from tutor_app.practice.songs.song import METRONOME_ID, Song, metronome_grid
-from tutor_app.practice.songs.song_analysis import LONGEST_SEARCH_S, song_beats
+from tutor_app.practice.songs.song import METRONOME_ID, metronome_grid
+from tutor_app.practice.songs.song_analysis import LONGEST_SEARCH_S
 
 TAP_WITHIN_S = 3.0
 """A tap that comes later than this after the last begins a new series."""
@@ -22,28 +23,29 @@ NO_PULSE = "No beat was found in this song. Play it and tap along, starting on t
 
 class BeatEditor:
     def __init__(
-        self, playback: PlaybackControl, practice: PracticeSettings, notices: Notices
+        self,
+        playback: PlaybackControl,
+        practice: PracticeSettings,
+        analyses: SongAnalyses,
+        notices: Notices,
     ) -> None:
         self._playback, self._practice, self._notices = playback, practice, notices
-        self._search: tuple[Song, Job[BeatGrid | None]] | None = None
+        self._analyses = analyses
         self._taps_s: list[float] = []
         self._tapped_at = 0.0
-        self._untapped: BeatGrid | None = None
+        self._grid_before_taps: BeatGrid | None = None
 
     def tick(self) -> None:
-        song, state = self._playback.song, self._practice.state
-        if self._search and self._search[1].done:
-            (searched, attempt), self._search = self._search, None
-            if searched is song and not state.beats_sought:
-                self._practice.adjust({"beats_sought": True})
-                self._practice.adjust({"grid": attempt.result()})
-        elif song and not state.beats_sought and not self._search:
-            self._search = song, Job(lambda _: song_beats(song)).start()
+        state, analyses = self._practice.state, self._analyses
+        if not state.beats_sought and analyses.finished(BEATS):
+            grid = state.grid if analyses.failed(BEATS) else analyses.result(BEATS)
+            self._practice.adjust({"grid": grid, "beats_sought": True})
         wanted = state.click or state.count_in
         self._notices.hold("pulse", NO_PULSE * (wanted and state.beats_sought and not state.grid))
 
     def find_again(self) -> None:
-        if not self._alone():
+        if not self._metronome_only():
+            self._analyses.run_again(BEATS)
             self._practice.adjust({"beats_sought": False})
 
     def correct(self, change: Callable[[BeatGrid], BeatGrid]) -> None:
@@ -63,12 +65,12 @@ class BeatEditor:
         """Taps are placed in the song as it was heard. With no song, only their tempo matters."""
         if not (song := self._playback.song):
             return
-        if not (self._alone() or (self._playback.playing and not self._playback.replay)):
+        if not (self._metronome_only() or (self._playback.playing and not self._playback.replay)):
             raise WoodshedError("Play the song, then tap along from the first beat of a bar.")
         now, state = time.monotonic(), self._practice.state
-        tap_s = now * state.speed if self._alone() else self._playback.song_s
+        tap_s = now * state.speed if self._metronome_only() else self._playback.song_s
         if now > self._tapped_at + TAP_WITHIN_S or tap_s <= self._taps_s[-1]:
-            self._taps_s, self._untapped = [], state.grid
+            self._taps_s, self._grid_before_taps = [], state.grid
         self._taps_s.append(tap_s)
         self._tapped_at = now
         if (missing := FEWEST_TAPS - len(self._taps_s)) > 0:
@@ -76,19 +78,19 @@ class BeatEditor:
             return
         self._notices.dismiss("tap")
         bpm, first_s = tapped_tempo(self._taps_s)
-        if self._alone():
+        if self._metronome_only():
             self.set_tempo(round(bpm))
-        elif self._untapped:
-            self._use(self._untapped.tapped(self._taps_s))
+        elif self._grid_before_taps:
+            self._use(self._grid_before_taps.tapped(self._taps_s))
         else:
             self._use(BeatGrid.steady(bpm, song.view.duration_s, downbeat_s=first_s))
 
-    def _alone(self) -> bool:
+    def _metronome_only(self) -> bool:
         return bool(self._playback.song and self._playback.song.id == METRONOME_ID)
 
     def _use(self, grid: BeatGrid) -> None:
         state = self._practice.state
-        if not (self._alone() and (old := state.grid)):
+        if not (self._metronome_only() and (old := state.grid)):
             self._practice.adjust({"grid": grid, "beats_sought": True})
             return
         # With no song to stay with, the playhead and the loop keep their places in the bar.

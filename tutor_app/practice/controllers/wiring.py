@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from tutor_app.analysis.analysers import BEATS
 from tutor_app.demo.card import DemoCard
 from tutor_app.jobs.runner import JobRunner
 from tutor_app.practice.controllers.beat_editor import BeatEditor
@@ -12,6 +13,7 @@ from tutor_app.practice.controllers.notices import Notices
 from tutor_app.practice.controllers.playback_control import PlaybackControl
 from tutor_app.practice.controllers.practice_settings import PracticeSettings
 from tutor_app.practice.controllers.preferences import Preferences
+from tutor_app.practice.controllers.song_analyses import SongAnalyses
 from tutor_app.practice.controllers.song_opener import SongOpener
 from tutor_app.practice.controllers.take_list import TakeList
 from tutor_app.practice.controllers.take_recording import TakeRecording
@@ -48,12 +50,25 @@ class Controllers:
         self.playback = PlaybackControl(connection, preferences)
         self.take_list = TakeList(Library(home.takes), self.jobs, preferences, notices)
         self.practice = PracticeSettings(self.playback, home.songs, notices)
-        self.beat_editor = BeatEditor(self.playback, self.practice, notices)
+        self.analyses = SongAnalyses(self.jobs, notices)
+        self.beat_editor = BeatEditor(self.playback, self.practice, self.analyses, notices)
         self.recording = TakeRecording(
             connection, self.playback, self.practice, self.take_list, preferences, notices
         )
         self.songs = SongOpener(self.recording, self.take_list, self.jobs, preferences, notices)
-        self.tutor = Tutor(self, home, notices)
+        self.tutor = Tutor(
+            home,
+            self.jobs,
+            notices,
+            preferences=preferences,
+            connection=connection,
+            cleaning=self.cleaning,
+            playback=self.playback,
+            practice=self.practice,
+            analyses=self.analyses,
+            recording=self.recording,
+            take_list=self.take_list,
+        )
 
     def start(self) -> None:
         if self.demo:
@@ -103,6 +118,8 @@ class Controllers:
         for part in (self.monitoring, self.jobs, self.songs, self.take_list, self.preferences):
             part.tick()
         self.practice.tick()
+        has_beats = self.practice.state.beats_sought  # they may hold the user's corrections
+        self.analyses.tick(self.playback.song, skip=[BEATS] if has_beats else [])
         self.beat_editor.tick()
         self.tutor.tick()
         if replay := self.playback.replay:
@@ -134,7 +151,7 @@ class Controllers:
             status=engine.status if engine else _IDLE.status,
             method=self.cleaning.method,
             takes=self.take_list.takes,
-            lesson=self.tutor.lesson(),
+            tutor=self.tutor.view(),
             can_undo_delete=bool(self.take_list.binned),
             banners=self._notices.banners(),
             jobs=self.jobs.views(),

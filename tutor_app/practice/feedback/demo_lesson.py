@@ -8,16 +8,17 @@ from datetime import timedelta
 
 import numpy as np
 
+from tutor_app.analysis.analysers import BEATS, TUNING
 from tutor_app.audio.files import write_audio
 from tutor_app.demo import room as demo_room
 from tutor_app.demo import tune as demo_tune
 from tutor_app.dsp.arrays import Progress, excerpt
-from tutor_app.practice.feedback.lesson import JUDGED_METHODS, JudgingReference
-from tutor_app.practice.feedback.reports import report_on
+from tutor_app.judging.pipeline import JudgingReference
+from tutor_app.music.parts import PartNote, Target, TargetPart
+from tutor_app.practice.feedback.reports import JUDGED_METHODS, report_on
 from tutor_app.practice.feedback.take_notes import listen
-from tutor_app.practice.feedback.target_parts import demo_part
 from tutor_app.practice.songs.song import Song
-from tutor_app.practice.songs.song_analysis import song_beats, song_tuning_cents
+from tutor_app.practice.songs.song_analysis import analyse_song
 from tutor_app.practice.takes.arrangement import song_as_played
 from tutor_app.storage.takes.files import PLAYED, RAW
 from tutor_app.storage.takes.folder import load_take, save_take
@@ -30,6 +31,13 @@ _PLAN = (  # a take's name, its sections, and each pass's speed and strength of 
     ("Slow bridge", ("Bridge",), ((0.75, 0.2), (0.85, 0.3))),
     ("Whole tune", ("Verse", "Bridge", "Ending"), ((1.0, 1.0),)),
 )
+
+
+def demo_part() -> TargetPart:
+    name = "The written guitar part"
+    return TargetPart(
+        name, Target(name, tuple(PartNote(*note) for note in demo_tune.written_part()))
+    )
 
 
 def record_demo_takes(library: Library, song: Song, progress: Progress) -> list[Take]:
@@ -62,6 +70,8 @@ def demo_advice(take: Take, song: Song) -> list[str]:
     """Return what the window would say about a finished take of the demo tune."""
     if take.method not in JUDGED_METHODS:
         return []
-    found = song_beats(song), song_tuning_cents(song)
-    report = report_on(take, listen(take), JudgingReference(*found, demo_part().target()))
+    grid, tuning_cents = analyse_song(BEATS, song), analyse_song(TUNING, song)
+    report = report_on(
+        take, listen(take), JudgingReference(grid, tuning_cents, demo_part().target())
+    )
     return [advice.text for advice in report.feedback.advice]

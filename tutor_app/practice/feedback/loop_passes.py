@@ -5,17 +5,16 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from tutor_app.analysis.analyser import Sound
 from tutor_app.dsp.arrays import Array, excerpt
+from tutor_app.judging.pipeline import JudgingReference, Performance, judge_performance
+from tutor_app.judging.results import Summary
+from tutor_app.music.passes import Pass
 from tutor_app.music.song_state import Loop
-from tutor_app.practice.feedback.lesson import JudgingReference
 from tutor_app.realtime.devices.card import Cue
-
-if TYPE_CHECKING:
-    from tutor_app.judging.results import Summary
 
 MARGIN_S = 0.25
 LONGEST_S = 180
@@ -80,10 +79,6 @@ class PassCollector:
 
 
 def examine(one: PlayedPass, reference: JudgingReference) -> Summary:
-    from tutor_app.analysis.solo.notes import transcribe
-    from tutor_app.judging.judge import judge
-    from tutor_app.music.passes import Pass
-
     rate, cue, margin = one.rate, one.cue, round(MARGIN_S * one.rate)
     start = max(one.start, one.stop - LONGEST_S * rate)
     (backing,), (raw, cleaned) = (
@@ -91,15 +86,10 @@ def examine(one: PlayedPass, reference: JudgingReference) -> Summary:
     )
     song_s = cue.song_s + (start - one.start) / rate * cue.speed
     whole = Pass(MARGIN_S, MARGIN_S + (one.stop - start) / rate, song_s, cue.speed, cue.semitones)
-    heard = transcribe(cleaned, rate, backing=backing, mic=raw)
     # The margins hold the last note of the pass before, and the first of the next.
-    return judge(
-        heard.between(whole.start_s - MARGIN_S / 2, whole.stop_s - MARGIN_S / 2),
-        [whole.on(reference.grid) if reference.grid else whole],
-        tuning_cents=reference.tuning_cents,
-        naming=reference.naming,
-        target=reference.target,
-    ).summary
+    onsets_s = whole.start_s - MARGIN_S / 2, whole.stop_s - MARGIN_S / 2
+    performance = Performance(Sound(cleaned, rate, backing, raw), [whole], onsets_s=onsets_s)
+    return judge_performance(performance, reference).feedback.summary
 
 
 def verdict(summary: Summary) -> str:

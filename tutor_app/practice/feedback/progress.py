@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from tutor_app.judging.results import Mark, marks, summarise
-from tutor_app.practice.feedback.lesson import Attempt, Excerpt, Record, Report
+from tutor_app.practice.feedback.reports import Report
+from tutor_app.practice.feedback.views import Attempt, Excerpt, Record
 from tutor_app.storage.history import History, NoteRow, PassRow
 
 COVERED = 0.85

@@ -1,52 +1,103 @@
-"""Judging a take by all that is now known of its song."""
+"""The report on a take: its feedback, and the passes that the feedback refers to."""
 
 import hashlib
-from dataclasses import replace
-from itertools import pairwise
-from statistics import median
+from dataclasses import astuple, dataclass
 
-from tutor_app.judging.judge import judge
+import numpy as np
+
+from tutor_app.analysis.analysers import NOTES
+from tutor_app.dsp.arrays import Array
+from tutor_app.judging.pipeline import (
+    RULES_VERSION,
+    JudgingReference,
+    Performance,
+    judge_performance,
+)
+from tutor_app.judging.results import Advice, Feedback
+from tutor_app.music.note_names import Naming
 from tutor_app.music.notes import Transcription
-from tutor_app.practice.feedback.lesson import JudgingReference, Report
-from tutor_app.practice.takes.passes import take_passes
+from tutor_app.music.passes import Pass
+from tutor_app.music.speed_trainer import SLOWEST
+from tutor_app.practice.takes.passes import TakePass, take_passes
 from tutor_app.storage.takes.take import Take
 
-RULES = 1
-"""Raise it when notes are judged differently, and the history is judged again."""
-_SLOWEST_MIDI_BPM = 4
+JUDGED_METHODS = ("offline", "live")
+"""The others thin a note that is in unison with the backing, which would be held against it."""
+PRACTICE_SPEED_SHARE = 0.75
+"""Of the speed that was played. Slower is easier, but loses the feel of the passage."""
+_SCROLL_LEAD_S = 0.5
+"""A view may start this long before a pass and still be showing it."""
 
 
-def report_on(take: Take, heard: Transcription, reference: JudgingReference) -> Report:
-    grid = take.metronome or reference.grid
+@dataclass(frozen=True, eq=False)
+class Report:
+    take: Take
+    feedback: Feedback
+    passes: tuple[Pass, ...]
+    """The stretches that `feedback` counts as passes, with their beats."""
+    rounds: tuple[TakePass, ...]
+    """For each of those, the time round the loop that it belongs to."""
+    naming: Naming
+    target: str = ""
+    """The name of the part that it was compared with."""
+
+    @property
+    def round_count(self) -> int:
+        return len({one.number for one in self.rounds})
+
+    @property
+    def looped(self) -> bool:
+        return self.round_count > 1
+
+    @property
+    def speeds(self) -> list[float]:
+        """Each speed that was played, slowest first."""
+        return sorted({one.speed for one in self.rounds})
+
+    @property
+    def has_beats(self) -> bool:
+        return any(one.beats for one in self.passes)
+
+    def slower(self, advice: Advice) -> float:
+        """Return the speed at which to practise a passage, in steps of 5%."""
+        indices = (self.feedback.notes[index].pass_index for index in advice.notes)
+        rounds = [self.rounds[index] for index in indices if index is not None] or self.rounds
+        played = min(one.speed for one in rounds)
+        return max(round(20 * PRACTICE_SPEED_SHARE * played) / 20, SLOWEST)
+
+    def pitch_curve(self, start_s: float, stop_s: float) -> tuple[Array, Array]:
+        """Return times and pitches, tuned so that a note in tune lies on its MIDI number."""
+        pitch = self.feedback.pitch
+        frames = slice(*np.searchsorted(pitch.times_s, [start_s, stop_s]))
+        times_s, midi = pitch.times_s[frames], pitch.midi[frames]
+        if self.passes:
+            index = np.searchsorted([one.start_s for one in self.passes[1:]], times_s)
+            midi = midi - np.array([one.fine_semitones for one in self.passes])[index]
+        return times_s, midi - self.feedback.tuning_cents / 100
+
+    def same_place_s(self, other: "Report", other_s: float, *, near_s: float) -> float | None:
+        """Return when this take was where another was in the song, in the pass nearest a time."""
+        if not other.passes:
+            return None
+        started = [one for one in other.passes if one.start_s <= other_s]
+        song_s = (started or other.passes[:1])[-1].song_s(other_s)
+        times_s = (
+            time_s
+            for one in self.passes
+            if one.start_s - _SCROLL_LEAD_S <= (time_s := one.time_s(song_s)) < one.stop_s
+        )
+        return min(times_s, key=lambda time_s: abs(time_s - near_s), default=None)
+
+
+def report_on(take: Take, played: Transcription, reference: JudgingReference) -> Report:
     pairs = [(one, stretch) for one in take_passes(take) for stretch in one.stretches]
-    passes = tuple(stretch.on(grid) if grid else stretch for _, stretch in pairs)
-    if not passes:  # it ended in the count-in
-        heard = Transcription((), (), heard.pitch)
-    target = reference.target if passes else None
-    if target and take.metronome and reference.grid:  # the take may be at another tempo
-        target = target.moved(reference.grid, take.metronome)
-    feedback = judge(
-        heard, passes, tuning_cents=reference.tuning_cents, naming=reference.naming, target=target
-    )
-    rounds = tuple(one for one, _ in pairs)
-    return Report(take, feedback, passes, rounds, reference.naming, target.name if target else "")
+    performance = Performance(played, [stretch for _, stretch in pairs], take.metronome)
+    judged = judge_performance(performance, reference)
+    rounds, target = tuple(one for one, _ in pairs), judged.target.name if judged.target else ""
+    return Report(take, judged.feedback, judged.passes, rounds, reference.naming, target)
 
 
-def notes_csv(report: Report) -> bytes:
-    from tutor_app.judging import tables
-
-    return tables.notes_csv(report.feedback.notes, report.naming).encode()
-
-
-def notes_midi(report: Report) -> bytes:
-    """The notes are in the take's own time, so they line up with its audio."""
-    from tutor_app.scores import midi
-
-    gaps_s = [b.time_s - a.time_s for one in report.passes for a, b in pairwise(one.beats)]
-    notes = [replace(judged.note, midi=judged.number) for judged in report.feedback.notes]
-    return midi.write(notes, bpm=max(60 / median(gaps_s or [0.5]), _SLOWEST_MIDI_BPM))
-
-
-def fingerprint(*values: object) -> str:
-    """Stand for some plain values, alike in every run."""
-    return hashlib.sha256(ascii((RULES, values)).encode()).hexdigest()[:16]
+def fingerprint(cleaning: str, name: str, reference: JudgingReference) -> str:
+    """Hash all that a take's report depends on. It is stored, so no class's name is part of it."""
+    values = RULES_VERSION, NOTES.version, cleaning, name, astuple(reference)
+    return hashlib.sha256(ascii(values).encode()).hexdigest()[:16]

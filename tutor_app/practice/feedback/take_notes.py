@@ -8,7 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tutor_app.analysis.solo.notes import transcribe
+from tutor_app.analysis import analysers
+from tutor_app.analysis.analyser import Sound
 from tutor_app.dsp import signals
 from tutor_app.dsp.arrays import Progress
 from tutor_app.errors import WoodshedError
@@ -38,13 +39,13 @@ def cleaning(take: Take) -> str:
 def listen(take: Take, progress: Progress | None = None) -> Transcription:
     """Find a finished take's notes, and keep them if its folder can be written to."""
     before = cleaning(take)
-    heard = transcribe(
+    sound = Sound(
         take_audio(take, CLEANED),
         take.rate,
         backing=take_audio(take, BACKING),
         mic=signals.channel(take_audio(take, RAW), take.channels[0]),
-        progress=progress,
     )
+    heard = analysers.NOTES.run(sound, progress=progress)
     with suppress(WoodshedError, OSError):
         if not take.read_only and cleaning(take) == before:
             keep(take, heard)

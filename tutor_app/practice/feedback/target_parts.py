@@ -8,7 +8,6 @@ from tutor_app.analysis.part_alignment import align, from_first_bar
 from tutor_app.analysis.solo.notes import transcribe
 from tutor_app.audio.atomic import cannot_write, cause
 from tutor_app.audio.files import open_audio
-from tutor_app.demo import tune as demo_tune
 from tutor_app.dsp.arrays import Progress
 from tutor_app.dsp.signals import stage
 from tutor_app.errors import WoodshedError
@@ -16,14 +15,13 @@ from tutor_app.judging.targets import part_from_recording, target_from_take
 from tutor_app.music.beat_grid import BeatGrid
 from tutor_app.music.parts import (
     Part,
-    PartNote,
     Target,
     TargetPart,
     top_line,
 )
-from tutor_app.practice.feedback.lesson import SCORE_SUFFIXES, Report
+from tutor_app.practice.feedback.reports import Report
 from tutor_app.practice.songs.song import Song
-from tutor_app.scores.reading import read_score
+from tutor_app.scores.reading import SCORE_SUFFIXES, read_score
 from tutor_app.scores.written import MOST_BYTES
 from tutor_app.storage import stored
 from tutor_app.storage.file_names import plain_title
@@ -58,13 +56,6 @@ def from_take(report: Report, number: int | None = None) -> TargetPart:
     index = max(indices, key=lambda i: (passes[i].notes, passes[i].clean, i))
     name = report.take.name + (f", pass {report.rounds[index].number}" if report.looped else "")
     return TargetPart(name, target_from_take(name, report.feedback, report.passes, index))
-
-
-def demo_part() -> TargetPart:
-    name = "The written guitar part"
-    return TargetPart(
-        name, Target(name, tuple(PartNote(*note) for note in demo_tune.written_part()))
-    )
 
 
 def place(

@@ -6,7 +6,7 @@ from collections import deque
 import numpy as np
 
 from tutor_app.dsp.arrays import Array
-from tutor_app.practice.feedback.lesson import TRACE_S, LivePitch
+from tutor_app.practice.feedback.views import TRACE_S, LivePitch
 
 _POLL_S = 0.03
 _MOST_BEHIND_S = 1.0

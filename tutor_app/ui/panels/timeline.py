@@ -75,7 +75,7 @@ class Timeline(Frame):
         record = key_name(self._actions["record"])
         marking = snapshot.loop_from_s is not None
         end_it = f"Press {key_name(self._actions['loop_end'])} where the loop should end."
-        verdict = snapshot.lesson.verdict
+        verdict = snapshot.tutor.verdict
         if snapshot.mode is Mode.RECORDING:
             again = key_name(self._actions["restart_take"])
             hint = verdict or f"Press {record} to finish, or {again} to restart."

@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QScrollArea
 
 from tutor_app.judging.advice import MOST_SENTENCES
-from tutor_app.practice.feedback.lesson import Report
+from tutor_app.practice.feedback.reports import Report
 from tutor_app.ui.tutor import words
 from tutor_app.ui.widgets.boxes import STRETCH, Frame, column, row
 from tutor_app.ui.widgets.buttons import text_button

@@ -6,7 +6,8 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QStackedWidget
 
-from tutor_app.practice.feedback.lesson import Report, Wanted
+from tutor_app.practice.feedback.reports import Report
+from tutor_app.practice.feedback.views import ViewRequest
 from tutor_app.practice.session import Session
 from tutor_app.practice.snapshot import Snapshot
 from tutor_app.storage.takes.take import Take
@@ -84,8 +85,8 @@ class ComparePanel(Frame):
             side.play.clicked.connect(partial(self._listen, side))
             side.roll.horizontalScrollBar().valueChanged.connect(partial(self._follow, side, other))
 
-    def wanted(self) -> Wanted:
-        return Wanted(reports=tuple(side.take.folder for side in self.sides if side.take))
+    def wanted(self) -> ViewRequest:
+        return ViewRequest(reports=tuple(side.take.folder for side in self.sides if side.take))
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
         left, right = self.sides
@@ -101,7 +102,7 @@ class ComparePanel(Frame):
             left.list_takes(takes, first)
             right.list_takes(takes, second)
             self._last_selected = folder
-        ready = snapshot.lesson.reports
+        ready = snapshot.tutor.reports
         reports = [ready.get(side.take.folder) if side.take else None for side in self.sides]
         if reports != self._reports:
             self._reports, self._scrolling = reports, True
@@ -125,17 +126,10 @@ class ComparePanel(Frame):
     def _follow(self, leader: Side, other: Side, _value: int = 0) -> None:
         """Bring the other roll to the same place in the song, in its nearest pass."""
         ours, theirs = leader.roll.roll, other.roll.roll
-        if self._scrolling or not (ours and theirs and ours.report.passes):
+        if self._scrolling or not (ours and theirs):
             return
-        started = [one for one in ours.report.passes if one.start_s <= ours.start_s]
-        song_s = (started or ours.report.passes[:1])[-1].song_s(ours.start_s)
-        times_s = [
-            time_s
-            for one in theirs.report.passes
-            if one.start_s - 0.5 <= (time_s := one.time_s(song_s)) < one.stop_s
-        ]
-        if times_s:
+        time_s = theirs.report.same_place_s(ours.report, ours.start_s, near_s=theirs.start_s)
+        if time_s is not None:
             self._scrolling = True
-            time_s = min(times_s, key=lambda time_s: abs(time_s - theirs.start_s))
             other.roll.horizontalScrollBar().setValue(round(1000 * time_s))
             self._scrolling = False

@@ -7,8 +7,9 @@ from pathlib import Path
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QMenu, QStackedWidget
 
-from tutor_app.practice.feedback.lesson import JUDGED_METHODS, Report, Wanted
-from tutor_app.practice.feedback.reports import notes_csv, notes_midi
+from tutor_app.practice.feedback.note_files import notes_csv, notes_midi
+from tutor_app.practice.feedback.reports import JUDGED_METHODS, Report
+from tutor_app.practice.feedback.views import ViewRequest
 from tutor_app.practice.session import Session
 from tutor_app.practice.snapshot import Snapshot
 from tutor_app.practice.takes.export import file_stem
@@ -74,18 +75,18 @@ class FeedbackPanel(Frame):
         self._connect()
         self._show_report(None)
 
-    def wanted(self) -> Wanted:
-        return Wanted()
+    def wanted(self) -> ViewRequest:
+        return ViewRequest()
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
         take = self._selected()
-        report = snapshot.lesson.reports.get(take.folder) if take else None
+        report = snapshot.tutor.reports.get(take.folder) if take else None
         if report is not self.report:
             self._show_report(report)
         if not report:
             self.waiting.setText(words.no_report(take, snapshot))
             idle = take and not any(job.subject == take.folder for job in snapshot.jobs)
-            stuck = take and (take.folder in snapshot.lesson.failures or not take.finished)
+            stuck = take and (take.folder in snapshot.tutor.failures or not take.finished)
             self.retry.setVisible(bool(idle and stuck and snapshot.song))
         self.target.setEnabled(snapshot.song is not None)
         self.roll.follow_replay(snapshot)

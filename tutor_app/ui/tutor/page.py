@@ -1,15 +1,14 @@
 """One printed page about a take, for a teacher."""
 
 import math
-from collections import defaultdict
-from statistics import median
 
 from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QRectF, Qt
 from PySide6.QtGui import QColor, QPageLayout, QPageSize, QPainter, QPdfWriter
 
+from tutor_app.judging.figures import intonation_by_note
 from tutor_app.judging.results import IN_TUNE_CENTS, ON_TIME_MS
-from tutor_app.music.note_names import to_hz
-from tutor_app.practice.feedback.lesson import Report
+from tutor_app.music.note_names import a4_hz
+from tutor_app.practice.feedback.reports import Report
 from tutor_app.ui import theme
 from tutor_app.ui.text import clock, signed
 from tutor_app.ui.tutor import words
@@ -59,9 +58,9 @@ class _Page:
         self._rolls(bottom=self._height - 50)
         self._y = self._height - 44
         self._line(words.LEGEND, 14, PAPER.muted)
-        a4_hz = to_hz(69 + feedback.tuning_cents / 100)
+        hz = a4_hz(feedback.tuning_cents)
         self._line(
-            f"In tune is within {IN_TUNE_CENTS:.0f} cents at A4 = {a4_hz:.1f} Hz, and on time is "
+            f"In tune is within {IN_TUNE_CENTS:.0f} cents at A4 = {hz:.1f} Hz, and on time is "
             f"within {ON_TIME_MS:.0f} ms. The thin line is the pitch. Made by Woodshed.",
             14,
             PAPER.muted,
@@ -71,11 +70,11 @@ class _Page:
         report = self._report
         take = report.take
         facts = [take.name[:40], f"{take.created.day} {take.created:%B %Y}", clock(take.duration_s)]
-        if speeds := sorted({one.speed for one in report.rounds}):
+        if speeds := report.speeds:
             facts.append(" to ".join(dict.fromkeys(f"{s:.0%}" for s in (speeds[0], speeds[-1]))))
             facts[-1] += " speed"
         if report.looped:
-            facts.append(f"{len({one.number for one in report.rounds})} passes")
+            facts.append(f"{report.round_count} passes")
         if report.naming.instrument_key != "C":
             facts.append(f"written for {report.naming.instrument_key}")
         return [*facts, "simulated player"] if take.simulated else facts
@@ -96,23 +95,12 @@ class _Page:
         painter.drawText(box, Qt.AlignmentFlag.AlignVCenter, text)
 
     def _pitch_table(self) -> None:
-        by_number = defaultdict(list)
-        for one in self._report.feedback.notes:
-            if one.cents is not None and one.verdict != "wrong":
-                by_number[one.number].append(one.cents)
-        if not by_number:
+        if not (pitches := intonation_by_note(self._report.feedback, _MOST_PITCHES)):
             return
         self._heading("Intonation by note")
-        numbers = sorted(sorted(by_number, key=lambda n: -len(by_number[n]))[:_MOST_PITCHES])
-        columns = [(("note", "cents", "times"), False)]
-        for number in numbers:
-            cents = median(by_number[number])
-            cells = (
-                self._report.naming.name(number),
-                signed(cents),
-                str(len(by_number[number])),
-            )
-            columns.append((cells, abs(cents) > IN_TUNE_CENTS))
+        name, columns = self._report.naming.name, [(("note", "cents", "times"), False)]
+        for one in pitches:
+            columns.append(((name(one.number), signed(one.cents), str(one.count)), one.out_of_tune))
         step = self._width / (_MOST_PITCHES + 1)
         for index, (cells, out) in enumerate(columns):
             colour = PAPER.out if out else PAPER.text if index else PAPER.muted

@@ -4,7 +4,7 @@ from datetime import date, timedelta
 
 from PySide6.QtWidgets import QComboBox, QGridLayout
 
-from tutor_app.practice.feedback.lesson import Attempt, Record, Wanted
+from tutor_app.practice.feedback.views import Attempt, Record, ViewRequest
 from tutor_app.practice.snapshot import Snapshot
 from tutor_app.ui import theme
 from tutor_app.ui.tutor.chart import Chart, Point
@@ -41,11 +41,11 @@ class ProgressPanel(Frame):
             grid.setColumnStretch(index % 2, 1)
             grid.setRowStretch(index // 2, 1)
 
-    def wanted(self) -> Wanted:
-        return Wanted(records=True)
+    def wanted(self) -> ViewRequest:
+        return ViewRequest(records=True)
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
-        if (records := snapshot.lesson.records) != self._records:
+        if (records := snapshot.tutor.records) != self._records:
             names = [record.excerpt.name for record in records] or ["Whole song"]
             if names != [self.excerpt.itemText(i) for i in range(self.excerpt.count())]:
                 chosen = self.excerpt.currentText()

@@ -3,15 +3,16 @@
 Under the roll, each note has a column with its name, cents and milliseconds.
 """
 
+import math
 from collections.abc import Collection
 from dataclasses import dataclass
 
-import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPen
 
-from tutor_app.judging.results import IN_TUNE_CENTS, ON_TIME_MS, ExpectedNote, JudgedNote
-from tutor_app.practice.feedback.lesson import Report
+from tutor_app.judging.figures import note_range, quick_gap_s
+from tutor_app.judging.results import ExpectedNote, JudgedNote
+from tutor_app.practice.feedback.reports import Report
 from tutor_app.ui import theme
 from tutor_app.ui.text import clock, signed
 from tutor_app.ui.tutor.staff import GUTTER, SCREEN, Ink, Staff
@@ -27,20 +28,15 @@ _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 
 def pitch_range(*reports: Report) -> tuple[float, float]:
     """Return rows enough for every note that counts. A far stray is drawn at the edge."""
-    notes = [one for report in reports for one in report.feedback.notes]
-    numbers = [one.number for one in notes if not one.note.doubt]
-    numbers += [aim.number for report in reports for aim in report.feedback.expected]
-    numbers = numbers or [one.number for one in notes] or [_MIDDLE]
-    low, high = np.quantile(numbers, [0.05, 0.95])
-    numbers = [number for number in numbers if low - 7 <= number <= high + 7] or numbers
-    spare = max(_FEWEST_ROWS - (max(numbers) - min(numbers)), 4) / 2
-    return min(numbers) - spare, max(numbers) + spare + 1  # signs go above their notes
+    low, high = note_range([report.feedback for report in reports]) or (_MIDDLE, _MIDDLE)
+    spare = max(_FEWEST_ROWS - (high - low), 4) / 2
+    return low - spare, high + spare + 1  # signs go above their notes
 
 
 def readable_scale(report: Report) -> float:
     """Return the pixels a second at which nearly every note has room for its figures."""
-    gaps_s = np.diff([note.note.onset_s for note in report.feedback.notes])
-    return float(np.clip((COLUMN + 1) / np.quantile(gaps_s, 0.1), 60, 260)) if gaps_s.size else 80
+    gap_s = quick_gap_s(report.feedback)
+    return 80 if gap_s is None else min(max((COLUMN + 1) / max(gap_s, 1e-3), 60.0), 260.0)
 
 
 @dataclass(frozen=True)
@@ -142,7 +138,7 @@ class Roll:
                 own.insert(0, (one.start_s, f"{name}{whole.speed:.0%}  {bar}"))
             ticks += own
         painter.setFont(theme.font(12))
-        free_x = -np.inf
+        free_x = -math.inf
         for time_s, name in ticks:
             x = round(self.x(time_s))
             if name or self.scale > 16:
@@ -174,7 +170,7 @@ class Roll:
 
     def _draw_note(self, painter: QPainter, one: JudgedNote) -> None:
         ink, box, signs = self.ink, self._bar_of(one), _signs(one)
-        slip = one.verdict in ("wrong", "extra")
+        slip = one.wrong_or_extra
         fill = (
             ink.bar if "?" in signs else ink.wrong if slip else ink.out_fill if signs else ink.good
         )
@@ -187,16 +183,9 @@ class Roll:
             painter.drawText(box.topLeft() - QPointF(0, 3), signs)
 
     def _draw_curve(self, painter: QPainter) -> None:
-        feedback = self.report.feedback
-        shown = slice(*np.searchsorted(feedback.pitch.times_s, [self.start_s, self.stop_s]))
-        times_s, midi = feedback.pitch.times_s[shown], feedback.pitch.midi[shown]
-        if passes := self.report.passes:  # the rows are in each pass's own fine tuning
-            index = np.searchsorted([one.start_s for one in passes[1:]], times_s)
-            midi = midi - np.array([one.semitones - round(one.semitones) for one in passes])[index]
+        times_s, midi = self.report.pitch_curve(self.start_s, self.stop_s)
         x = self.x(0) + times_s * self.scale
-        painter.strokePath(
-            self.staff.curve(x, midi - feedback.tuning_cents / 100), QPen(QColor(self.ink.text), 1)
-        )
+        painter.strokePath(self.staff.curve(x, midi), QPen(QColor(self.ink.text), 1))
 
     def _draw_figures(
         self, painter: QPainter, notes: list[JudgedNote], aims: list[ExpectedNote]
@@ -209,9 +198,8 @@ class Roll:
             if aim.outcome == "missed"
         ]
         for one in notes:
-            cells = [(name(one.number), ink.wrong if one.verdict in ("wrong", "extra") else "")]
-            for size, allowed in ((one.cents, IN_TUNE_CENTS), (one.late_ms, ON_TIME_MS)):
-                out = size is not None and abs(size) > allowed
+            cells = [(name(one.number), ink.wrong if one.wrong_or_extra else "")]
+            for size, out in ((one.cents, one.out_of_tune), (one.late_ms, one.off_beat)):
                 cells.append(("–" if size is None else signed(size), ink.out if out else ""))
             columns.append((any(colour for _, colour in cells), one.note.onset_s, cells))
         taken: list[float] = []
@@ -228,10 +216,9 @@ class Roll:
 
 def _signs(one: JudgedNote) -> str:
     """Say in shapes what the note's colour says."""
-    if one.verdict in ("wrong", "extra"):
+    if one.wrong_or_extra:
         return "×" if one.verdict == "wrong" else "+"
-    if one.cents is None and one.late_ms is None:
+    if not one.judged:
         return "?"
-    cents, late_ms = one.cents or 0, one.late_ms or 0
-    timing = "◀▶"[late_ms > 0] if abs(late_ms) > ON_TIME_MS else ""
-    return timing + ("▼▲"[cents > 0] if abs(cents) > IN_TUNE_CENTS else "")
+    timing = "◀▶"[(one.late_ms or 0) > 0] if one.off_beat else ""
+    return timing + ("▼▲"[(one.cents or 0) > 0] if one.out_of_tune else "")

@@ -16,7 +16,7 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QAbstractScrollArea, QFrame
 
 from tutor_app.judging.results import Advice
-from tutor_app.practice.feedback.lesson import Report
+from tutor_app.practice.feedback.reports import Report
 from tutor_app.practice.snapshot import Snapshot
 from tutor_app.ui import theme
 from tutor_app.ui.tutor import words

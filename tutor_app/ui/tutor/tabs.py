@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, TypeVar
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QStackedWidget, QTabBar, QWidget
 
-from tutor_app.practice.feedback.lesson import Wanted
+from tutor_app.practice.feedback.views import ViewRequest
 from tutor_app.practice.session import Session
 from tutor_app.practice.snapshot import Mode, Snapshot
 from tutor_app.storage.takes.take import Take
@@ -38,7 +38,7 @@ class Tabs(Frame):
     ) -> None:
         super().__init__()
         self._session, self._memory, self._selected = session, memory, selected
-        self._sound, self._wanted = sound, Wanted()
+        self._sound, self._wanted = sound, ViewRequest()
         self._seen: set[Path] = set()
         self._corners: dict[QWidget, QWidget] = {}
         self.bar = QTabBar(drawBase=False, expanding=False, usesScrollButtons=False)
@@ -62,7 +62,7 @@ class Tabs(Frame):
             self.bar.setCurrentIndex(NAMES.index(name))
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
-        name, wanted = self.current, Wanted()
+        name, wanted = self.current, ViewRequest()
         if name == "feedback" and snapshot.mode is Mode.RECORDING:
             name = "tuner"  # until there is a take to judge
         if name == "sound" or not (snapshot.song or snapshot.replay or name == "tuner"):
@@ -107,7 +107,7 @@ class Tabs(Frame):
 
     def _mark_news(self, snapshot: Snapshot, take: Take | None) -> None:
         """Put a dot on the Feedback tab until the selected take's has been seen."""
-        ready = take and take.folder in snapshot.lesson.reports
+        ready = take and take.folder in snapshot.tutor.reports
         if take and ready and self.current == "feedback":
             self._seen.add(take.folder)
         text = "Feedback •" if take and ready and take.folder not in self._seen else "Feedback"

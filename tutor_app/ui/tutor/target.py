@@ -10,9 +10,11 @@ from tutor_app.practice.controllers.tutor.target_selection import (
     MOST_SEMITONES,
     PLACING,
 )
-from tutor_app.practice.feedback.lesson import SCORE_SUFFIXES, Report, TargetView
+from tutor_app.practice.feedback.reports import Report
+from tutor_app.practice.feedback.views import TargetView
 from tutor_app.practice.session import Session
 from tutor_app.practice.snapshot import Snapshot
+from tutor_app.scores.reading import SCORE_SUFFIXES
 from tutor_app.ui.dialogs.base import Dialog, Form, push_button
 from tutor_app.ui.dialogs.files import ask_for_audio
 from tutor_app.ui.memory import Memory
@@ -90,7 +92,7 @@ class TargetDialog(Dialog):
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
         report = self._report()
-        view, grid = snapshot.lesson.target, snapshot.state.grid
+        view, grid = snapshot.tutor.target, snapshot.state.grid
         if view != self._view:
             self._show_view(view)
         self.source.setText(view.source if view else "This song has no target part")

@@ -7,7 +7,7 @@ from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QComboBox, QDoubleSpinBox
 
 from tutor_app.music.note_names import HIGHEST_A4_HZ, INSTRUMENT_KEYS, LOWEST_A4_HZ, Naming
-from tutor_app.practice.feedback.lesson import TRACE_S, Wanted
+from tutor_app.practice.feedback.views import TRACE_S, ViewRequest
 from tutor_app.practice.session import Session
 from tutor_app.practice.snapshot import Mode, Snapshot
 from tutor_app.ui.tutor.staff import GUTTER
@@ -56,17 +56,17 @@ class TunerPanel(Frame):
         self.key.activated.connect(self._chosen)
         self.adopt.clicked.connect(lambda: self.a4.setValue(self._song_a4_hz))
 
-    def wanted(self) -> Wanted:
-        return Wanted(tuner=True)
+    def wanted(self) -> ViewRequest:
+        return ViewRequest(tuner=True)
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
-        naming, lesson = snapshot.settings.naming, snapshot.lesson
+        naming, tutor = snapshot.settings.naming, snapshot.tutor
         if naming != self._naming:
             self._naming = naming
             with QSignalBlocker(self.a4):
                 self.a4.setValue(naming.a4_hz)
             self.key.setCurrentIndex(self.key.findData(naming.instrument_key))
-        song_hz = lesson.song_a4_hz or naming.a4_hz
+        song_hz = tutor.song_a4_hz or naming.a4_hz
         self._song_a4_hz = song_hz = min(max(song_hz, LOWEST_A4_HZ), HIGHEST_A4_HZ)
         differs = abs(song_hz - naming.a4_hz) > SAME_A4_HZ
         along = snapshot.mode in (Mode.PLAYING, Mode.RECORDING) and not snapshot.replay
@@ -79,8 +79,8 @@ class TunerPanel(Frame):
         idle = "Play a note" if snapshot.connection else "Waiting for the mic"
         if snapshot.demo and not along:
             idle = "Press Play for the demo player"
-        self.needle.show_pitch(lesson.pitch.midi if lesson.pitch else None, naming, idle)
-        self.trace.show_trace(lesson.pitch.trace if lesson.pitch else _NO_TRACE, naming)
+        self.needle.show_pitch(tutor.pitch.midi if tutor.pitch else None, naming, idle)
+        self.trace.show_trace(tutor.pitch.trace if tutor.pitch else _NO_TRACE, naming)
 
     def _chosen(self) -> None:
         self._session.configure(naming=Naming(self.a4.value(), self.key.currentData()))

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 
 from tutor_app.dsp.arrays import Array
 from tutor_app.music.note_names import Naming
-from tutor_app.practice.feedback.lesson import TRACE_S
+from tutor_app.practice.feedback.views import TRACE_S
 from tutor_app.ui import theme
 from tutor_app.ui.tutor.staff import GUTTER, SCREEN, Staff
 from tutor_app.ui.widgets.labels import describe

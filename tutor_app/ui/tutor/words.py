@@ -1,20 +1,19 @@
 """Feedback in the words that the window and the printed page share."""
 
+from tutor_app.judging.figures import coverage
 from tutor_app.judging.results import ExpectedNote, Feedback, JudgedNote, Summary
-from tutor_app.practice.feedback.lesson import Report
+from tutor_app.practice.feedback.reports import Report
 from tutor_app.practice.snapshot import Snapshot
 from tutor_app.storage.takes.take import Take
 
 DOUBTS = {"chord": "a chord", "noise": "noise", "unheard": "too faint to hear"}
 LEGEND = "▲ sharp · ▼ flat · ◀ early · ▶ late · ? not judged"
-FEWEST_FOR_A_SHARE = 3
-"""With fewer judged notes, "0% in tune" would rest on one slip."""
 _FIRST_START = "\nThe first time, this takes a minute. Meanwhile, play the song and try the Tuner."
 _VERDICTS = {"right": "", "wrong": " ×", "extra": " +", "missed": " ( )"}
 
 
 def shares(feedback: Feedback) -> str:
-    if 0 < _judged(feedback) < FEWEST_FOR_A_SHARE:
+    if (covered := coverage(feedback)).judged and covered.too_few:
         return "Too few notes to judge"
     summary, parts = feedback.summary, []
     for share, name in ((summary.in_tune_share, "in tune"), (summary.on_time_share, "on time")):
@@ -55,7 +54,7 @@ def no_report(take: Take | None, snapshot: Snapshot) -> str:
         )
     if not take.finished:
         return "This take has not been cleaned yet."
-    return snapshot.lesson.failures.get(take.folder, "One moment…")
+    return snapshot.tutor.failures.get(take.folder, "One moment…")
 
 
 def no_advice(report: Report) -> str:
@@ -68,18 +67,17 @@ def no_advice(report: Report) -> str:
         return "Clean! There is nothing to correct."
     if summary.in_tune_share is None and summary.on_time_share is None:
         return "None of these notes could be judged fairly."
-    if _judged(report.feedback) < FEWEST_FOR_A_SHARE:
+    if coverage(report.feedback).too_few:
         return "There is too little to go on."
     return "No habit stands out. Any notes that were out are marked."
 
 
 def caveat(report: Report) -> str:
     """Say what the figures leave out, if that is much."""
-    notes, facts = report.feedback.notes, []
-    judged = _judged(report.feedback)
-    if 0 < judged < 0.8 * len(notes):
-        facts.append(f"{judged} of {len(notes)} notes could be judged.")
-    if notes and not any(one.beats for one in report.passes):
+    covered, facts = coverage(report.feedback), []
+    if covered.partial:
+        facts.append(f"{covered.judged} of {covered.notes} notes could be judged.")
+    if covered.notes and not report.has_beats:
         facts.append("No beat is known for this song: play it and tap along.")
     return " ".join(facts)
 
@@ -102,10 +100,6 @@ def about(note: JudgedNote, report: Report) -> str:
 
 def about_missed(note: ExpectedNote, report: Report) -> str:
     return f"{report.naming.name(note.number)}{_in_bar(note.bar)}: missed"
-
-
-def _judged(feedback: Feedback) -> int:
-    return sum(one.cents is not None or one.late_ms is not None for one in feedback.notes)
 
 
 def _in_bar(bar: int | None) -> str:

@@ -4,10 +4,12 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from tutor_app.jobs.runner import JobRunner, Queue
+from tutor_app.judging.pipeline import JudgingReference
 from tutor_app.practice.controllers.notices import Notices
 from tutor_app.practice.controllers.practice_settings import PracticeSettings
-from tutor_app.practice.feedback.lesson import JUDGED_METHODS, JudgingReference, LivePitch
 from tutor_app.practice.feedback.loop_passes import PassCollector, PlayedPass, examine, verdict
+from tutor_app.practice.feedback.reports import JUDGED_METHODS
+from tutor_app.practice.feedback.views import LivePitch
 from tutor_app.realtime.cleaning.pitch_tracker import LivePitchTracker
 from tutor_app.realtime.engine import Engine
 

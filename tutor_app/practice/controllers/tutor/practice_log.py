@@ -7,7 +7,7 @@ from datetime import date
 from tutor_app.jobs.runner import JobRunner, Queue
 from tutor_app.music.song_state import SongState
 from tutor_app.practice.controllers.tutor.take_reports import TakeReports
-from tutor_app.practice.feedback.lesson import Excerpt, Record
+from tutor_app.practice.feedback.views import Excerpt, Record
 from tutor_app.practice.songs.song import Song
 
 SAVE_EVERY_S = 10.0

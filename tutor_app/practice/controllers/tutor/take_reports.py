@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, TypeVar
 from tutor_app.errors import WoodshedError
 from tutor_app.jobs.job import Job
 from tutor_app.jobs.runner import JobRunner, Queue
+from tutor_app.judging.pipeline import JudgingReference
 from tutor_app.practice.controllers.notices import Notices
-from tutor_app.practice.feedback.lesson import JUDGED_METHODS, JudgingReference, Report
+from tutor_app.practice.feedback.reports import JUDGED_METHODS, Report
 from tutor_app.storage.history import History
 from tutor_app.storage.takes.files import CLEANED
 from tutor_app.storage.takes.take import Take

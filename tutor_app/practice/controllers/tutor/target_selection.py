@@ -13,7 +13,8 @@ from tutor_app.errors import WoodshedError
 from tutor_app.jobs.runner import JobRunner, Queue
 from tutor_app.music.beat_grid import BeatGrid
 from tutor_app.practice.controllers.notices import Notices
-from tutor_app.practice.feedback.lesson import Report, TargetView
+from tutor_app.practice.feedback.reports import Report
+from tutor_app.practice.feedback.views import TargetView
 from tutor_app.practice.songs.song import Song, plain_title
 
 if TYPE_CHECKING:

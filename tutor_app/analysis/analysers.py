@@ -1,0 +1,31 @@
+"""Every analyser. Each imports its method late, so that the window opens without scipy."""
+
+from tutor_app.analysis.analyser import Analyser, Sound
+from tutor_app.dsp.arrays import Progress
+from tutor_app.music.beat_grid import BeatGrid
+from tutor_app.music.notes import Transcription
+
+
+def _beats(sound: Sound, progress: Progress | None) -> BeatGrid | None:
+    from tutor_app.analysis.backing.beats import find_beats
+
+    return find_beats(sound.audio, sound.rate, progress=progress)
+
+
+def _tuning_cents(sound: Sound, progress: Progress | None) -> float | None:
+    from tutor_app.analysis.backing.harmony import backing_tuning
+
+    return backing_tuning(sound.audio, sound.rate, progress=progress)
+
+
+def _notes(sound: Sound, progress: Progress | None) -> Transcription:
+    from tutor_app.analysis.solo.notes import transcribe
+
+    return transcribe(
+        sound.audio, sound.rate, backing=sound.backing, mic=sound.mic, progress=progress
+    )
+
+
+BEATS = Analyser("beats", 1, _beats)
+TUNING = Analyser("tuning", 1, _tuning_cents)
+NOTES = Analyser("notes", 1, _notes)
