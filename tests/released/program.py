@@ -7,15 +7,15 @@ from tutor_app.cli.entry import app as COMMANDS
 from tutor_app.demo.card import DemoCard
 from tutor_app.demo.room import Scene
 from tutor_app.practice.feedback.progress import read_records
-from tutor_app.practice.feedback.take_notes import recall as load_notes
-from tutor_app.practice.feedback.target_parts import load as load_target
 from tutor_app.practice.feedback.views import Excerpt
 from tutor_app.practice.session import Session
 from tutor_app.storage.history import History
-from tutor_app.storage.rooms import load_room, room_path
-from tutor_app.storage.settings import load_settings
-from tutor_app.storage.songs import load_state
-from tutor_app.storage.takes.folder import load_take
+from tutor_app.storage.rooms import load_room, room_path, save_room
+from tutor_app.storage.settings import load_settings, save_settings
+from tutor_app.storage.songs import load_state, save_state
+from tutor_app.storage.takes.folder import load_take, save_take
+from tutor_app.storage.takes.notes import load_notes, save_notes
+from tutor_app.storage.targets import load_target, save_target
 
 __all__ = ["COMMANDS", "load_notes", "load_settings", "load_state", "load_take", "load_target"]
 
@@ -31,9 +31,30 @@ def open_session(home):
     return Session(home=home, card=card())
 
 
-def learned_room(home):
+def _room_path(home):
     mics, speakers, _ = card().devices()
-    return load_room(room_path(home / "rooms", mics, speakers, (0,)))
+    return room_path(home / "rooms", mics, speakers, (0,))
+
+
+def learned_room(home):
+    return load_room(_room_path(home))
+
+
+def save_again(home, song_id):
+    """Read every JSON file and the room, remove each, and write it anew from what was read."""
+    settings_path, target_path = home / "settings.json", home / "songs" / f"{song_id}.target.json"
+    settings, state = load_settings(settings_path)[0], load_state(home / "songs", song_id)[0]
+    target, room = load_target(target_path), learned_room(home)
+    takes = {take: load_notes(take) for take in map(load_take, home.glob("takes/*/*"))}
+    for path in [*home.rglob("*.json"), _room_path(home)]:
+        path.unlink()
+    save_settings(settings_path, vars(settings))
+    save_state(home / "songs", song_id, state)
+    save_target(target_path, target)
+    save_room(_room_path(home), room)
+    for take, heard in takes.items():
+        save_take(take)
+        save_notes(take, heard)
 
 
 def clean_live(mic, played, room):

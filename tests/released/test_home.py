@@ -6,7 +6,7 @@ import os
 import shutil
 import sqlite3
 from contextlib import closing
-from datetime import date
+from datetime import date, datetime
 from pathlib import Path
 
 import numpy as np
@@ -43,10 +43,16 @@ def digests(home, pattern="*"):
     return {path.relative_to(home).as_posix(): digest(path.read_bytes()) for path in files}
 
 
+def describe(room):
+    return {name: (str(a.dtype), a.shape, digest(a.tobytes())) for name, a in room.items()}
+
+
 def like(found, expected):
-    """Return the attributes of `found` that `expected` names, as it may since have gained more."""
+    """Return the parts of `found` that `expected` names, as it may since have gained more."""
     if isinstance(expected, dict) and not isinstance(found, dict):
         return {name: like(getattr(found, name), value) for name, value in expected.items()}
+    if isinstance(expected, dict):
+        return {name: like(found[name], value) for name, value in expected.items()}
     if isinstance(expected, list):
         return [like(*pair) for pair in zip(found, expected, strict=True)]
     return found
@@ -105,9 +111,22 @@ def test_the_history(home):
 
 
 def test_the_learned_room(home):
-    room = program.learned_room(home)
-    found = {name: (str(a.dtype), a.shape, digest(a.tobytes())) for name, a in room.items()}
-    assert found == values.ROOM
+    assert describe(program.learned_room(home)) == values.ROOM
+
+
+def test_what_is_written_today_is_what_the_release_reads(home):
+    """Until a format's version is raised, it may only gain fields."""
+    program.save_again(home, SONG_ID)
+    for path in (HERE / "home").rglob("*.json"):
+        released = json.loads(path.read_bytes())
+        today = json.loads((home / path.relative_to(HERE / "home")).read_bytes())
+        for document in (released, today):
+            if "created" in document:  # it is written in the computer's own time zone
+                document["created"] = datetime.fromisoformat(document["created"])
+        assert like(today, released) == released
+    (path,) = (HERE / "home").rglob("*.npz")
+    with np.load(home / "rooms" / path.name) as room:
+        assert describe(room) == values.ROOM
 
 
 def test_the_live_canceller_starts_from_the_learned_room(home):

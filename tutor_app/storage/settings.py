@@ -9,12 +9,13 @@ from filelock import FileLock
 from tutor_app.audio.atomic import cannot_write
 from tutor_app.audio.device import DeviceId
 from tutor_app.cancel.methods import LIVE_METHODS
-from tutor_app.cancel.options import Options
+from tutor_app.cancel.options import Options, SbwOptions
 from tutor_app.errors import WoodshedError
 from tutor_app.music.note_names import Naming
-from tutor_app.storage import stored
+from tutor_app.storage.binding import Binding
+from tutor_app.storage.formats import settings as schema
+from tutor_app.storage.json_file import JsonFile
 
-VERSION = 1
 DEVICE_FIELDS = ("input", "output", "monitor_output", "input_channels")
 MIN_VOLUME_DB = -60.0
 """The bottom of every volume control, which is silence. The top is 0."""
@@ -55,13 +56,29 @@ class Settings:
             raise WoodshedError("Choose one input, or two different ones.")
 
 
+_DEVICE = Binding(schema.Device, DeviceId)
+_OPTIONS = Binding(schema.Options, Options, nested={"sbw": Binding(schema.Sbw, SbwOptions)})
+_SETTINGS = Binding(
+    schema.Settings,
+    Settings,
+    nested={
+        "input": _DEVICE,
+        "output": _DEVICE,
+        "monitor_output": _DEVICE,
+        "options": _OPTIONS,
+        "naming": Binding(schema.Naming, Naming),
+    },
+)
+SETTINGS_FILE = JsonFile(schema.FORMAT, _SETTINGS)
+
+
 def gain(volume_db: float) -> float:
     return 10 ** (volume_db / 20) if volume_db > MIN_VOLUME_DB else 0.0
 
 
 def load_settings(path: Path) -> tuple[Settings, str | None]:
     """Return every setting that can be read, and a warning if there is need of one."""
-    settings, found = stored.read_valid(path, Settings, VERSION)
+    settings, found = SETTINGS_FILE.read_over(path, Settings())
     if found.newer:
         return settings, "The settings are from a newer Woodshed, so changes will not be saved."
     if found.damaged:
@@ -74,8 +91,6 @@ def save_settings(path: Path, changes: dict[str, Any]) -> None:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with FileLock(path.with_suffix(".lock"), timeout=1):
-            found = stored.read(path, Settings, VERSION)
-            if not found.newer:
-                stored.write(path, Settings, VERSION, found.fields | changes)
+            SETTINGS_FILE.update(path, changes)
     except OSError as error:
         raise cannot_write(path, error) from error

@@ -1,23 +1,35 @@
 """Each song's loop, speed, beats and markers."""
 
-from dataclasses import fields
 from pathlib import Path
 
 from tutor_app.audio.atomic import ensure_folder
-from tutor_app.music.song_state import SongState
-from tutor_app.storage import stored
+from tutor_app.music.song_state import Loop, Marker, SongState
+from tutor_app.music.speed_trainer import Trainer
+from tutor_app.storage.beat_grids import BEAT_GRID
+from tutor_app.storage.binding import Binding
+from tutor_app.storage.formats import song as schema
+from tutor_app.storage.json_file import JsonFile
 
-VERSION = 1
+_SONG = Binding(
+    schema.Song,
+    SongState,
+    nested={
+        "loop": Binding(schema.Loop, Loop),
+        "trainer": Binding(schema.Trainer, Trainer),
+        "markers": Binding(schema.Marker, Marker),
+        "grid": BEAT_GRID,
+    },
+)
+SONG_FILE = JsonFile(schema.FORMAT, _SONG)
 
 
 def load_state(folder: Path, song_id: str) -> tuple[SongState, str | None]:
     """Return all that can be read of a song's state, and a warning if there is need of one."""
-    state, found = stored.read_valid(folder / f"{song_id}.json", SongState, VERSION)
+    state, found = SONG_FILE.read_over(folder / f"{song_id}.json", SongState())
     warning = "Some of this song's loop, speed and markers were damaged."
     return state, warning if found.damaged else None
 
 
 def save_state(folder: Path, song_id: str, state: SongState) -> None:
     ensure_folder(folder)
-    values = {each.name: getattr(state, each.name) for each in fields(state)}
-    stored.write(folder / f"{song_id}.json", SongState, VERSION, values)
+    SONG_FILE.write(folder / f"{song_id}.json", state)

@@ -10,13 +10,13 @@ from tutor_app.demo import tune as demo_tune
 from tutor_app.music.beat_grid import BeatGrid
 from tutor_app.music.notes import Note, PitchTrack, Transcription
 from tutor_app.music.song_state import Marker, SongState
-from tutor_app.practice.feedback.take_notes import keep
 from tutor_app.practice.songs.song import demo_song
 from tutor_app.storage.home import Home
 from tutor_app.storage.songs import save_state
 from tutor_app.storage.takes.files import BACKING, CLEANED, PLAYED, RAW
 from tutor_app.storage.takes.folder import load_take, save_take
 from tutor_app.storage.takes.library import Library
+from tutor_app.storage.takes.notes import save_notes
 from tutor_app.storage.takes.take import Passage
 
 RATE = 8000
@@ -52,7 +52,7 @@ def stage_take(home, *, flat_cents=0, rush_ms=0, section=None, speeds=(1.0,), **
     for name in (RAW, PLAYED, BACKING, CLEANED):
         write(take.folder / name, sound * (name in (RAW, CLEANED)), RATE)
     take = load_take(take.folder)
-    keep(take, Transcription(tuple(notes), (), PitchTrack(*np.zeros((4, 0)))))
+    save_notes(take, Transcription(tuple(notes), (), PitchTrack(*np.zeros((4, 0)))))
     return take
 
 

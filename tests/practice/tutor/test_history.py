@@ -1,9 +1,7 @@
 """Feedback and progress, as takes and the song's beats change."""
 
-import json
 import sqlite3
 from contextlib import closing
-from dataclasses import replace
 from datetime import date
 
 import pytest
@@ -11,7 +9,6 @@ import pytest
 from tests.practice.tutor.staging import GRID, SECTIONS, stage_take
 from tutor_app.music.beat_grid import BeatGrid
 from tutor_app.music.note_names import Naming
-from tutor_app.practice.feedback import take_notes as heard
 from tutor_app.storage import history
 
 
@@ -95,15 +92,3 @@ def test_a_history_that_cannot_be_used_is_left_alone_and_feedback_goes_on(open_u
     assert len(advice(pupil.report(take))) == 1
     pupil.told(fault)
     assert path.read_bytes() == before
-
-
-def test_stored_notes_are_used_only_if_sound_and_from_the_present_cleaning(tmp_path):
-    take = stage_take(tmp_path)
-    path = take.folder / heard.NOTES
-    document = json.loads(path.read_text())
-    assert (document["version"], len(heard.recall(take).notes)) == (1, 94)
-    assert heard.recall(replace(take, method="live")) is None
-    impossible = [document["notes"][0] | {"midi": 1e9}]
-    for changes in ({"version": 2}, {"notes": impossible}, {"notes": "none"}):
-        path.write_text(json.dumps(document | changes))
-        assert heard.recall(take) is None

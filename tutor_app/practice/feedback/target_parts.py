@@ -1,4 +1,4 @@
-"""A song's target part: reading it, placing it in the song, and remembering it."""
+"""A song's target part: reading it, and placing it in the song."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -6,7 +6,7 @@ from pathlib import Path
 
 from tutor_app.analysis.part_alignment import align, from_first_bar
 from tutor_app.analysis.solo.notes import transcribe
-from tutor_app.audio.atomic import cannot_write, cause
+from tutor_app.audio.atomic import cause
 from tutor_app.audio.files import open_audio
 from tutor_app.dsp.arrays import Progress
 from tutor_app.dsp.signals import stage
@@ -23,10 +23,8 @@ from tutor_app.practice.feedback.reports import Report
 from tutor_app.practice.songs.song import Song
 from tutor_app.scores.reading import SCORE_SUFFIXES, read_score
 from tutor_app.scores.written import MOST_BYTES
-from tutor_app.storage import stored
 from tutor_app.storage.file_names import plain_title
 
-VERSION = 1
 _LEAD_WORDS = ("melody", "lead", "solo", "vocal", "voice")
 
 
@@ -66,28 +64,6 @@ def place(
         return replace(chosen, placed=from_first_bar(part, grid), grid=grid)
     placed = align(part, song.audio, song.rate, grid=grid, others=chosen.tracks, played=played)
     return replace(chosen, placed=placed, grid=grid)
-
-
-def load(path: Path) -> TargetPart | None:
-    found = stored.read(path, TargetPart, VERSION)
-    if not (found.fields or found.damaged or found.newer):
-        return None
-    if not found.damaged and {"source", "placed"} <= set(found.fields):
-        chosen = TargetPart(**found.fields)
-        if chosen.placed.notes and 0 <= chosen.track < max(len(chosen.tracks), 1):
-            return chosen
-    raise WoodshedError("This song's target part could not be read, so choose it again.")
-
-
-def save(path: Path, chosen: TargetPart | None) -> None:
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        if chosen:
-            stored.write(path, TargetPart, VERSION, vars(chosen))
-        elif not stored.read(path, TargetPart, VERSION).newer:
-            path.unlink(missing_ok=True)
-    except OSError as error:
-        raise cannot_write(path, error) from error
 
 
 def _lead(tracks: Sequence[Part]) -> int:

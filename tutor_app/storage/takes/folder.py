@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import fields, replace
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
@@ -15,13 +15,22 @@ from tutor_app.audio.decoders import sound_file
 from tutor_app.audio.on_disk import on_disk
 from tutor_app.dsp.arrays import Signal
 from tutor_app.errors import WoodshedError
-from tutor_app.storage import stored
+from tutor_app.storage.beat_grids import BEAT_GRID
+from tutor_app.storage.binding import Binding
+from tutor_app.storage.formats import take as schema
+from tutor_app.storage.json_file import JsonFile
 from tutor_app.storage.takes.files import BACKING, CLEANED, FILES, RAW, RECORD
-from tutor_app.storage.takes.take import Take
+from tutor_app.storage.takes.take import Passage, Take
 
-VERSION = 1
 DAMAGED = "The details of this take were damaged, but its sound is intact."
-_NOT_STORED = ("folder", "read_only")
+
+_TAKE = Binding(
+    schema.Take,
+    Take,
+    nested={"passages": Binding(schema.Passage, Passage), "metronome": BEAT_GRID},
+    runtime_only=("folder", "read_only"),
+)
+TAKE_FILE = JsonFile(schema.FORMAT, _TAKE)
 
 
 class TakeBusy(WoodshedError):
@@ -73,9 +82,8 @@ def load_take(folder: Path) -> Take:
         modified = datetime.fromtimestamp((folder / RAW).stat().st_mtime)
     except (OSError, soundfile.SoundFileError) as error:
         raise WoodshedError(f"{folder} has no {RAW} that can be read.") from error
-    found = stored.read(folder / RECORD, Take, VERSION)
-    take = Take(folder, folder.name, modified, rate, finished=True)
-    take = replace(take, **{k: v for k, v in found.fields.items() if k not in _NOT_STORED})
+    defaults = Take(folder, folder.name, modified, rate, finished=True)
+    take, found = TAKE_FILE.read_over(folder / RECORD, defaults)
     created = take.created if 1971 < take.created.year < 3000 else modified
     channels_exist = take.channels and all(0 <= index < channels for index in take.channels)
     return replace(
@@ -92,8 +100,7 @@ def load_take(folder: Path) -> Take:
 
 
 def save_take(take: Take) -> None:
-    values = {f.name: getattr(take, f.name) for f in fields(take) if f.name not in _NOT_STORED}
-    stored.write(take.folder / RECORD, Take, VERSION, values)
+    TAKE_FILE.write(take.folder / RECORD, take)
 
 
 def take_audio(take: Take, name: str) -> Signal:

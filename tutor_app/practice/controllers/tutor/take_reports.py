@@ -15,6 +15,7 @@ from tutor_app.practice.controllers.notices import Notices
 from tutor_app.practice.feedback.reports import JUDGED_METHODS, Report
 from tutor_app.storage.history import History
 from tutor_app.storage.takes.files import CLEANED
+from tutor_app.storage.takes.notes import cleaning_id, load_notes
 from tutor_app.storage.takes.take import Take
 
 if TYPE_CHECKING:
@@ -152,13 +153,12 @@ class TakeReports:
     ) -> Report | None:
         from tutor_app.practice.feedback.progress import add_report
         from tutor_app.practice.feedback.reports import fingerprint, report_on
-        from tutor_app.practice.feedback.take_notes import cleaning, recall
 
-        basis = fingerprint(cleaning(take), take.name, reference)
+        basis = fingerprint(cleaning_id(take), take.name, reference)
         known = self.kept(lambda history: history.basis(song_id, take)) == basis
         if known and not wanted:
             return None
-        if not (heard := heard or recall(take)):
+        if not (heard := heard or load_notes(take)):
             raise NotHeardYet
         report = report_on(take, heard, reference)
         if not known:

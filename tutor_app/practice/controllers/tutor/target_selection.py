@@ -15,7 +15,9 @@ from tutor_app.music.beat_grid import BeatGrid
 from tutor_app.practice.controllers.notices import Notices
 from tutor_app.practice.feedback.reports import Report
 from tutor_app.practice.feedback.views import TargetView
-from tutor_app.practice.songs.song import Song, plain_title
+from tutor_app.practice.songs.song import Song
+from tutor_app.storage.file_names import plain_title
+from tutor_app.storage.targets import load_target, save_target, target_path
 
 if TYPE_CHECKING:
     from tutor_app.music.parts import TargetPart
@@ -45,10 +47,8 @@ class TargetSelection:
         request = self._request
 
         def work() -> TargetPart | None:
-            from tutor_app.practice.feedback.target_parts import load
-
             try:
-                return load(self._path(song))
+                return load_target(self._path(song))
             except WoodshedError as error:
                 self._notices.warn("target", str(error))
                 return None
@@ -98,10 +98,8 @@ class TargetSelection:
 
     def use(self, chosen: TargetPart | None) -> None:
         def save(song: Song) -> None:
-            from tutor_app.practice.feedback.target_parts import save
-
             if chosen is self.chosen or song is not self._song:  # else a later one is to be saved
-                save(self._path(song), chosen)
+                save_target(self._path(song), chosen)
 
         if self._song:
             self._drop_request()
@@ -141,7 +139,7 @@ class TargetSelection:
         self.chosen, self.view = chosen, _view(chosen) if chosen else None
 
     def _path(self, song: Song) -> Path:
-        return self._folder / f"{song.id}.target.json"
+        return target_path(self._folder, song.id)
 
 
 def _view(chosen: TargetPart) -> TargetView:

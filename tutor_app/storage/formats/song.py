@@ -1,0 +1,45 @@
+"""`SONG_ID.json`."""
+
+from typing import TypedDict
+
+from tutor_app.storage.formats.beat_grid import BeatGrid
+from tutor_app.storage.formats.versioning import Format, JsonFormat
+
+
+class Loop(TypedDict):
+    start_s: float
+    stop_s: float
+
+
+class Trainer(TypedDict, total=False):
+    start: float
+    step: float
+    passes: int
+    target: float
+    by_credit: bool
+
+
+class Marker(TypedDict):
+    time_s: float
+    name: str
+
+
+class Song(TypedDict, total=False):
+    loop: Loop | None
+    looping: bool
+    snap: bool
+    pause_s: float
+    count_in: bool
+    count_in_beats: int
+    count_each_pass: bool
+    click: bool
+    speed: float
+    semitones: int
+    cents: float
+    trainer: Trainer
+    markers: tuple[Marker, ...]
+    beats_sought: bool
+    grid: BeatGrid | None
+
+
+FORMAT: JsonFormat = Format(Song, version=1, migrations={})

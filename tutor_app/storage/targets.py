@@ -1,0 +1,51 @@
+"""Each song's target part."""
+
+from pathlib import Path
+
+from tutor_app.audio.atomic import cannot_write
+from tutor_app.errors import WoodshedError
+from tutor_app.music.parts import Part, PartNote, Target, TargetPart
+from tutor_app.storage.beat_grids import BEAT_GRID
+from tutor_app.storage.binding import Binding
+from tutor_app.storage.formats import target as schema
+from tutor_app.storage.json_file import JsonFile
+
+_NOTE = Binding(schema.Note, PartNote)
+_TARGET = Binding(
+    schema.Target,
+    TargetPart,
+    nested={
+        "placed": Binding(schema.Placed, Target, nested={"notes": _NOTE}),
+        "tracks": Binding(schema.Track, Part, nested={"notes": _NOTE}),
+        "grid": BEAT_GRID,
+    },
+)
+TARGET_FILE = JsonFile(schema.FORMAT, _TARGET)
+
+
+def target_path(folder: Path, song_id: str) -> Path:
+    return folder / f"{song_id}.target.json"
+
+
+def load_target(path: Path) -> TargetPart | None:
+    """Return None if the song has no target. Part of a damaged one would misjudge, so it raises."""
+    found = TARGET_FILE.read(path)
+    if not (found.fields or found.damaged or found.newer):
+        return None
+    if not found.damaged and TARGET_FILE.is_complete(found):
+        part = TargetPart(**found.attributes)
+        if part.placed.notes and 0 <= part.track < max(len(part.tracks), 1):
+            return part
+    raise WoodshedError("This song's target part could not be read, so choose it again.")
+
+
+def save_target(path: Path, part: TargetPart | None) -> None:
+    """None removes the target."""
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        if part:
+            TARGET_FILE.write(path, part)
+        elif not TARGET_FILE.read(path).newer:
+            path.unlink(missing_ok=True)
+    except OSError as error:
+        raise cannot_write(path, error) from error
