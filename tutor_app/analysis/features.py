@@ -8,8 +8,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, linalg
 
 from tutor_app.dsp.arrays import Array, Audio, Progress, Signal, excerpt, finite
-from tutor_app.dsp.delay import mono_mix
 from tutor_app.dsp.stft import sine_window, stft
+from tutor_app.dsp.whitening import mono_mix
 
 RATE = 16_000
 """Holds three harmonics of C7, and is the rate that the pitch model was trained at."""

@@ -19,7 +19,7 @@ from tutor_app.audio.downmix import stereo_matrix
 from tutor_app.audio.limits import check_limits
 from tutor_app.audio.on_disk import on_disk
 from tutor_app.dsp import signals
-from tutor_app.dsp.arrays import Array, Audio, Progress, Signal
+from tutor_app.dsp.arrays import Array, Audio, Progress, Signal, zero_non_finite
 from tutor_app.errors import WoodshedError
 
 IN_MEMORY_VALUES = 2**25
@@ -74,7 +74,7 @@ def open_audio(
                 check_limits(str(path), rate=decoder.rate, channels=len(block), samples=samples)
                 if progress:
                     progress(min(samples / max(decoder.samples, 1), 1))
-                repaired = signals.finite(block)
+                repaired = zero_non_finite(block)
                 not_finite |= repaired is not block
                 yield repaired if matrix is None else matrix @ repaired
 
@@ -162,7 +162,7 @@ def write_audio(
     lossy, gain = kind in ("MP3", "OGG"), 1.0
     if subtype != "FLOAT":
         scan = signals.blocks(audio, signals.stage(progress, 0, 0.3))
-        peak = max((float(np.abs(signals.finite(block)).max()) for block in scan), default=0)
+        peak = max((float(np.abs(zero_non_finite(block)).max()) for block in scan), default=0)
         gain = 1.0 if peak <= 1 else (_LOSSY_CEILING if lossy else 0.999) / peak
         progress = signals.stage(progress, 0.3, 1)
     level = _LOSSY_COMPRESSION if lossy else None
@@ -173,7 +173,7 @@ def write_audio(
                 partial, "w", rate, channels, subtype, format=kind, compression_level=level
             ) as sound:
                 for block in signals.blocks(audio, progress):
-                    frames = (gain * signals.finite(block)).T
+                    frames = (gain * zero_non_finite(block)).T
                     if subtype == "PCM_16":
                         noise = dither.triangular(-1, 0, 1, frames.shape) * (frames != 0)
                         frames = np.rint(frames * 2**15 + noise).clip(-(2**15), 2**15 - 1)

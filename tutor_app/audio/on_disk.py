@@ -4,8 +4,8 @@ import threading
 
 import soundfile
 
-from tutor_app.dsp.arrays import Array
-from tutor_app.dsp.signals import Lazy, finite
+from tutor_app.dsp.arrays import Array, zero_non_finite
+from tutor_app.dsp.signals import Lazy
 
 
 def on_disk(sound: soundfile.SoundFile) -> Lazy:
@@ -15,6 +15,8 @@ def on_disk(sound: soundfile.SoundFile) -> Lazy:
     def read(start: int, stop: int) -> Array:
         with lock:
             sound.seek(start)
-            return finite(sound.read(stop - start, "float32", always_2d=True, fill_value=0).T)
+            return zero_non_finite(
+                sound.read(stop - start, "float32", always_2d=True, fill_value=0).T
+            )
 
     return Lazy(sound.channels, sound.frames, read)

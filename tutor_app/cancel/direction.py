@@ -1,4 +1,4 @@
-"""The direction from which the solo reaches a pair of mics."""
+"""The solo's direction of arrival at a pair of mics, from their phase differences."""
 
 import numpy as np
 
@@ -7,11 +7,16 @@ from tutor_app.dsp.arrays import Array
 SOUND_M_PER_S = 343.0
 LOWEST_HZ = 250.0
 """Below this the phase difference across a few centimetres is lost in noise."""
-TOP_HZ, TOP_SHARE = 16_000.0, 0.45
-"""Above this frequency, or share of the rate, mics and converters differ too much."""
+TOP_HZ = 16_000.0
+"""Above this, two mics and their converters differ too much in phase."""
+TOP_SHARE_OF_RATE = 0.45
+"""The same limit as a share of the sample rate, for the anti-aliasing filters."""
 SINES = np.linspace(-1.25, 1.25, 201)
-"""The histogram's cells. They run past 1 so that noise at the sides does not pile up there."""
+"""The histogram's cells, as sines of the angle. They run past 1 so that noise does not pile up at
+the ends.
+"""
 SMOOTHING = np.hanning(13)
+"""Over histogram cells. A wider window steadies the mode, and merges nearby sources."""
 
 
 class DirectionFinder:
@@ -25,8 +30,10 @@ class DirectionFinder:
         """`keep` is the share of the histogram that survives each `update`."""
         self._crossing_s = spacing_cm / 100 / SOUND_M_PER_S
         hz = np.fft.rfftfreq(fft_size, 1 / rate)
-        wraps_hz = min(1 / (2 * self._crossing_s), TOP_SHARE * rate, TOP_HZ)
-        usable = np.flatnonzero((hz >= min(LOWEST_HZ, wraps_hz / 4)) & (hz > 0) & (hz <= wraps_hz))
+        aliasing_hz = min(1 / (2 * self._crossing_s), TOP_SHARE_OF_RATE * rate, TOP_HZ)
+        usable = np.flatnonzero(
+            (hz >= min(LOWEST_HZ, aliasing_hz / 4)) & (hz > 0) & (hz <= aliasing_hz)
+        )
         self._bins = slice(usable[0], usable[-1] + 1) if usable.size else slice(1, 2)
         self._radians_per_sine = 2 * np.pi * hz[self._bins] * self._crossing_s
         self._keep = keep

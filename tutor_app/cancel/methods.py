@@ -6,6 +6,8 @@ from tutor_app.errors import WoodshedError
 
 LIVE_METHODS = ("live", "sbw")
 """Those that suit playing along, the best first."""
+ROOM_METHODS = ("live", "offline")
+"""Those that model the echo path. They find their own delay, and need the compiled kernels."""
 METHODS = ("offline", *LIVE_METHODS, "anc", "anc-whitened", "maw", "maw-spectral")
 DEFAULT_METHOD = "offline"
 
@@ -29,10 +31,10 @@ def make_canceller(
     A `room` that does not suit the method, rate or speakers is ignored.
     """
     require_method(method)
-    if method in ("live", "offline"):
-        from tutor_app.cancel.room.live.canceller import Live
+    if method in ROOM_METHODS:
+        from tutor_app.cancel.room.live.canceller import LiveCanceller
 
-        return Live(rate, channels=channels, speakers=speakers, options=options, room=room)
+        return LiveCanceller(rate, channels=channels, speakers=speakers, options=options, room=room)
     if method == "sbw":
         from tutor_app.cancel.sbw import Sbw
 

@@ -17,9 +17,11 @@ from tutor_app.dsp.stft import OverlapAdd, fast_size, kbd_window
 
 PUBLISHED_RATE = 44_100
 MEMORY_S = 4.0
-"""Of the direction and of the figure for the backing removed."""
-QUIET_SHARE = 0.85
-"""That figure is the drop in level at this quantile of the frames, where the solo is quietest."""
+"""The averaging time of the direction and of `removed_db`. Longer is steadier, and slower."""
+ATTENUATION_QUANTILE = 0.85
+"""`removed_db` is this quantile of the frames' attenuation. Those frames hold the least solo; a
+higher quantile overstates the removal.
+"""
 
 
 def wiener_gains(mic: Array, backing: Array, *, bands: ErbBands) -> Array:
@@ -39,7 +41,7 @@ def subtraction_gains(mic: Array, matched: Array, *, exponent: float) -> Array:
 class Sbw(StreamingCanceller):
     """The published method. The mic passes unchanged until the backing has been found in it."""
 
-    kept_s = 2.0  # what the delay's search needs; more would not stay in the processor's cache
+    history_s = 2.0  # enough for the delay search; more would not stay in the CPU cache
 
     def __init__(self, rate: int, *, channels: int, speakers: int, options: Options) -> None:
         size = options.sbw.fft_size
@@ -56,16 +58,18 @@ class Sbw(StreamingCanceller):
         self._direction = DirectionFinder(rate, size, options.mic_spacing_cm, keep=keep)
         self._radians_per_s = (2 * np.pi * np.fft.rfftfreq(size, 1 / rate)).astype(np.float32)
         self._newest = np.ones((2, hop + 1), np.float32)  # the mic's magnitudes, and their gains
-        self._drops: deque[float] = deque(maxlen=round(MEMORY_S * rate / hop) + 1)
+        self._attenuations: deque[float] = deque(maxlen=round(MEMORY_S * rate / hop) + 1)
 
     def status(self) -> Status:
         status, (heard, kept) = super().status(), self._newest
         before, after = self._bands.sum(np.array([heard, heard * kept]) ** 2) + 1e-20
-        drops = sorted(self._drops)
+        attenuations = sorted(self._attenuations)
         return replace(
             status,
             angle_deg=self._angle_deg() if len(status.channels) == 2 else None,
-            removed_db=10 * log10(drops[int(QUIET_SHARE * len(drops))]) if drops else None,
+            removed_db=10 * log10(attenuations[int(ATTENUATION_QUANTILE * len(attenuations))])
+            if attenuations
+            else None,
             band_centres_hz=self._bands.centres_hz,
             band_gains=np.sqrt(after / before),
         )
@@ -80,21 +84,26 @@ class Sbw(StreamingCanceller):
             frames[0] = (played[0] + played[-1]) / 2
         spectra = fft.rfft(frames * self._window)
         magnitudes = np.abs(spectra)
-        mics, heard, known = spectra[1:], magnitudes[1:], magnitudes[0]
-        gains = wiener_gains(heard, known, bands=self._bands) ** self.options.sbw.wiener_exponent
-        matched = self._bands.spread(gains) * known
+        mics, heard, played_magnitudes = spectra[1:], magnitudes[1:], magnitudes[0]
+        gains = (
+            wiener_gains(heard, played_magnitudes, bands=self._bands)
+            ** self.options.sbw.wiener_exponent
+        )
+        matched = self._bands.spread(gains) * played_magnitudes
         kept = subtraction_gains(heard, matched, exponent=self.options.sbw.subtraction_exponent)
         cleaned = kept * mics
         self._newest[:] = heard[0], kept[0]
-        if known.any():
+        if played_magnitudes.any():
             left = heard[0] * kept[0]
-            self._drops.append((np.dot(heard[0], heard[0]) + 1e-20) / (np.dot(left, left) + 1e-20))
+            self._attenuations.append(
+                (np.dot(heard[0], heard[0]) + 1e-20) / (np.dot(left, left) + 1e-20)
+            )
         if len(mics) == 1:
             return self._synthesis.push(cleaned[0])
         self._direction.update(mics, kept.min(axis=0))
-        turn = self._radians_per_s * self._direction.delay_s(self._angle_deg() or 0.0)
+        steering_phase = self._radians_per_s * self._direction.delay_s(self._angle_deg() or 0.0)
         return self._synthesis.push(
-            (cleaned[0] + cleaned[1] * (np.cos(turn) + 1j * np.sin(turn))) / 2
+            (cleaned[0] + cleaned[1] * (np.cos(steering_phase) + 1j * np.sin(steering_phase))) / 2
         )
 
     def _angle_deg(self) -> float | None:

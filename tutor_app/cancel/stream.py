@@ -5,31 +5,33 @@ from functools import partial
 
 import numpy as np
 
+from tutor_app.cancel.channel_selection import ChannelSelector
+from tutor_app.cancel.clipping import ClippingDetector
 from tutor_app.cancel.interface import MAX_DELAY_S, Lock, Output, Room, Status
-from tutor_app.cancel.mic_faults import ClipWatch
-from tutor_app.cancel.mics import MicChooser
 from tutor_app.cancel.options import Options
 from tutor_app.dsp.arrays import Audio, finite
-from tutor_app.dsp.delay_tracker import DelayTracker
 from tutor_app.dsp.history import History
+from tutor_app.dsp.streaming_delay import StreamingDelayEstimator
 
 ABSENT_AFTER_S = 5.0
-"""The backing is called absent when it has played unheard for this long."""
+"""The backing is reported absent when it has played undetected for this long. Shorter gives false
+reports during a quiet intro.
+"""
 
 
-def _read_mics(history: History, chooser: MicChooser, start: int, stop: int) -> Audio:
+def _read_mics(history: History, selector: ChannelSelector, start: int, stop: int) -> Audio:
     """(1 or 2, samples) of the channels in use, without DC."""
     samples = history.read(start, stop)
-    if chooser.offsets.any():
-        samples -= chooser.offsets[:, None]
-    return samples if len(samples) == 1 else samples[list(chooser.channels)]
+    if selector.offsets.any():
+        samples -= selector.offsets[:, None]
+    return samples if len(samples) == 1 else samples[list(selector.channels)]
 
 
 class StreamingCanceller(ABC):
     """Cuts blocks of any size into hops, and has a subclass clean each one in `_step`."""
 
-    kept_s = 8.0
-    """How far back the mic and the backing can be read."""
+    history_s = 8.0
+    """How far back the mic and the backing can be read. It must cover the live drift checks."""
 
     def __init__(
         self, rate: int, *, channels: int, speakers: int, options: Options, hop: int, lag: int = 0
@@ -41,10 +43,10 @@ class StreamingCanceller(ABC):
         self._results = History(2)  # raw and cleaned
         self._results.append(np.zeros((2, hop), np.float32))
         self._lag = lag
-        self._chooser = MicChooser(channels, options.mics, hop / rate)
-        self._mics = partial(_read_mics, self._mic, self._chooser)
-        self._clipping = ClipWatch(hop / rate)
-        self._tracker = DelayTracker(rate, MAX_DELAY_S)
+        self._selector = ChannelSelector(channels, options.mics, hop / rate)
+        self._mics = partial(_read_mics, self._mic, self._selector)
+        self._clipping = ClippingDetector(hop / rate)
+        self._delay_estimator = StreamingDelayEstimator(rate, MAX_DELAY_S)
 
     @abstractmethod
     def _step(self, end: int) -> Audio:
@@ -68,14 +70,17 @@ class StreamingCanceller(ABC):
         return Output(raw, cleaned, monitor[0], monitor[1])
 
     def status(self) -> Status:
-        if self.options.delay_samples is None and self._tracker.unheard_s > ABSENT_AFTER_S:
+        if (
+            self.options.delay_samples is None
+            and self._delay_estimator.undetected_s > ABSENT_AFTER_S
+        ):
             lock = Lock.ABSENT
         else:
             lock = Lock.SEARCHING if self._delay() is None else Lock.LOCKED
         return Status(
             lock=lock,
             delay_samples=self._delay(),
-            channels=self._chooser.channels,
+            channels=self._selector.channels,
             troubles=self._clipping.troubles(),
         )
 
@@ -86,7 +91,7 @@ class StreamingCanceller(ABC):
         """The speaker-to-mic delay in whole samples, once it is known."""
         if self.options.delay_samples is not None:
             return self.options.delay_samples
-        found = self._tracker.delay_samples
+        found = self._delay_estimator.delay_samples
         return None if found is None else round(found)
 
     def _monitor(self, start: int, stop: int) -> Audio:
@@ -95,12 +100,12 @@ class StreamingCanceller(ABC):
 
     def _finish_hop(self, end: int) -> None:
         newest = self._mic.read(end - self.hop, end)
-        self._chooser.update(newest)
-        self._clipping.update(newest[self._chooser.channels[0]])
+        self._selector.update(newest)
+        self._clipping.update(newest[self._selector.channels[0]])
         if self.options.delay_samples is None:
-            self._tracker.update(self._mic, self._chooser.channels[0], self._backing)
+            self._delay_estimator.update(self._mic, self._selector.channels[0], self._backing)
         raw = self._mics(end - self._lag - self.hop, end - self._lag)[0]
         self._results.append(np.array([raw, self._step(end)]))
-        oldest = end - self._lag - round(self.kept_s * self.rate)
+        oldest = end - self._lag - round(self.history_s * self.rate)
         self._mic.forget(oldest)
         self._backing.forget(oldest - max(0, self._delay() or 0))

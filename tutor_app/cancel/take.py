@@ -5,13 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from tutor_app.cancel.alignment import Block, align, seems_swapped, whole_track
+from tutor_app.cancel.alignment import AlignedBlock, align, whole_track
+from tutor_app.cancel.block_pass import clean_in_blocks
 from tutor_app.cancel.interface import Cleaned, Trouble
-from tutor_app.cancel.methods import DEFAULT_METHOD, require_method
+from tutor_app.cancel.methods import DEFAULT_METHOD, ROOM_METHODS, require_method
 from tutor_app.cancel.options import Options
-from tutor_app.cancel.passes import fit_blocks, stream_through
-from tutor_app.cancel.survey import survey
+from tutor_app.cancel.recording_check import check_recording
+from tutor_app.cancel.stream_pass import clean_as_stream
+from tutor_app.cancel.swapped_inputs import seems_swapped
 from tutor_app.dsp.arrays import Progress, Signal
+from tutor_app.dsp.signals import stage
 from tutor_app.errors import WoodshedError
 
 NOT_FOUND = "The backing was not found in the recording, so nothing was removed."
@@ -20,8 +23,9 @@ SWAPPED = (
     "the two files seem to be swapped."
 )
 ALIGN_SHARE = 0.1
+"""The share of the progress bar that finding the delay track takes."""
 TROUBLE_SHARE = 0.3
-"""A trouble is reported if it lasts for this share of the take."""
+"""A trouble is reported if it lasts for this share of the take. Lower warns of passing ones."""
 
 
 def clean(
@@ -43,27 +47,24 @@ def clean(
         raise WoodshedError("The recording and the backing must be arrays of (channels, samples).")
     if backing.shape[0] not in (1, 2):
         raise WoodshedError(f"The backing must be mono or stereo, not {backing.shape[0]} channels.")
-    report = progress or (lambda _: None)
-    mics = survey(mic, rate, options.mics)
+    mics = check_recording(mic, rate, options.mics)
     warnings = list(mics.warnings)
 
-    if options.delay_samples is not None and method not in ("live", "offline"):
-        blocks = [Block(0, mic.shape[1], np.array([[0.0, options.delay_samples]]))]
+    if options.delay_samples is not None and method not in ROOM_METHODS:
+        blocks = [AlignedBlock(0, mic.shape[1], np.array([[0.0, options.delay_samples]]))]
     else:
-        blocks = align(mics, backing, rate, lambda done: report(ALIGN_SHARE * done))
+        blocks = align(mics, backing, rate, stage(progress, 0, ALIGN_SHARE))
         swapped = seems_swapped(mics, backing, blocks, rate)
         if swapped or all(block.rows is None for block in blocks):
             warnings.append(SWAPPED if swapped else NOT_FOUND)
             blocks = [replace(block, rows=None) for block in blocks]
 
-    def report_cleaning(done: float) -> None:
-        report(ALIGN_SHARE + (1 - ALIGN_SHARE) * done)
-
-    heard = [block for block in blocks if block.rows is not None]
-    if method == "offline" or not heard:
-        result = fit_blocks(mics, backing, rate, blocks, options, report_cleaning)
+    report_cleaning = stage(progress, ALIGN_SHARE, 1)
+    found = [block for block in blocks if block.rows is not None]
+    if method == "offline" or not found:
+        result = clean_in_blocks(mics, backing, rate, blocks, options, report_cleaning)
     else:
-        result = stream_through(mics, backing, rate, blocks, method, options, report_cleaning)
+        result = clean_as_stream(mics, backing, rate, blocks, method, options, report_cleaning)
     for trouble in Trouble:
         lasted = sum(trouble in troubles for troubles in result.troubles)
         if trouble is not Trouble.CLIPPING and lasted > TROUBLE_SHARE * len(result.troubles):
@@ -72,15 +73,15 @@ def clean(
     return Cleaned(
         audio=result.audio,
         delay_track=track,
-        delay_ms=float(track[0, 1] / rate * 1000) if heard else None,
-        drift_ppm=_typical([block.drift_ppm for block in heard]),
-        angle_deg=_typical(result.angles_deg),
+        delay_ms=float(track[0, 1] / rate * 1000) if found else None,
+        drift_ppm=_median([block.drift_ppm for block in found]),
+        angle_deg=_median(result.angles_deg),
         channels=mics.channels,
-        removed_db=_typical(result.removed_db),
+        removed_db=_median(result.removed_db),
         warnings=tuple(warnings),
     )
 
 
-def _typical(readings: Sequence[float | None]) -> float | None:
+def _median(readings: Sequence[float | None]) -> float | None:
     known = [reading for reading in readings if reading is not None]
     return float(np.median(known)) if known else None

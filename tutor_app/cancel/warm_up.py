@@ -4,17 +4,24 @@ from typing import Any
 
 import numpy as np
 
+from tutor_app.cancel.methods import ROOM_METHODS
+
 _RATE = 8000
 
 
 def kernels_ready() -> bool:
     """Whether `live` and `offline` can start without compiling."""
     from tutor_app.cancel.room import fit_kernels
-    from tutor_app.cancel.room.finish import residual
     from tutor_app.cancel.room.live import kalman_kernels
-    from tutor_app.cancel.room.offline import source
+    from tutor_app.cancel.room.offline import sinc_kernel
+    from tutor_app.cancel.room.postfilter import wiener_kernel
 
-    kernels = (fit_kernels.fit, kalman_kernels.correct, residual.weigh, source.interpolate)
+    kernels = (
+        fit_kernels.fit,
+        kalman_kernels.correct,
+        wiener_kernel.posterior_gains,
+        sinc_kernel.interpolate,
+    )
     # numba has no public way to ask what its cache holds.
     return all(kernel.signatures or _is_cached(kernel) for kernel in kernels)
 
@@ -32,7 +39,7 @@ def warm_up() -> None:
     from tutor_app.cancel.take import clean
 
     backing = np.random.default_rng(0).normal(0, 0.1, (1, 3 * _RATE)).astype(np.float32)
-    for method in ("live", "offline"):
+    for method in ROOM_METHODS:
         clean(np.roll(backing, _RATE // 10), backing, _RATE, method=method)
 
 

@@ -1,4 +1,4 @@
-"""The array types that every layer shares."""
+"""The array types that every layer shares, and small helpers for them."""
 
 from collections.abc import Callable
 from typing import Any, Protocol
@@ -10,8 +10,10 @@ Array = NDArray[Any]
 Audio = NDArray[np.float32]
 """(channels, samples), or (samples,) where a signal is mono by nature."""
 
-WILDEST_SAMPLE = 65_536.0
-"""Room for float files at integer scale, while a spectrum's power still fits in float32."""
+MAX_SAMPLE = 65_536.0
+"""In multiples of full scale. It admits float files at 16-bit integer scale, while a spectrum's
+power still fits in float32.
+"""
 
 Progress = Callable[[float], None]
 """Told the share done, from 0 to 1. It may raise `Cancelled`."""
@@ -44,11 +46,15 @@ def ratio_or_zero(numerator: Array, denominator: Array) -> Array:
     return numerator / np.where(denominator > 1e-30, denominator, np.inf)
 
 
+def zero_non_finite(samples: Array) -> Array:
+    """Replace NaN and infinity by silence and alter nothing else. Without any, return `samples`."""
+    good = np.isfinite(samples)
+    return samples if good.all() else np.where(good, samples, 0)
+
+
 def finite(samples: Array) -> Audio:
-    """Return float32 samples with NaN and infinity as silence, and wild values held in range."""
-    energy = np.vdot(samples, samples)  # the quickest way to see that all is well
-    if not energy <= WILDEST_SAMPLE**2:
-        samples = np.clip(
-            np.where(np.isfinite(samples), samples, 0), -WILDEST_SAMPLE, WILDEST_SAMPLE
-        )
+    """Return float32 samples that are safe to process: finite and within `MAX_SAMPLE`."""
+    energy = np.vdot(samples, samples)  # one pass that detects NaN, infinity and huge values
+    if not energy <= MAX_SAMPLE**2:
+        samples = np.clip(zero_non_finite(samples), -MAX_SAMPLE, MAX_SAMPLE)
     return samples.astype(np.float32, copy=False)

@@ -1,10 +1,11 @@
-"""Bands of equal width on the ear's frequency scale."""
+"""Bands of equal width on the ERB (equivalent rectangular bandwidth) scale."""
 
 import numpy as np
 
 from tutor_app.dsp.arrays import Array
 
 TOP_HZ = 16_000.0
+"""The bands divide the range up to here, as in Gorlow et al. (2016)."""
 
 
 def erb_rate(hz: Array) -> Array:

@@ -37,5 +37,5 @@ class History:
         return excerpt(held, start - self._keep_from, stop - self._keep_from)
 
     def forget(self, before: int) -> None:
-        """Let go of the samples before number `before`."""
+        """Discard the samples before number `before`."""
         self._keep_from = max(self._keep_from, min(before, self.end))

@@ -27,12 +27,6 @@ class Lazy:
         return np.ascontiguousarray(self._read(start, stop)[key[0], ::step], np.float32)
 
 
-def finite(audio: Array) -> Array:
-    """Return the audio with silence in place of NaN and infinity."""
-    good = np.isfinite(audio)
-    return audio if good.all() else np.where(good, audio, 0)
-
-
 def resampled(signal: Signal, rate: int, new_rate: int) -> Signal:
     """Change the sample rate, a second at a time, with no seams and no delay."""
     if rate == new_rate:
@@ -82,6 +76,6 @@ def rms(signal: Signal) -> float:
     return math.sqrt(energy / max(math.prod(signal.shape), 1))
 
 
-def stage(progress: Progress | None, start: float, stop: float) -> Progress | None:
-    """Report one stage's progress as a part of the whole."""
-    return progress and (lambda share: progress(start + share * (stop - start)))
+def stage(progress: Progress | None, start: float, stop: float) -> Progress:
+    """Report one stage's progress as a part of the whole, if anyone is listening."""
+    return lambda share: progress(start + share * (stop - start)) if progress else None

@@ -8,7 +8,7 @@ from tutor_app.dsp.arrays import Array
 
 
 def fast_size(samples: float, multiple: int = 2) -> int:
-    """The first quick FFT size from about `samples` up that `multiple` divides."""
+    """The first fast FFT size from about `samples` up that `multiple` divides."""
     return multiple * int(fft.next_fast_len(max(1, round(samples / multiple)), real=True))
 
 
@@ -53,7 +53,7 @@ def power(spectra: Array) -> Array:
 
 
 def blur(values: Array, axis: int = -1, share: float = 0.3) -> Array:
-    """Give `share` of each value to its two neighbours along an axis."""
+    """Smooth along an axis with the kernel (share / 2, 1 - share, share / 2), zero-padded."""
     values = values.swapaxes(axis, 0)
     given, out = values * (share / 2), values * (1 - share)
     out[1:] += given[:-1]

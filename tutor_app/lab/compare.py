@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
+from tutor_app.cancel.methods import ROOM_METHODS
 from tutor_app.cancel.options import Options
 from tutor_app.cancel.take import clean
 from tutor_app.dsp.arrays import Audio, Progress
@@ -41,7 +42,7 @@ ENTRIES = (
     Entry("maw-spectral", 1, "MAW′"),
     Entry("sbw", 1, "SBW"),
     Entry("sbw", 2, "SBW′"),
-    *(Entry(method, mics) for method in ("live", "offline") for mics in (1, 2)),
+    *(Entry(method, mics) for method in ROOM_METHODS for mics in (1, 2)),
     *map(Entry, _PEERS),
 )
 

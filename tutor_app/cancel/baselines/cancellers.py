@@ -21,7 +21,9 @@ MAW_HOP = 64
 MAW_HOPS_PER_STEP = 32
 """A step of 2048 samples is also the hop of MAW′'s spectral subtraction."""
 LEAD = 128
-"""A delay that was found puts the strongest arrival at this tap, to leave room for its ringing."""
+"""An estimated delay puts the strongest arrival at this tap. More leaves room for its pre-ringing,
+and less for the reverberation.
+"""
 
 
 class AdaptiveFilter(Protocol):

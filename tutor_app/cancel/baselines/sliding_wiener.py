@@ -4,7 +4,7 @@ import numpy as np
 
 from tutor_app.cancel.baselines import schur
 from tutor_app.dsp.arrays import Array
-from tutor_app.dsp.delay import slide
+from tutor_app.dsp.correlation import cross_correlate
 
 LOADING = 1e-9
 """This share of the backing's energy (-90 dB) is added to the covariance's diagonal.
@@ -33,7 +33,9 @@ class SlidingWiener:
         def sums(start: int, stop: int) -> Array:
             """These samples' share of the covariance's first column and of the right-hand side."""
             lagged = backing[start - taps + 1 : stop]
-            return np.array([slide(signal[start:stop], lagged) for signal in (backing, mic)])
+            return np.array(
+                [cross_correlate(signal[start:stop], lagged) for signal in (backing, mic)]
+            )
 
         def before(sample: int) -> Array:
             return backing[sample - taps + 1 : sample][::-1].copy()

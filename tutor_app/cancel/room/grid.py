@@ -1,63 +1,75 @@
-"""The time-frequency grid that the room is modelled on.
+"""The STFT on which the echo path is modelled, as a convolutive transfer function.
 
-In each bin, the mic is a weighted sum of the backing's frames from a little ahead to a
-reverberation time back. The weights are that bin's taps: the newest frame first, and within a
-frame the speakers' sum before their difference.
+In each bin, the echo is a weighted sum of the backing's frames, from `lead_frames` ahead to a
+reverberation time back. The weights are that bin's taps: the newest frame first, and within a frame
+mid before side. There are no cross-band terms.
 """
 
 import numpy as np
 
-from tutor_app.cancel.room.lanes import LANES
+from tutor_app.cancel.room.simd import TILE_BINS
 from tutor_app.dsp.arrays import Array
 from tutor_app.dsp.erb import ErbBands
 from tutor_app.dsp.stft import fast_size, istft, sine_window, stft, synthesis_window
 
-OVERLAP = 4
-"""Frames in a window. With 3, aliasing between frames limits removal to about 30 dB."""
-STRIDE = 2
-"""A stream learns from one frame in so many. The others hold little that is new."""
-TOP_HZ = 16_500.0
-"""What lies above is not modelled, and is turned down as far as the top zone is."""
+HOPS_PER_WINDOW = 4
+"""More costs more taps. With 3, aliasing between frames limits removal to about 30 dB."""
+UPDATE_HOPS = 2
+"""The live filter adapts once in this many hops. Overlapping frames add little information, and
+each update costs the square of the taps.
+"""
+MODEL_TOP_HZ = 16_500.0
+"""Higher bins hold too little to be worth their cost. They get the attenuation of the highest
+modelled ones.
+"""
 TAIL_S = ((0.0, 0.6), (600.0, 0.55), (2000.0, 0.4), (6000.0, 0.25), (12_000.0, 0.16))
-"""(Hz, seconds of reverberation modelled). Rooms ring longest in the bass; cost is its square."""
+"""(Hz, seconds of reverberation modelled). Rooms ring longest in the bass. The cost grows with the
+square of the length.
+"""
 DECAY_DB_PER_S = (150.0, 60.0)
-"""What is expected before anything is learned: a furnished room, and a share of a live one."""
-LIVE_ROOM_SHARE = 0.05
+"""The prior's two decay rates: a furnished room (RT60 0.4 s) and a reverberant one (1 s)."""
+SLOW_DECAY_SHARE = 0.05
+"""The initial power of the slower decay, relative to the faster. More suits reverberant rooms, and
+slows convergence in dry ones.
+"""
 ONSET_DB_PER_S = 200.0
-"""How fast the expected power falls for frames ahead of the strongest arrival."""
-ZONE_COUNT = 8
-"""Broad bands that each hold enough bins for a statistic to be read from a few frames."""
+"""How fast the prior falls for frames ahead of the strongest arrival."""
+WIDE_BAND_COUNT = 8
+"""ERB bands over which statistics are pooled. With more, each holds too few bins to be read from a
+few frames.
+"""
 
 
-class Grid:
-    """Frame sizes, and how many taps each tile of bins has."""
+class StftGrid:
+    """Frame sizes, and the number of taps in each tile of bins."""
 
-    def __init__(self, rate: int, speakers: int, *, window_s: float, ahead: int = 1) -> None:
-        self.rate, self.speakers, self.ahead = rate, speakers, ahead
-        self.size = fast_size(window_s * rate, 2 * LANES)
-        self.hop = self.size // OVERLAP
-        self.edge = self.size - self.hop
+    def __init__(self, rate: int, speakers: int, *, window_s: float, lead_frames: int = 1) -> None:
+        self.rate, self.speakers, self.lead_frames = rate, speakers, lead_frames
+        self.size = fast_size(window_s * rate, 2 * TILE_BINS)
+        self.hop = self.size // HOPS_PER_WINDOW
+        self.overlap_samples = self.size - self.hop
         self.hop_s = self.hop / rate
-        self.stride, self.step_s = STRIDE, STRIDE * self.hop_s
+        self.update_hops, self.update_s = UPDATE_HOPS, UPDATE_HOPS * self.hop_s
         self.window = sine_window(self.size, 2)
         self.synthesis = synthesis_window(self.window, self.hop)
-        self.tiles = min(self.size // 2, int(TOP_HZ * self.size / rate)) // LANES
-        self.bins = self.tiles * LANES
+        self.tiles = min(self.size // 2, int(MODEL_TOP_HZ * self.size / rate)) // TILE_BINS
+        self.bins = self.tiles * TILE_BINS
         self.hz = np.arange(self.bins, dtype=np.float32) * np.float32(rate / self.size)
         self.radians = self.hz * np.float32(2 * np.pi / rate)
-        """The phase that one sample of delay takes from each bin."""
-        tails_s = np.interp(self.hz[::LANES], *np.array(TAIL_S).T)
-        frames = ahead + 1 + np.ceil(tails_s / self.hop_s).astype(np.int64)
-        self.frames = int(frames.max())
-        self.taps = frames * speakers
-        self.zones = ErbBands(rate, self.size, ZONE_COUNT, bins=self.bins)
+        """(bins,): angular frequency, in radians per sample."""
+        tails_s = np.interp(self.hz[::TILE_BINS], *np.array(TAIL_S).T)
+        tile_frames = lead_frames + 1 + np.ceil(tails_s / self.hop_s).astype(np.int64)
+        self.filter_frames = int(tile_frames.max())
+        self.taps = tile_frames * speakers
+        """(tiles,): the number of taps of each bin in a tile."""
+        self.wide_bands = ErbBands(rate, self.size, WIDE_BAND_COUNT, bins=self.bins)
 
-    def expected_shape(self) -> Array:
-        """(taps,): the share of a room's power that each tap is expected to hold."""
-        lag_s = (np.arange(self.frames) - self.ahead) * self.hop_s
-        dry, live = (10 ** (-decay * np.abs(lag_s) / 10) for decay in DECAY_DB_PER_S)
+    def decay_profile(self) -> Array:
+        """(taps,): the prior share of the echo path's power in each tap."""
+        lag_s = (np.arange(self.filter_frames) - self.lead_frames) * self.hop_s
+        dry, reverberant = (10 ** (-decay * np.abs(lag_s) / 10) for decay in DECAY_DB_PER_S)
         onset = 10 ** (ONSET_DB_PER_S * np.minimum(lag_s, 0) / 10)
-        shape = np.where(lag_s < 0, onset, dry + LIVE_ROOM_SHARE * live)
+        shape = np.where(lag_s < 0, onset, dry + SLOW_DECAY_SHARE * reverberant)
         return np.repeat(shape / shape.sum(), self.speakers).astype(np.float32)
 
     def analyse(self, samples: Array) -> Array:
@@ -70,13 +82,15 @@ class Grid:
 
     def analyse_all(self, samples: Array) -> Array:
         """Like `analyse`, with enough silence around the samples for `synthesise_all`."""
-        after = self.edge + -samples.shape[-1] % self.hop
-        return self.analyse(np.pad(samples, [(0, 0)] * (samples.ndim - 1) + [(self.edge, after)]))
+        after = self.overlap_samples + -samples.shape[-1] % self.hop
+        return self.analyse(
+            np.pad(samples, [(0, 0)] * (samples.ndim - 1) + [(self.overlap_samples, after)])
+        )
 
     def synthesise_all(self, spectra: Array, length: int) -> Array:
-        return self.synthesise(spectra)[..., self.edge : self.edge + length]
+        return self.synthesise(spectra)[..., self.overlap_samples : self.overlap_samples + length]
 
-    def turn(self, delay_samples: float, gain: float = 1.0) -> Array:
+    def delay_factor(self, delay_samples: float, gain: float = 1.0) -> Array:
         """(bins,): the factor that delays and scales a spectrum."""
         return unit_phasors(self.radians * np.float32(-delay_samples)) * np.float32(gain)
 
@@ -89,16 +103,16 @@ def unit_phasors(radians: Array) -> Array:
     return phasors
 
 
-def sum_and_difference(backing: Array) -> Array:
+def mid_side(backing: Array) -> Array:
     """Stereo as mid and side. A mono song then leaves half the taps exactly unexcited."""
     if len(backing) == 1:
         return backing
     return np.array([backing[0] + backing[1], backing[0] - backing[1]]) * np.float32(0.5**0.5)
 
 
-def lane_zeros(*shape: int) -> Array:
-    """A complex array for the kernels, aligned to a cache line."""
-    count = int(np.prod(shape)) * 2 * LANES
-    spare = np.zeros(count + LANES, np.float32)
-    skip = -spare.ctypes.data % (4 * LANES) // 4
-    return spare[skip : skip + count].reshape(*shape, 2, LANES)
+def tile_zeros(*shape: int) -> Array:
+    """Complex zeros for the kernels, as (*shape, 2, TILE_BINS), aligned to a cache line."""
+    count = int(np.prod(shape)) * 2 * TILE_BINS
+    padded = np.zeros(count + TILE_BINS, np.float32)
+    skip = -padded.ctypes.data % (4 * TILE_BINS) // 4
+    return padded[skip : skip + count].reshape(*shape, 2, TILE_BINS)

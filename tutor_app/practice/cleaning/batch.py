@@ -14,6 +14,7 @@ from queue import SimpleQueue
 
 from tutor_app.audio.atomic import ensure_folder, refuse_to_overwrite
 from tutor_app.audio.files import check_output, open_audio
+from tutor_app.cancel.methods import ROOM_METHODS
 from tutor_app.cancel.options import Options
 from tutor_app.cancel.warm_up import kernels_ready, warm_up
 from tutor_app.dsp.arrays import Progress
@@ -123,7 +124,7 @@ def _prepare(batch: Batch, output: Path) -> None:
     open_audio(batch.backing, stereo=True)
     ensure_folder(batch.folder)
     check_output(output, bits=batch.bits)
-    if batch.method in ("live", "offline") and not kernels_ready():
+    if batch.method in ROOM_METHODS and not kernels_ready():
         warm_up()  # or else every worker would compile them
 
 

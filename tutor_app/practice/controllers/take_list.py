@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 
 from tutor_app.audio.files import open_audio
-from tutor_app.cancel.methods import DEFAULT_METHOD
+from tutor_app.cancel.methods import DEFAULT_METHOD, ROOM_METHODS
 from tutor_app.cancel.options import Options
 from tutor_app.dsp.arrays import Progress
 from tutor_app.dsp.signals import stage
@@ -158,7 +158,7 @@ class TakeList:
 
     def _finish(self, take: Take, method: str, options: Options, *, quietly: bool = False) -> None:
         def work(progress: Progress) -> Take:
-            while method in ("offline", "live") and not kernels.ready():
+            while method in ROOM_METHODS and not kernels.ready():
                 progress(0)
                 time.sleep(0.1)
             finish = partial(finish_take, take.folder, options=options, progress=progress)

@@ -6,6 +6,7 @@ from dataclasses import astuple, dataclass
 import numpy as np
 
 from tutor_app.analysis.analysers import NOTES
+from tutor_app.cancel.methods import ROOM_METHODS
 from tutor_app.dsp.arrays import Array
 from tutor_app.judging.pipeline import (
     RULES_VERSION,
@@ -21,7 +22,7 @@ from tutor_app.music.speed_trainer import SLOWEST
 from tutor_app.practice.takes.passes import TakePass, take_passes
 from tutor_app.storage.takes.take import Take
 
-JUDGED_METHODS = ("offline", "live")
+JUDGED_METHODS = ROOM_METHODS
 """The others thin a note that is in unison with the backing, which would be held against it."""
 PRACTICE_SPEED_SHARE = 0.75
 """Of the speed that was played. Slower is easier, but loses the feel of the passage."""

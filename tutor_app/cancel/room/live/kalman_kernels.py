@@ -1,20 +1,20 @@
-"""One Kalman filter a bin, with the full covariance of its taps.
+"""One Kalman filter for each bin, with the full covariance P of its taps.
 
-`frames` is (tiles, slots) and holds the backing, newest first; a prediction reads a tile's
-`taps[tile]` slots from `first` on. `weights` is (paths, tiles, most taps): all paths share one
+`frames` is (tiles, slots) and holds the backing x, newest first; a prediction reads a tile's
+`taps[tile]` slots from `first` on. `weights` is (paths, tiles, max taps). All paths share one
 `covariance`, whose lower triangles are packed row by row, tile after tile.
 """
 
-from tutor_app.cancel.room.lanes import (
+from tutor_app.cancel.room.simd import (
+    abs_squared,
+    broadcast,
     conj,
     kernel,
-    larger,
     load,
     load_bins,
     load_real,
-    norm,
+    max_real,
     real,
-    splat,
     store,
     store_bins,
     store_real,
@@ -37,47 +37,47 @@ def push_frame(frames: Array, newest: Array, factor: Array) -> None:
 @kernel
 def predict(frames: Array, first: int, taps: Array, weights: Array, echoes: Array) -> None:
     """Fill (paths, bins) with each path's weighted sum of the frames."""
-    tiles, most = weights.shape[1], weights.shape[2]
+    tiles, max_taps = weights.shape[1], weights.shape[2]
     for path in range(echoes.shape[0]):
         for tile in range(tiles):
-            x, w = tile * frames.shape[1] + first, (path * tiles + tile) * most
-            total = splat(0)
+            x, w = tile * frames.shape[1] + first, (path * tiles + tile) * max_taps
+            total = broadcast(0)
             for i in range(taps[tile]):
                 total = total + load(weights, w + i) * load(frames, x + i)
             store_bins(echoes, path * tiles + tile, total)
 
 
 @kernel
-def project(
-    frames: Array, first: int, taps: Array, covariance: Array, gains: Array, doubt: Array
+def project_covariance(
+    frames: Array, first: int, taps: Array, covariance: Array, gains: Array, echo_variance: Array
 ) -> None:
-    """Set `gains` to P x*, and `doubt` to x P x*: the variance of the prediction."""
+    """Set `gains` to P x*, and `echo_variance` to x P x*, the variance of the prediction."""
     row = 0
     for tile in range(taps.size):
         x, g = tile * frames.shape[1] + first, tile * gains.shape[1]
         for i in range(taps[tile]):
-            own = conj(load(frames, x + i))
-            total = real(load(covariance, row + i)) * own
+            x_conj = conj(load(frames, x + i))
+            total = real(load(covariance, row + i)) * x_conj
             for j in range(i):
                 entry = load(covariance, row + j)
                 total = total + entry * conj(load(frames, x + j))
-                store(gains, g + j, load(gains, g + j) + conj(entry) * own)
+                store(gains, g + j, load(gains, g + j) + conj(entry) * x_conj)
             store(gains, g + i, total)
             row += i + 1
-        total = splat(0)
+        total = broadcast(0)
         for i in range(taps[tile]):
             total = total + load(frames, x + i) * load(gains, g + i)
-        store_real(doubt, tile, larger(total, splat(0)))
+        store_real(echo_variance, tile, max_real(total, broadcast(0)))
 
 
 @kernel
 def correct(
-    taps: Array, gains: Array, trust: Array, errors: Array, weights: Array, covariance: Array
+    taps: Array, gains: Array, precision: Array, errors: Array, weights: Array, covariance: Array
 ) -> None:
-    """Learn from (paths, bins) of errors. `trust` is one over their variance."""
-    tiles, most, row = weights.shape[1], weights.shape[2], 0
+    """The measurement update for (paths, bins) of errors. `precision` is 1 / their variance."""
+    tiles, max_taps, row = weights.shape[1], weights.shape[2], 0
     for tile in range(tiles):
-        g, scale = tile * most, load_real(trust, tile)
+        g, scale = tile * max_taps, load_real(precision, tile)
         for i in range(taps[tile]):
             step = load(gains, g + i) * scale
             for j in range(i + 1):
@@ -86,23 +86,28 @@ def correct(
                 )
             row += i + 1
             for path in range(weights.shape[0]):
-                w = (path * tiles + tile) * most + i
+                w = (path * tiles + tile) * max_taps + i
                 store(weights, w, load(weights, w) + step * load_bins(errors, path * tiles + tile))
 
 
 @kernel
-def loosen(
-    taps: Array, weights: Array, own: Array, shape: Array, common: Array, covariance: Array
+def add_process_noise(
+    taps: Array,
+    weights: Array,
+    proportional: Array,
+    profile: Array,
+    diffuse: Array,
+    covariance: Array,
 ) -> None:
-    """Add to each tap's variance: `own` times its power, and `common` times its share."""
-    most, row = weights.shape[2], 0
+    """Add to each tap's variance `proportional` times its power and `diffuse` times `profile`."""
+    max_taps, row = weights.shape[2], 0
     for tile in range(taps.size):
         for i in range(taps[tile]):
             row += i
-            added = load_real(own, tile) * norm(load(weights, tile * most + i))
-            added = added + load_real(common, tile) * splat(shape[i])
+            added = load_real(proportional, tile) * abs_squared(load(weights, tile * max_taps + i))
+            added = added + load_real(diffuse, tile) * broadcast(profile[i])
             # Rounding can leave the matrix slightly indefinite; the last factor outweighs that.
-            kept = larger(load(covariance, row), splat(0)) * splat(1.000001)
+            kept = max_real(load(covariance, row), broadcast(0)) * broadcast(1.000001)
             store(covariance, row, kept + added)
             row += 1
 
@@ -120,7 +125,7 @@ def add_scaled(taps: Array, source: Array, factor: Array, target: Array) -> None
 def total_power(taps: Array, weights: Array, power: Array) -> None:
     """Fill (bins,) with the summed power of one path's taps."""
     for tile in range(taps.size):
-        total = splat(0)
+        total = broadcast(0)
         for i in range(taps[tile]):
-            total = total + norm(load(weights, tile * weights.shape[1] + i))
+            total = total + abs_squared(load(weights, tile * weights.shape[1] + i))
         store_real(power, tile, total)

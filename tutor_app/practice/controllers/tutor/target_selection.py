@@ -120,7 +120,7 @@ class TargetSelection:
         def work(progress: Progress) -> TargetPart:
             from tutor_app.practice.feedback.target_parts import from_take, place
 
-            chosen = source(stage(progress, 0, 0.7) or progress)
+            chosen = source(stage(progress, 0, 0.7))
             return place(chosen, song, grid, from_take(played).placed if played else None)
 
         def then(chosen: TargetPart) -> None:

@@ -1,0 +1,97 @@
+"""Cleaning one block of a finished take: the room fit, then the postfilter."""
+
+from concurrent.futures import Executor
+from dataclasses import dataclass
+
+import numpy as np
+
+from tutor_app.cancel.direction import DirectionFinder
+from tutor_app.cancel.interface import Trouble
+from tutor_app.cancel.room.grid import HOPS_PER_WINDOW, MODEL_TOP_HZ, StftGrid
+from tutor_app.cancel.room.offline.fit import RoomFit
+from tutor_app.cancel.room.offline.postfilter import (
+    apply_postfilter,
+)
+from tutor_app.cancel.room.offline.schedule import fit_room
+from tutor_app.cancel.room.postfilter.diagnosis import FramePowers, diagnose, removed_db
+from tutor_app.cancel.room.postfilter.output_limits import (
+    frame_limit_gains,
+    limit_gated_blocks,
+    unmodelled_gain,
+)
+from tutor_app.dsp.arrays import Array, Audio, Progress, Signal
+from tutor_app.dsp.stft import blur
+
+FIT_WINDOW_S = 0.256
+"""Long enough to separate a held note from a backing a few cents away. Longer leaves fewer frames
+to fit.
+"""
+POSTFILTER_WINDOW_S = 0.128
+"""Short enough to follow a burst of distortion. Shorter resolves the solo's partials less well."""
+
+
+@dataclass(frozen=True)
+class CleanedBlock:
+    """One block's solo, and what was measured in it."""
+
+    cleaned: Audio
+    rows: Array
+    """The delay track, with its slips placed exactly."""
+    angle_deg: float | None
+    removed_db: float | None
+    troubles: tuple[Trouble, ...]
+
+
+def clean_block(
+    mics: Audio,
+    start: int,
+    backing: Signal,
+    rows: Array,
+    rate: int,
+    spacing_cm: float,
+    *,
+    pool: Executor,
+    progress: Progress,
+) -> CleanedBlock:
+    """Clean (1 or 2, samples) that begin at mic sample `start`, given their delay track."""
+    fit = RoomFit(
+        StftGrid(rate, backing.shape[0], window_s=FIT_WINDOW_S), mics, start, backing, rows, pool
+    )
+    fit_room(fit, progress)
+    grid = StftGrid(rate, backing.shape[0], window_s=POSTFILTER_WINDOW_S)
+    # Resynthesis also drops the part of the fit's error that is not a consistent STFT.
+    echo_samples = fit.grid.synthesise_all(fit.echoes, mics.shape[1])
+    source, fit_usable = fit.source, fit.usable[:, 0]
+    del fit
+    heard, echoes = pool.map(grid.analyse_all, (mics, echo_samples))
+    times = start - grid.overlap_samples + grid.size / 2 + grid.hop * np.arange(heard.shape[1])
+    path_gain, usable = (np.interp(times, source.times, x) for x in (source.gain, fit_usable))
+
+    direction = DirectionFinder(rate, grid.size, spacing_cm)
+    cleaned, remaining = apply_postfilter(grid, heard - echoes, echoes, usable == 1, direction)
+    mic_power, cleaned_power, echo_power = (_frame_power(x) for x in (heard[0], cleaned, echoes[0]))
+    gated = not fit_usable[2 * HOPS_PER_WINDOW : -2 * HOPS_PER_WINDOW].all()
+    cleaned *= frame_limit_gains(cleaned_power, mic_power, gated=gated)[:, None]
+    samples = _synthesise(grid, cleaned, mics[0], heard[0], pool)
+    powers = FramePowers(mic_power, echo_power, remaining, cleaned_power, path_gain)
+    return CleanedBlock(
+        limit_gated_blocks(samples, mics[0], rate) if gated else samples,
+        source.rows,
+        direction.angle_deg(),
+        removed_db(powers),
+        diagnose(powers, grid.hop_s),
+    )
+
+
+def _synthesise(grid: StftGrid, cleaned: Array, mic: Audio, heard: Array, pool: Executor) -> Audio:
+    """Samples from the cleaned bins, with what the mic has above them turned down to match."""
+    if grid.rate < 2 * MODEL_TOP_HZ:
+        return grid.synthesise_all(cleaned, mic.size)
+    samples, modelled = pool.map(lambda x: grid.synthesise_all(x, mic.size), (cleaned, heard))
+    gains = np.repeat(blur(unmodelled_gain(grid, cleaned, heard)[:, 0]), grid.hop)
+    return samples + (mic - modelled) * gains[grid.overlap_samples // 2 :][: mic.size]
+
+
+def _frame_power(spectra: Array) -> Array:
+    parts = spectra.view(np.float32)
+    return np.einsum("fb,fb->f", parts, parts)

@@ -1,0 +1,62 @@
+"""The order in which the offline fit estimates taps, slips, gain, path changes and distortion."""
+
+from tutor_app.cancel.room.offline.fit import RoomFit
+from tutor_app.cancel.room.offline.gain_delay import refine_gain_and_delay
+from tutor_app.cancel.room.offline.path_changes import blend_segments, split_segments
+from tutor_app.cancel.room.offline.slips import locating_slips
+from tutor_app.cancel.room.offline.speaker_fit import find_speaker, refine_speaker
+from tutor_app.dsp.arrays import Array, Progress
+
+FIRST_ROUNDS = 3
+"""Rounds before anything but the taps is estimated. Each costs a full fit, and sharpens the
+weights.
+"""
+SPEAKER_ROUNDS = 3
+"""Alternations between the speaker model and the taps, if distortion is found."""
+LAST_ROUNDS = 3
+"""Alternations between gain and delay and the taps, at the end."""
+GAIN_ROUNDS = 4
+"""The most rounds spent on large changes of gain."""
+LARGE_GAIN_CHANGE = 0.2
+"""In nepers (1.7 dB). A larger change of gain is corrected first, or it would pass for a path
+change.
+"""
+MAX_SPLIT_PASSES = 3
+"""Each can double the number of segments in the block, and costs three rounds."""
+
+
+def fit_room(fit: RoomFit, progress: Progress) -> None:
+    """Alternate between fitting the taps and refining their input and their segments."""
+    done = 0
+
+    def refit(rounds: int, *, source_changed: bool) -> Array:
+        nonlocal done
+        for index in range(rounds):
+            evidence = fit.refit(source_changed=source_changed and not index)
+            done += 1
+            progress(1 - 0.85**done)
+        return evidence
+
+    with locating_slips(fit):
+        evidence = refit(FIRST_ROUNDS, source_changed=False)
+    if fit.source.slips().size:
+        evidence = refit(1, source_changed=True)
+    for _ in range(GAIN_ROUNDS):
+        if not refine_gain_and_delay(fit, evidence, min_gain_change=LARGE_GAIN_CHANGE):
+            break
+        evidence = refit(1, source_changed=True)
+    for _ in range(MAX_SPLIT_PASSES):
+        if not split_segments(fit):
+            break
+        evidence = refit(2, source_changed=True)
+        evidence = refit(1, source_changed=refine_gain_and_delay(fit, evidence))
+    if speaker := find_speaker(fit):
+        # The coefficients need taps that were fitted behind the same high-pass filter.
+        fit.source.speaker = speaker
+        refit(1, source_changed=True)
+        for _ in range(SPEAKER_ROUNDS):
+            fit.source.speaker = refine_speaker(fit, fit.source.speaker)
+            evidence = refit(1, source_changed=True)
+    for _ in range(LAST_ROUNDS):
+        evidence = refit(1, source_changed=refine_gain_and_delay(fit, evidence))
+    blend_segments(fit)

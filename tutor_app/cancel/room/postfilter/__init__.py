@@ -1,0 +1,1 @@
+"""Residual echo suppression and diagnosis, shared by the live and offline room models."""
