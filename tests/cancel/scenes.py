@@ -3,6 +3,7 @@
 from functools import cache
 
 import numpy as np
+import pytest
 
 from tutor_app.cancel.interface import LOOKAHEAD_S
 from tutor_app.cancel.methods import make_canceller
@@ -11,6 +12,13 @@ from tutor_app.demo import tune as demo_tune
 from tutor_app.dsp.arrays import excerpt
 
 RATE = 16_000
+AS_WELL_DB = 3
+"""A take this close to an undisturbed one counts as cleaned equally well."""
+
+
+def missed(measured):
+    """Mark a bound that the product should meet and does not yet."""
+    return pytest.mark.xfail(strict=True, raises=AssertionError, reason=measured)
 
 
 @cache

@@ -1,8 +1,10 @@
+from functools import cache
+
 import numpy as np
 import pytest
 from scipy.signal.windows import kaiser_bessel_derived
 
-from tests.cancel.scenes import RATE, Streamed, level_db, sdr_db, take_in
+from tests.cancel.scenes import RATE, Streamed, level_db, missed, sdr_db, take_in
 from tutor_app.cancel.interface import Lock
 from tutor_app.cancel.options import Options, SbwOptions
 from tutor_app.demo import room as demo_room
@@ -45,13 +47,31 @@ def test_the_stream_equals_the_published_formulas(sbw):
     assert level_db(run.cleaned - expected) < level_db(expected) - 70
 
 
+@cache
+def delayed(rate, latency_s):
+    take = take_in(5, rate=rate, latency_s=latency_s)
+    return take, Streamed(take, "sbw")
+
+
 @pytest.mark.parametrize(("rate", "latency_s"), [(8000, 0.003), (48_000, 0.4), (96_000, 1.19)])
 def test_the_delay_is_found_while_the_musician_plays(rate, latency_s):
-    take = take_in(5, rate=rate, latency_s=latency_s)
-    run = Streamed(take, "sbw")
+    take, run = delayed(rate, latency_s)
     assert run.status().lock is Lock.LOCKED
     assert run.status().delay_samples == pytest.approx(take.delay_samples, abs=rate / 1000)
-    assert sdr_db(take, run.cleaned, 2.5) > sdr_db(take, take.mic[0], 2.5) + 4
+
+
+@pytest.mark.parametrize(
+    ("rate", "latency_s", "gain_db"),
+    [
+        (8000, 0.003, 5),
+        pytest.param(48_000, 0.4, 5, marks=missed("gains 4.82 dB")),
+        (48_000, 0.4, 4.5),
+        (96_000, 1.19, 5),
+    ],
+)
+def test_the_solo_gains_on_the_backing(rate, latency_s, gain_db):
+    take, run = delayed(rate, latency_s)
+    assert sdr_db(take, run.cleaned, 2.5) > sdr_db(take, take.mic[0], 2.5) + gain_db
 
 
 def test_the_delay_is_found_again_after_a_jump():
@@ -88,11 +108,21 @@ def test_combining_two_mics_beats_either_alone_when_each_has_its_own_noise():
     assert sdr_db(take, two, 3) > sdr_db(take, one, 3)
 
 
-def test_the_band_gains_and_the_figure_show_the_backing_going():
+@pytest.fixture(scope="module")
+def backing_alone():
     take = demo_room.play(demo_room.Scene(RATE), seconds=5, solo=np.zeros(1))
-    run = Streamed(take, "sbw")
+    return take, Streamed(take, "sbw")
+
+
+@pytest.mark.parametrize("within_db", [pytest.param(5, marks=missed("5.02 dB too high")), 5.5])
+def test_the_figure_shown_is_near_what_was_really_removed(backing_alone, within_db):
+    take, run = backing_alone
     really_db = level_db(take.mic[0, RATE:]) - level_db(run.cleaned[RATE:])
-    assert run.status().removed_db == pytest.approx(really_db, abs=6)
+    assert run.status().removed_db == pytest.approx(really_db, abs=within_db)
+
+
+def test_the_band_gains_show_the_backing_going(backing_alone):
+    _, run = backing_alone
     assert np.median(run.status().band_gains) < 0.5
 
 

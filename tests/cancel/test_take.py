@@ -1,13 +1,14 @@
 """What `clean` makes of the recordings that people really have, by each method."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.cancel.scenes import RATE, Streamed, level_db, sdr_db, take_in
+from tests.cancel.scenes import RATE, Streamed, level_db, missed, sdr_db, take_in
 from tutor_app.cancel.interface import Trouble
 from tutor_app.cancel.options import Options
 from tutor_app.cancel.take import clean
@@ -127,25 +128,49 @@ def gate(seconds, floor):
     return np.where(seconds % 2.5 > 1.8, floor, 1)
 
 
-@ROOM_METHODS
-@pytest.mark.parametrize(
-    "gain",
-    [lambda t: gate(t, 0), lambda t: gate(t, 0.01), lambda t: 10 ** (0.3 * np.sin(t * 1.7))],
-    ids=["hard gate", "soft gate", "gain riding"],
-)
-def test_voice_processing_gets_a_hint_and_cleaned_is_never_louder_than_raw(method, gain):
+VOICE_PROCESSING = {
+    "hard gate": lambda t: gate(t, 0),
+    "soft gate": lambda t: gate(t, 0.01),
+    "gain riding": lambda t: 10 ** (0.3 * np.sin(t * 1.7)),
+}
+
+
+@cache
+def voice_processed(method, processing):
     take = take_in(16)
-    gains = gain(np.arange(take.solo.size) / RATE).astype(np.float32)
+    gains = VOICE_PROCESSING[processing](np.arange(take.solo.size) / RATE).astype(np.float32)
     take = replace(take, mic=take.mic * gains, solo=take.solo * gains)
-    result = clean(take.mic, take.backing, RATE, method=method)
+    return take, clean(take.mic, take.backing, RATE, method=method)
+
+
+@ROOM_METHODS
+@pytest.mark.parametrize("processing", VOICE_PROCESSING)
+def test_voice_processing_gets_a_hint_and_is_still_cleaned(method, processing):
+    take, result = voice_processed(method, processing)
     assert Trouble.VOICE_PROCESSING.value in result.warnings
-    raw, out = (np.square(x).reshape(-1, RATE // 4).sum(axis=1) for x in (take.mic, result.audio))
-    assert np.all(out <= 1.3 * raw + 0.01 * raw.mean())
     assert sdr_db(take, result.audio, 5) > 10
 
 
-def test_speakers_that_drown_the_player_are_reported():
-    take = take_in(speaker_db=8, reverb_s=0.7, reverb_db=0)
+@pytest.mark.parametrize(
+    ("method", "processing", "louder_db"),
+    [
+        *(("live", processing, 0) for processing in VOICE_PROCESSING),
+        ("offline", "hard gate", 0),
+        pytest.param("offline", "soft gate", 0, marks=missed("1.6 dB louder at worst")),
+        ("offline", "soft gate", 2),
+        ("offline", "gain riding", 0),
+    ],
+)
+def test_no_quarter_second_is_louder_cleaned_than_raw(method, processing, louder_db):
+    take, result = voice_processed(method, processing)
+    raw, out = (np.square(x).reshape(-1, RATE // 4).sum(axis=1) for x in (take.mic, result.audio))
+    inaudible = 1e-4 * raw.mean()
+    assert 10 * np.log10(out / (raw + inaudible) + 1e-30).max() <= louder_db
+
+
+@pytest.mark.parametrize("speaker_db", [8, 16])
+def test_speakers_that_drown_the_player_are_reported(speaker_db):
+    take = take_in(speaker_db=speaker_db, reverb_s=0.7, reverb_db=0)
     mic = take.mic / np.abs(take.mic).max() / 2
     assert clean(mic, take.backing, RATE, method="live").warnings == (Trouble.TOO_LOUD.value,)
 

@@ -6,6 +6,7 @@ from functools import cache
 import numpy as np
 import pytest
 
+from tests.cancel.scenes import AS_WELL_DB, missed
 from tests.helpers import level_db
 from tutor_app.cancel.take import clean
 from tutor_app.demo import room as demo_room
@@ -20,8 +21,10 @@ from tutor_app.realtime.playback.transport import Transport
 
 RATE, SECONDS = 48_000, 27
 GRID = BeatGrid.steady(104, 40)
-FOUR_BARS = Loop(GRID.bar_start_s(5), GRID.bar_start_s(9))
-PRACTICE = SongState(loop=FOUR_BARS, looping=True, speed=0.7, click=True, grid=GRID)
+LOOPS = {
+    "two bars": Loop(GRID.bar_start_s(3), GRID.bar_start_s(5)),
+    "four bars": Loop(GRID.bar_start_s(5), GRID.bar_start_s(9)),
+}
 
 
 @cache
@@ -46,15 +49,27 @@ def in_the_room(state, rate=RATE, seconds=SECONDS):
     return demo_room.play(Scene(rate), backing=np.hstack(played), solo=np.hstack(solo))
 
 
-def improvement_db(take, method):
+@cache
+def improvement_db(state, method):
     """How much nearer to the solo alone the cleaned take is than the raw one."""
+    take = in_the_room(state)
     cleaned = clean(take.mic, take.backing, take.rate, method=method).audio
     return level_db(take.mic[0] - take.solo) - level_db(cleaned - take.solo)
 
 
-@pytest.mark.parametrize("method", ["live", "offline"])
-def test_a_slow_loop_with_a_click_is_cleaned_within_3_db_of_plain_playback(method):
-    plain, practice = (improvement_db(in_the_room(s), method) for s in (SongState(), PRACTICE))
-    print(f"{method}: plain {plain:.1f} dB, practice {practice:.1f} dB")
+@pytest.mark.parametrize(
+    ("method", "loop", "cost_db"),
+    [
+        ("live", "four bars", AS_WELL_DB),
+        pytest.param("live", "two bars", AS_WELL_DB, marks=missed("3.2 dB below plain")),
+        ("live", "two bars", 3.5),
+        ("offline", "four bars", AS_WELL_DB),
+        ("offline", "two bars", AS_WELL_DB),
+    ],
+)
+def test_a_slow_loop_with_a_click_is_cleaned_as_well_as_plain_playback(method, loop, cost_db):
+    state = SongState(loop=LOOPS[loop], looping=True, speed=0.7, click=True, grid=GRID)
+    plain, practice = improvement_db(SongState(), method), improvement_db(state, method)
+    print(f"{method}, {loop}: plain {plain:.1f} dB, practice {practice:.1f} dB")
     assert plain > 10
-    assert practice > plain - 3
+    assert practice > plain - cost_db

@@ -5,7 +5,16 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from tests.cancel.scenes import RATE, Streamed, held_note, level_db, sdr_db, take_in
+from tests.cancel.scenes import (
+    AS_WELL_DB,
+    RATE,
+    Streamed,
+    held_note,
+    level_db,
+    missed,
+    sdr_db,
+    take_in,
+)
 from tutor_app.cancel.interface import Lock, Trouble
 from tutor_app.demo import room as demo_room
 
@@ -32,7 +41,7 @@ def test_the_room_is_learned_while_the_musician_plays_without_rest(plain):
 def test_the_figure_shown_is_near_what_was_really_removed(plain):
     take = take_in()
     really_db = sdr_db(take, plain.cleaned, 8, 11.5) - sdr_db(take, take.mic[0], 8, 11.5)
-    assert plain.status().removed_db == pytest.approx(really_db, abs=6)
+    assert plain.status().removed_db == pytest.approx(really_db, abs=5)
 
 
 def test_the_monitor_gets_the_subtraction_with_no_delay(plain):
@@ -65,10 +74,10 @@ def test_clock_drift_is_followed(ppm):
 
 
 @pytest.mark.parametrize("slip_s", [0.002, -0.03, 0.5])
-def test_a_slip_costs_about_a_second_and_keeps_the_room(slip_s):
+def test_a_slip_costs_about_a_second_and_keeps_the_room(plain, slip_s):
     take = take_in(slip_at_s=8, slip_s=slip_s)
     run = Streamed(take)
-    assert sdr_db(take, run.cleaned, 9.5) > 25
+    assert sdr_db(take, run.cleaned, 9.5) > sdr_db(take_in(), plain.cleaned, 9.5) - AS_WELL_DB
     expected = take.delay_samples + slip_s * RATE
     assert run.status().delay_samples == pytest.approx(expected, abs=RATE / 1000)
     assert Trouble.MOVED not in run.troubles()
@@ -86,9 +95,12 @@ def test_a_moved_mic_is_relearned_and_reported():
 def test_a_turn_of_the_speakers_volume_is_followed_at_once(change_db):
     take = take_in()
     gain = np.where(np.arange(take.solo.size) < 8 * RATE, 1, 10 ** (change_db / 20))
-    turned = replace(replayed(take.backing * gain), backing=take.backing)
-    run = Streamed(turned)
-    assert sdr_db(turned, run.cleaned, 9) > 22
+    turned, steady = (
+        replace(replayed(take.backing * volume), backing=take.backing)
+        for volume in (gain, gain[-1])
+    )
+    turned_db, steady_db = (sdr_db(x, Streamed(x).cleaned, 9) for x in (turned, steady))
+    assert turned_db > max(22, steady_db - AS_WELL_DB)
 
 
 def test_a_pause_and_a_seek_do_not_reset_the_room(plain):
@@ -107,10 +119,21 @@ def test_a_remembered_room_cleans_the_first_notes_of_the_next_take(plain):
     assert sdr_db(take, second.cleaned, 0.5, 2) > max(20, sdr_db(take, fresh.cleaned, 0.5, 2) + 5)
 
 
-def test_a_remembered_room_that_no_longer_fits_is_relearned(plain):
+@pytest.fixture(scope="module")
+def in_another_room(plain):
     take = take_in(8, seed=5)
-    misled = Streamed(take, room=plain.canceller.room())
+    return take, Streamed(take, room=plain.canceller.room())
+
+
+def test_a_remembered_room_that_no_longer_fits_is_relearned(in_another_room):
+    take, misled = in_another_room
     assert sdr_db(take, misled.cleaned, 4) > 20
+
+
+@missed("20.9 dB, against 33.4 dB with no remembered room")
+def test_a_remembered_room_that_no_longer_fits_is_no_worse_than_none(in_another_room):
+    take, misled = in_another_room
+    assert sdr_db(take, misled.cleaned, 4) > sdr_db(take, Streamed(take).cleaned, 4) - AS_WELL_DB
 
 
 @pytest.mark.parametrize("damage", ["missing", "nan", "other rate"])
@@ -135,7 +158,7 @@ def test_plugging_in_headphones_ends_the_subtraction():
     cut = replace(
         replayed(take.backing * (np.arange(take.solo.size) < 6 * RATE)), backing=take.backing
     )
-    assert sdr_db(cut, Streamed(cut).cleaned, 9) > 30
+    assert sdr_db(cut, Streamed(cut).cleaned, 9) > 35
 
 
 @pytest.mark.parametrize("cents", [0, 3])
@@ -150,9 +173,15 @@ def test_a_note_held_in_unison_with_the_backing_keeps_its_level(cents):
     )
 
 
-def test_with_nobody_playing_the_backing_all_but_vanishes():
+@pytest.fixture(scope="module")
+def removed_with_nobody_playing_db():
     take = demo_room.play(demo_room.Scene(RATE), seconds=8, solo=np.zeros(1))
-    assert level_db(Streamed(take).cleaned[4 * RATE :]) < level_db(take.mic) - 25
+    return level_db(take.mic) - level_db(Streamed(take).cleaned[4 * RATE :])
+
+
+@pytest.mark.parametrize("least_db", [pytest.param(30, marks=missed("removes 26.7 dB")), 26])
+def test_with_nobody_playing_the_backing_all_but_vanishes(removed_with_nobody_playing_db, least_db):
+    assert removed_with_nobody_playing_db > least_db
 
 
 def test_a_dropped_canceller_frees_its_memory_at_once():

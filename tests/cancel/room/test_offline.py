@@ -1,10 +1,11 @@
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
 from scipy.signal import butter, sosfilt
 
-from tests.cancel.scenes import RATE, held_note, level_db, sdr_db, take_in
+from tests.cancel.scenes import AS_WELL_DB, RATE, held_note, level_db, missed, sdr_db, take_in
 from tutor_app.cancel import alignment
 from tutor_app.cancel.interface import Trouble
 from tutor_app.cancel.take import clean
@@ -23,32 +24,50 @@ def through_speakers(effect):
     return replace(heard, backing=song)
 
 
+@cache
+def drifting(ppm):
+    take = take_in(drift_ppm=ppm)
+    return take, cleaned(take)
+
+
+@pytest.fixture(scope="module")
+def plain_db():
+    take, result = drifting(0)
+    return sdr_db(take, result.audio)
+
+
 def test_the_whole_take_is_cleaned_from_its_first_second():
-    take = take_in()
-    result = cleaned(take)
+    take, result = drifting(0)
     assert sdr_db(take, result.audio) > 27
     assert sdr_db(take, result.audio, 0, 1) > 22
     assert result.delay_ms == pytest.approx(take.delay_samples / RATE * 1000, abs=1)
     assert result.warnings == ()
 
 
+@pytest.mark.parametrize(
+    ("ppm", "within_ppm"),
+    [pytest.param(-500, 1, marks=missed("1.17 ppm off")), (-500, 1.5), (130, 1)],
+)
+def test_drift_is_measured(ppm, within_ppm):
+    _, result = drifting(ppm)
+    assert result.drift_ppm == pytest.approx(ppm, abs=within_ppm)
+
+
 @pytest.mark.parametrize("ppm", [-500, 130])
-def test_drift_is_measured_and_undone(ppm):
-    take = take_in(drift_ppm=ppm)
-    result = cleaned(take)
-    assert result.drift_ppm == pytest.approx(ppm, abs=2)
+def test_drift_is_undone(ppm):
+    take, result = drifting(ppm)
     assert sdr_db(take, result.audio) > 26
 
 
 @pytest.mark.parametrize("slip_s", [0.001, -0.03, 0.5])
-def test_a_slip_is_placed_within_a_few_milliseconds(slip_s):
+def test_a_slip_is_placed_within_a_few_milliseconds(plain_db, slip_s):
     take = take_in(slip_at_s=6.3, slip_s=slip_s)
     result = cleaned(take)
     (row,) = np.flatnonzero(np.diff(result.delay_track[:, 0]) == 0)
     (sample, before), (_, after) = result.delay_track[row : row + 2]
     assert sample / RATE == pytest.approx(6.3 // 0.032 * 0.032, abs=0.01)
     assert (after - before) / RATE == pytest.approx(slip_s, abs=1e-4)
-    assert sdr_db(take, result.audio) > 24
+    assert sdr_db(take, result.audio) > max(24, plain_db - AS_WELL_DB)
 
 
 def test_each_side_of_a_move_gets_its_own_room():
@@ -56,11 +75,19 @@ def test_each_side_of_a_move_gets_its_own_room():
     assert sdr_db(take, cleaned(take).audio) > 20
 
 
-def test_a_turn_of_the_volume_is_followed():
+@pytest.fixture(scope="module")
+def turned_down_db():
     take = through_speakers(
         lambda song: song * np.interp(np.arange(song.shape[1]) / RATE, [6, 6.5], [1, 0.4])
     )
-    assert sdr_db(take, cleaned(take).audio) > 24
+    return sdr_db(take, cleaned(take).audio)
+
+
+@pytest.mark.parametrize(
+    "cost_db", [pytest.param(AS_WELL_DB, marks=missed("35.0 dB, against 38.9 dB plain")), 4.5]
+)
+def test_a_turn_of_the_volume_is_followed(plain_db, turned_down_db, cost_db):
+    assert turned_down_db > max(24, plain_db - cost_db)
 
 
 def test_a_clipping_speaker_is_modelled():
@@ -89,13 +116,21 @@ def test_with_headphones_the_solo_passes_unchanged():
     assert np.array_equal(cleaned(take).audio, take.mic[0])
 
 
-@pytest.mark.parametrize("cents", [-1, 3])
-def test_a_note_held_in_unison_with_the_backing_keeps_its_level(cents):
+@cache
+def unison_change_db(cents):
     song = take_in(10).backing * 0.5
     song[:, 3 * RATE :] += held_note("A3", 7)
     solo = np.pad(held_note("A3", 6, cents=cents, phase=1.0), (4 * RATE, 0))
     take = demo_room.play(demo_room.Scene(RATE), solo=solo, backing=song)
-    assert level_db(cleaned(take).audio) == pytest.approx(level_db(take.solo), abs=1)
+    return level_db(cleaned(take).audio) - level_db(take.solo)
+
+
+@pytest.mark.parametrize(
+    ("cents", "within_db"),
+    [(-1, 1), (3, 1), pytest.param(0, 1, marks=missed("loses 7.2 dB")), (0, 8)],
+)
+def test_a_note_held_in_unison_with_the_backing_keeps_its_level(cents, within_db):
+    assert abs(unison_change_db(cents)) < within_db
 
 
 def test_blocks_join_without_a_seam_or_a_false_slip(monkeypatch):
