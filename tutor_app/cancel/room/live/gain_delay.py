@@ -116,6 +116,8 @@ class GainDelayTracker:
             matrix + np.diag(1 / np.append(self._step_variances, self.drift_variance))
         )
         gain, delay, drift = inverse @ vector
+
+        # Raise the process noise when the squared normalised innovation is above 1, else lower it.
         energies = np.diag(matrix)[:2] + 1e-12
         innovation = (vector[:2] - matrix[:2, 2] * drift) ** 2 / (
             energies + self._step_variances * energies**2
@@ -123,6 +125,9 @@ class GainDelayTracker:
         absorbed = matrix[1, 2] / (matrix[1, 1] + 1 / self._step_variances[1])
         self._step_variances *= np.exp(STEP_ADAPTATION_RATE * np.minimum(innovation - 1, 20))
         self._step_variances = np.clip(self._step_variances, self._min_steps, self._max_steps)
+
+        # Sum the drift's scores, their squares and their information. A sum that is far from 0
+        # shows a wrong drift held with too much confidence, so its variance is raised.
         prior_variance = self.drift_variance
         self._drift_bias *= self._keep
         self._drift_bias += (

@@ -13,13 +13,11 @@ from tutor_app.dsp.stft import power
 MIN_HISTORY_S = 0.4
 """Refitting begins with this much history. With less, it would fit the solo."""
 MAX_HISTORY_S = 10.0
-"""Refitting ends with this much. Longer costs memory and CPU, and the Kalman filter has converged
-by then.
-"""
+"""Refitting ends with this much. Longer costs memory and CPU, for an ever smaller gain."""
 REFIT_SPEED = 2.5
 """Seconds of history refitted per second. Higher converges sooner, at more CPU."""
 TOP_HZ = 5000.0
-"""Higher bands are not refitted. They hold little power, and converge quickly on cymbals and
+"""Bands above this are not refitted. They hold little power, and converge quickly on cymbals and
 attacks.
 """
 A_PRIORI_ERROR_SHARE = 0.03
@@ -120,6 +118,7 @@ class HistoryRefit:
         )
         if base.any():
             mics = mics - band.predict(played, base, count)
+        # The target of the drift sensitivity: what 1 ppm would have done to each past frame.
         ages = (ahead[-1] - ahead[self._history :, None]).astype(np.float32)
         drift_derivative = echo * (np.complex64(-1j * PPM) * ages * band.radians)
 
@@ -128,7 +127,5 @@ class HistoryRefit:
         weights = band.fit(played, np.concatenate([mics, drift_derivative]), precision, covariance)
         if expected > MIN_CHANGE * self._powers[index]:
             weights[:-1] += base
-            room.weights[:, band.tiles], room.covariance[rows] = (
-                weights,
-                covariance + self._base_covariance[rows],
-            )
+            room.weights[:, band.tiles] = weights
+            room.covariance[rows] = covariance + self._base_covariance[rows]

@@ -20,6 +20,7 @@ def refine_gain_and_delay(fit: RoomFit, evidence: Array, *, min_gain_change: flo
     Return whether they changed. They do not unless the gain is off by `min_gain_change` nepers.
     """
     source = fit.source
+    # Alternate bands give two independent readings for the cross-validation.
     halves = np.array([evidence[::2].sum(axis=0), evidence[1::2].sum(axis=0)])
     old = np.array([np.log(source.gain), source.extra_delay])
     new = old.copy()

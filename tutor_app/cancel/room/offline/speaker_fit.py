@@ -74,7 +74,7 @@ def refine_speaker(fit: RoomFit, speaker: SpeakerModel) -> SpeakerModel:
     coefficients = np.linalg.lstsq(
         normal + RIDGE * normal[0, 0] * np.eye(len(normal)), design @ mic
     )[0]
-    if not coefficients[0] > 0.1:
+    if not coefficients[0] > 0.1:  # the linear term should be near 1, and divides the others
         return speaker
     coefficients = coefficients[1:] / coefficients[0]
     if speaker.coefficients:

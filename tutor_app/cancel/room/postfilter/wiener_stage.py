@@ -20,8 +20,8 @@ would set its coefficient.
 BANDS = 20
 """ERB bands with coefficients of their own. More follow the spectrum better, on less data each."""
 SOLO_LEVELS = 4.0 ** np.arange(-10, 4, dtype=np.float32)
-"""The solo's possible powers in a bin, relative to the band's mean error power. Steps finer than 6
-dB cost more time.
+"""The solo's possible powers in a bin, relative to the band's mean error power. They are 6 dB
+apart; finer steps cost more time.
 """
 INITIAL_COEFFICIENTS = (0.005, 1e-4, 1e-3, 1.0)
 """One for each feature. Those of distortion and noise are shares of the band's mean error power."""
@@ -103,6 +103,7 @@ class WienerStage:
             self._gradients,
         )
         estimated, applied = np.einsum("icb,cfb->ifb", self._estimated_and_applied, features)
+        # Apply only the share of the attenuation that is due to coefficients above the thresholds.
         gains = 1 - (1 - np.minimum(gains, 1)) * (applied + 1e-30) / (estimated + 1e-30)
         gains[:, : self._rumble] *= self._rumble_gain
         return gains, np.minimum(estimated - self._coefficients[NOISE], power)
