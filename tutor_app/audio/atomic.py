@@ -7,6 +7,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from tutor_app.audio import file_sharing
+from tutor_app.audio.file_sharing import retry_while_in_use
+from tutor_app.audio.on_disk import replace_file
 from tutor_app.errors import WoodshedError
 
 PARTIAL_FILES = ".woodshed-*.part"
@@ -15,6 +18,8 @@ PARTIAL_FILES = ".woodshed-*.part"
 
 def cause(error: OSError) -> str:
     """Say why a file could not be used, to follow "because"."""
+    if file_sharing.OPEN_FILES_ARE_LOCKED and isinstance(error, PermissionError):
+        return "another program is using it, or permission was denied"
     causes = {
         errno.ENOSPC: "the disk is full",
         errno.EDQUOT: "your share of the disk is used up",
@@ -50,14 +55,14 @@ def replacing(path: Path) -> Iterator[Path]:
             raise WoodshedError(f"{path} could not be written, because it is a folder or a device.")
         partial.touch(exist_ok=False)
         yield partial
-        with partial.open("rb+") as file:
+        with retry_while_in_use(lambda: partial.open("rb+")) as file:
             os.fsync(file.fileno())
-        partial.replace(target)
+        replace_file(target, partial)
     except OSError as error:
         raise cannot_write(path, error) from error
     finally:
         with suppress(OSError):
-            partial.unlink()
+            retry_while_in_use(partial.unlink)
 
 
 def refuse_to_overwrite(output: Path, *inputs: Path) -> None:

@@ -15,6 +15,7 @@ import numpy as np
 import soundfile
 
 from tutor_app.audio.atomic import cause
+from tutor_app.audio.file_sharing import retry_while_in_use, wait_until_free
 from tutor_app.audio.limits import check_limits
 from tutor_app.dsp.arrays import Audio
 from tutor_app.errors import WoodshedError, library_fault
@@ -45,6 +46,7 @@ class Decoder:
 
 def sound_file(path: Path, *arguments: Any, **options: Any) -> soundfile.SoundFile:
     """Open a file with libsndfile, even if its name has bytes that are in no encoding."""
+    wait_until_free(path, "rb+" if "w" in arguments else "rb")
     name = str(path) if sys.platform == "win32" else os.fsencode(path)
     return soundfile.SoundFile(name, *arguments, **options)
 
@@ -60,7 +62,7 @@ def decoding(path: Path) -> Iterator[Decoder]:
                 raise WoodshedError(f"{path} is a folder or a device, not an audio file.")
             if path.stat().st_size == 0:
                 raise WoodshedError(f"{path} is empty.")
-            file = stack.enter_context(path.open("rb"))
+            file = stack.enter_context(retry_while_in_use(lambda: path.open("rb")))
         except OSError as error:
             raise WoodshedError(f"{path} could not be read, because {cause(error)}.") from error
         decoder = _with_libsndfile(path, file, stack)

@@ -109,7 +109,12 @@ class TakeList:
     def undo_delete(self) -> None:
         if self.binned:
             self._notices.dismiss("deleted")
-            self._note(take := load_take(self.library.restore(self.binned.pop())))
+            try:
+                take = load_take(self.library.restore(self.binned[-1]))
+            finally:
+                if not self.binned[-1].exists():  # one that was in use can be asked for again
+                    self.binned.pop()
+            self._note(take)
             if not take.finished:
                 self.clean_again(take, DEFAULT_METHOD)
 

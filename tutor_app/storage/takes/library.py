@@ -9,7 +9,8 @@ from itertools import count
 from pathlib import Path
 from typing import Any, Protocol
 
-from tutor_app.audio.atomic import cannot_write
+from tutor_app.audio.atomic import cannot_write, cause
+from tutor_app.audio.on_disk import move_folder
 from tutor_app.errors import WoodshedError
 from tutor_app.storage.file_names import plain_title, safe_name
 from tutor_app.storage.takes.folder import acquire, claimed, load_take, save_take
@@ -103,6 +104,11 @@ def _move(folder: Path, parent: Path) -> Path:
     names = (parent / (f"{folder.name} ({n})" if n > 1 else folder.name) for n in count(1))
     try:
         parent.mkdir(parents=True, exist_ok=True)
-        return folder.rename(next(name for name in names if not name.exists()))
+        destination = next(name for name in names if not name.exists())
     except OSError as error:
         raise cannot_write(parent, error) from error
+    try:
+        move_folder(folder, destination)
+    except OSError as error:
+        raise WoodshedError(f"{folder} could not be moved, because {cause(error)}.") from error
+    return destination
