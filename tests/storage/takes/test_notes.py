@@ -30,6 +30,11 @@ def test_notes_read_back_rounded_and_the_pitch_to_a_cent(take, path):
     assert heard.pitch.times_s == pytest.approx(HEARD.pitch.times_s)
 
 
+def test_an_impossible_pitch_is_no_pitch(take, path):
+    edit_json(path, pitch_cents=[-1, 6900, 10**400])
+    assert load_notes(take).pitch.midi == pytest.approx([np.nan, 69, np.nan], nan_ok=True)
+
+
 def test_notes_from_another_cleaning_are_not_used(take, path):
     assert load_notes(replace(take, method="live")) is None
 

@@ -55,8 +55,7 @@ def load_notes(take: Take) -> Transcription | None:
 
 def _pitch_track(pitch_cents: tuple[int, ...]) -> PitchTrack:
     """Each frame's confidence and level are needed only to find the notes, and are not stored."""
-    midi = np.array(pitch_cents, float) / 100
-    midi[(midi <= 0) | (midi >= 128)] = np.nan
+    midi = np.array([cents / 100 if 0 < cents < 12_800 else np.nan for cents in pitch_cents])
     unknown = np.full(midi.size, np.nan)
     times_s = np.arange(midi.size) * schema.PITCH_STEP_S
     return PitchTrack(times_s=times_s, midi=midi, confidence=unknown, level_db=unknown)
