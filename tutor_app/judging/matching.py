@@ -24,33 +24,37 @@ def compare(
 ) -> tuple[list[JudgedNote], list[ExpectedNote]]:
     """Return both with their verdicts. The whole part may be played in another octave."""
     pairs = _pairs(notes, expected, passes)
-    leaps = Counter(notes[i].number - expected[j].number for i, j in pairs.items())
-    octaves = max((0, -12, 12, -24, 24), key=lambda leap: leaps[leap])
-    meant = [replace(note, number=note.number + octaves) for note in expected]
+    intervals = Counter(notes[i].number - expected[j].number for i, j in pairs.items())
+    octaves = max((0, -12, 12, -24, 24), key=lambda interval: intervals[interval])
+    expected_notes = [replace(note, number=note.number + octaves) for note in expected]
     played = list(notes)
     for i, judged in enumerate(notes):
         note = judged.note
         if i in pairs:
-            aim = meant[pairs[i]]
-            right = judged.number == aim.number
+            written = expected_notes[pairs[i]]
+            right = judged.number == written.number
             if note.doubt or not (right or note.steady):
-                meant[pairs[i]] = replace(aim, outcome="not judged")
+                expected_notes[pairs[i]] = replace(written, outcome="not judged")
                 continue
-            meant[pairs[i]] = replace(aim, outcome="right" if right else "wrong")
-            played[i] = replace(judged, verdict="right" if right else "wrong", expected=aim.number)
-            if len(passes[aim.pass_index].beats) < 2 and note.attacked:
-                played[i] = replace(played[i], late_ms=1000 * (note.onset_s - aim.start_s))
+            expected_notes[pairs[i]] = replace(written, outcome="right" if right else "wrong")
+            played[i] = replace(
+                judged, verdict="right" if right else "wrong", expected=written.number
+            )
+            if len(passes[written.pass_index].beats) < 2 and note.attacked:
+                played[i] = replace(played[i], late_ms=1000 * (note.onset_s - written.start_s))
         elif _is_extra(notes, i, expected, passes):
             played[i] = replace(judged, verdict="extra")
-    hidden = [(passage.start_s, passage.stop_s) for passage in unjudged]
-    hidden += [
+    unclear_s = [(passage.start_s, passage.stop_s) for passage in unjudged]
+    unclear_s += [
         (n.note.onset_s, n.note.offset_s) for n in notes if n.note.doubt or not n.note.steady
     ]
-    for j, aim in enumerate(meant):
-        time_s = min(aim.start_s + 0.1, (aim.start_s + aim.stop_s) / 2)
-        if aim.outcome == "missed" and any(start <= time_s <= stop for start, stop in hidden):
-            meant[j] = replace(aim, outcome="not judged")
-    return played, meant
+    for j, written in enumerate(expected_notes):
+        time_s = min(written.start_s + 0.1, (written.start_s + written.stop_s) / 2)
+        if written.outcome == "missed" and any(
+            start <= time_s <= stop for start, stop in unclear_s
+        ):
+            expected_notes[j] = replace(written, outcome="not judged")
+    return played, expected_notes
 
 
 def _pairs(
@@ -58,11 +62,13 @@ def _pairs(
 ) -> dict[int, int]:
     """Pair each note at most once, the most convincing pairs first."""
     onsets_s, candidates = np.array([judged.note.onset_s for judged in notes]), []
-    for j, aim in enumerate(expected):
-        reach_s = _REACH_S / min(passes[aim.pass_index].speed, 1)
-        for i in range(*np.searchsorted(onsets_s, [aim.start_s - reach_s, aim.start_s + reach_s])):
-            other = (notes[i].number - aim.number) % 12 != 0
-            cost = abs(onsets_s[i] - aim.start_s) / reach_s + _OTHER_PITCH_COST * other
+    for j, written in enumerate(expected):
+        reach_s = _REACH_S / min(passes[written.pass_index].speed, 1)
+        for i in range(
+            *np.searchsorted(onsets_s, [written.start_s - reach_s, written.start_s + reach_s])
+        ):
+            other = (notes[i].number - written.number) % 12 != 0
+            cost = abs(onsets_s[i] - written.start_s) / reach_s + _OTHER_PITCH_COST * other
             candidates.append((cost, i, j))
     pairs: dict[int, int] = {}
     taken = set()
@@ -84,7 +90,7 @@ def _is_extra(
     bent = not all(other.note.attacked for other in notes[index : index + 2])
     if bent or judged.note.doubt or not judged.note.steady:
         return False
-    own = [aim for aim in expected if aim.pass_index == judged.pass_index]
+    own = [written for written in expected if written.pass_index == judged.pass_index]
     if not own:
         return False
     # At a pass's very edge, a note may be one of the part's that lies just beyond it.

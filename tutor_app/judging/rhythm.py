@@ -2,6 +2,9 @@
 
 Each beat is read as the simplest figure that fits, allowing for a player who is ahead or behind
 for a while. A late eighth note is therefore not excused as an exact triplet.
+
+A figure is a way to divide a beat, a slot is one of its subdivisions, and a lean is the player's
+offset from the beat. The lean of each beat is chosen by the Viterbi algorithm.
 """
 
 from dataclasses import dataclass
@@ -14,13 +17,18 @@ STRAIGHT = 0.5
 _LEAST_SWING, _MOST_SWING = 0.535, 0.72
 """The share of a beat that its first eighth takes. A triplet feel is 0.67, a dotted one 0.75."""
 _FEWEST_OFFBEATS = 4
+"""With fewer, a late note or two would be taken for swing."""
 _LEANS_S = np.arange(-10, 11) / 100
+"""The steady offsets from the beat that are tried. Wider confuses a lag with the next slot."""
 _EARLY_BEATS = 0.06
+"""A note this share of a beat before one is counted in it."""
 _LEAN_COST, _FAR_LEAN_COST, _LEAN_CHANGE_COST = 0.1, 2.0, 0.7
-"""For a second of lean, its square, and a second of change. Other costs are in seconds of error."""
+"""Per second of lean, per square second, and per second of change between beats. Lower explains
+more as a lean, and less as a finer figure. All costs are in seconds of timing error."""
 _UNUSUAL_COST_S = 0.068
 """A lone note is read as part of a finer figure only if that makes it this much more exact."""
 _SHARED_SLOT_COST_S = 0.1
+"""For two notes on one subdivision. Higher reads a flam as a finer figure."""
 _FIGURES = (  # the slots inside a beat, how many must be played to make it usual, and its cost then
     ((1 / 3, 2 / 3), 2, 0.02),
     ((1 / 4, 1 / 2, 3 / 4), 2, 0.025),
@@ -29,7 +37,7 @@ _FIGURES = (  # the slots inside a beat, how many must be played to make it usua
     (tuple(np.arange(1, 8) / 8), 5, 0.08),
 )
 _FREE_S, _FREE_BEATS = 0.12, 0.2
-"""A note further than both from any slot was not aimed at one."""
+"""A note further than both from every slot is not judged for timing."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +55,7 @@ def read_rhythm(onsets_s: Array, beats_s: Array) -> Rhythm:
     periods_s = np.diff(beats_s)[beat]
     played = beat + (onsets_s - beats_s[beat]) / periods_s
     swing = _swing(played, periods_s)
-    positions = _read(played, periods_s, swing, swing)
+    positions = _quantise(played, periods_s, swing, swing)
     late_s = (played - positions) * periods_s
     free = np.abs(late_s) > np.maximum(_FREE_S, _FREE_BEATS * periods_s)
     free |= (played < -1) | (played > beats_s.size)
@@ -57,7 +65,7 @@ def read_rhythm(onsets_s: Array, beats_s: Array) -> Rhythm:
 
 def _swing(played: Array, periods_s: Array) -> float:
     """Measure the player's own swing, against their own notes on the beat."""
-    positions = _read(played, periods_s, STRAIGHT, _MOST_SWING)
+    positions = _quantise(played, periods_s, STRAIGHT, _MOST_SWING)
     on_beat, offbeat = positions % 1 == 0, positions % 1 == STRAIGHT
     beats, counts = np.unique(np.floor(positions[~on_beat]), return_counts=True)
     offbeat &= np.isin(np.floor(positions), beats[counts == 1])
@@ -71,7 +79,7 @@ def _swing(played: Array, periods_s: Array) -> float:
     return swing if swing >= _LEAST_SWING else STRAIGHT
 
 
-def _read(played: Array, periods_s: Array, least: float, most: float) -> Array:
+def _quantise(played: Array, periods_s: Array, least: float, most: float) -> Array:
     """Return each note's slot, where an offbeat eighth may be anywhere from `least` to `most`."""
     leaned = played - _LEANS_S[:, None] / periods_s
     first = np.floor(leaned.min())

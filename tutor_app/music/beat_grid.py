@@ -14,6 +14,7 @@ SLOWEST_BPM, FASTEST_BPM = 15, 480
 MOST_BEATS_PER_BAR = 16
 FEWEST_TAPS = 4
 _SAME_S = 1e-6
+"""It absorbs rounding, so that a time on a beat counts as on it."""
 
 
 @dataclass(frozen=True)

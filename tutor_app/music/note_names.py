@@ -3,12 +3,15 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
+from tutor_app.dsp.arrays import Array
 from tutor_app.errors import WoodshedError
 
 INSTRUMENT_KEYS = {"C": 0, "B♭": 2, "E♭": 9, "F": 7}
 """The semitones by which each kind of instrument is written above its sound."""
 LOWEST_A4_HZ, HIGHEST_A4_HZ = 390.0, 490.0
-_USUAL = ("C", "C♯", "D", "E♭", "E", "F", "F♯", "G", "A♭", "A", "B♭", "B")
+_SPELLINGS = ("C", "C♯", "D", "E♭", "E", "F", "F♯", "G", "A♭", "A", "B♭", "B")
 
 
 def to_midi(hz: float) -> float:
@@ -19,6 +22,14 @@ def to_hz(midi: float) -> float:
     return float(440 * 2 ** ((midi - 69) / 12))
 
 
+def all_to_midi(hz: Array) -> Array:
+    return 69 + 12 * np.log2(hz / 440)
+
+
+def all_to_hz(midi: Array) -> Array:
+    return 440 * 2 ** ((midi - 69) / 12)
+
+
 def a4_hz(tuning_cents: float) -> float:
     """Return the A4 of a tuning that is some cents above 440 Hz."""
     return to_hz(69 + tuning_cents / 100)
@@ -26,7 +37,7 @@ def a4_hz(tuning_cents: float) -> float:
 
 @dataclass(frozen=True)
 class Naming:
-    """How a player reads pitch."""
+    """The player's A4, and the key that their instrument is written in."""
 
     a4_hz: float = 440.0
     instrument_key: str = "C"
@@ -53,7 +64,7 @@ class Naming:
     def name(self, number: int) -> str:
         """Return the written name of a sounding note, such as "F♯4"."""
         octave, step = divmod(number + INSTRUMENT_KEYS[self.instrument_key], 12)
-        return f"{_USUAL[step]}{octave - 1}"
+        return f"{_SPELLINGS[step]}{octave - 1}"
 
     def read(self, midi: float) -> tuple[str, float]:
         """Return what a tuner shows: the nearest note's name, and the cents above it."""

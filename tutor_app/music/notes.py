@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from tutor_app.dsp.arrays import Array
+from tutor_app.music.note_names import all_to_hz
 
 PITCH_FRAME_S = 0.016
 """The pitch model's hop, which stored pitch tracks share."""
@@ -50,7 +51,7 @@ class PitchTrack:
     @property
     def hz(self) -> Array:
         """0 where there is no pitch."""
-        return np.nan_to_num(440 * 2 ** ((self.midi - 69) / 12))
+        return np.nan_to_num(all_to_hz(self.midi))
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from tutor_app.music.beat_grid import BeatGrid
 
 _TOGETHER_S = 0.03
+"""Notes that start this close are a chord. Longer joins a strum, but also a fast run."""
 
 
 @dataclass(frozen=True, order=True)

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 from tutor_app.music.beat_grid import BeatGrid
 
 EARLY_S = 0.12
-"""A note this long before a pass is its first note played early, not the last one's last."""
+"""A note this long before a pass or a passage is its first note, played early. Longer would take
+the last note of the one before."""
 
 
 @dataclass(frozen=True)

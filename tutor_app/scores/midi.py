@@ -11,14 +11,14 @@ from tutor_app.music.parts import Part
 from tutor_app.scores.written import BadScore, Written, timed_parts
 
 DEFAULT_BPM = 120.0
-_MOST_BYTES = 4_000_000  # a symphony is under 1 MB, and each byte costs a hundred once parsed
+_MOST_MIDI_BYTES = 4_000_000  # a symphony is under 1 MB, and parsing takes 100 times the memory
 _DRUM_CHANNEL = 9
 _TICKS = 960
 
 
 def read(data: bytes) -> tuple[Part, ...]:
     """Return a part for each channel of each track, drums left out."""
-    if len(data) > _MOST_BYTES:
+    if len(data) > _MOST_MIDI_BYTES:
         raise BadScore("is larger than 4 MB, which is too large for a MIDI file")
     try:
         file = mido.MidiFile(file=io.BytesIO(data), clip=True)

@@ -33,17 +33,17 @@ def playing_order(columns: Sequence[Sequence[Element]]) -> list[int]:
 
     order: list[int] = []
     taken: Counter[int] = Counter()
-    index, start, turn, jumped, returning = 0, 0, 1, False, False
+    index, start, repetition, jumped, returning = 0, 0, 1, False, False
     while index < len(columns):
         if len(order) > _MOST_MEASURES:
             raise BadScore(TOO_LONG)
         left_endings = index > 0 and bool(endings[index - 1]) and not endings[index]
         if not returning and ("forward" in repeats[index] or left_endings):
-            start, turn = index, 1
+            start, repetition = index, 1
         returning = False
         if (
             endings[index]
-            and (_last_turn(endings, index) if jumped else turn) not in endings[index]
+            and (_last_repetition(endings, index) if jumped else repetition) not in endings[index]
         ):
             index += 1
             continue
@@ -51,7 +51,7 @@ def playing_order(columns: Sequence[Sequence[Element]]) -> list[int]:
         sound, back = sounds[index], repeats[index].get("backward")
         if back is not None and not jumped and taken[index] < _times(back, endings[index]) - 1:
             taken[index] += 1
-            index, turn, returning = start, turn + 1, True
+            index, repetition, returning = start, repetition + 1, True
         elif jumped and "fine" in sound:
             break
         elif jumped and "tocoda" in sound:
@@ -61,16 +61,16 @@ def playing_order(columns: Sequence[Sequence[Element]]) -> list[int]:
         else:
             index += 1
             if back is not None and not endings[index - 1]:
-                start, turn = index, 1
+                start, repetition = index, 1
     return order
 
 
-def _times(repeat: Element, turns: set[int]) -> int:
+def _times(repeat: Element, repetitions: set[int]) -> int:
     times = repeat.get("times", "")
-    return len(turns) + 1 if turns else int(times) if times.isdecimal() else 2
+    return len(repetitions) + 1 if repetitions else int(times) if times.isdecimal() else 2
 
 
-def _last_turn(endings: list[set[int]], index: int) -> int:
+def _last_repetition(endings: list[set[int]], index: int) -> int:
     """After a jump back, repeats are not taken, so only the last ending is played."""
     while index + 1 < len(endings) and endings[index + 1]:
         index += 1
@@ -78,7 +78,7 @@ def _last_turn(endings: list[set[int]], index: int) -> int:
 
 
 def _endings(measures: Sequence[Element]) -> list[set[int]]:
-    """Return the turns on which each measure is played, or none if it is in no ending."""
+    """Return the repetitions in which each measure is played, or none if it is in no ending."""
     endings, current = [], set[int]()
     for measure in measures:
         marks = list(measure.iter("ending"))

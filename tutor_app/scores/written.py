@@ -11,6 +11,7 @@ MOST_NOTES = 200_000
 TOO_LONG = "is too long to be a part to practise"
 _MOST_QUARTERS, _LONGEST_S = 50_000, 3 * 3600
 _USUAL_QUARTER_S = 0.5
+"""120 quarters a minute, which MIDI assumes until a tempo is given."""
 
 Written = tuple[float, float, int]
 """A note's start and stop in quarter notes, and its sounding MIDI number."""

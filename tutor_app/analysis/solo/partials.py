@@ -8,9 +8,11 @@ from scipy import fft
 from tutor_app.analysis.features import RATE
 from tutor_app.dsp.arrays import Array
 from tutor_app.dsp.stft import power, sine_window
+from tutor_app.music.note_names import all_to_hz, all_to_midi
 
 LONGEST_WINDOW = 2048
 _WINDOWS = (512, 768, 1024, 1536, LONGEST_WINDOW)
+"""Samples. The shortest that holds enough periods is used, as it follows vibrato best."""
 _PERIODS = 4.5
 """The fewest periods in which a Hann window keeps harmonics apart."""
 _HARMONICS = np.arange(1, 9)
@@ -25,8 +27,8 @@ class Partials:
 
 
 def measure(sound: Array, centres: Array, rough_midi: Array) -> Partials:
-    """Measure at some samples of a prepared sound. A rough pitch may be 60 cents out."""
-    rough_hz = 440 * 2 ** ((rough_midi - 69) / 12)
+    """Measure at some samples of mono sound at `RATE`. A rough pitch may be 60 cents out."""
+    rough_hz = all_to_hz(rough_midi)
     choices = np.minimum(np.searchsorted(_WINDOWS, _PERIODS * RATE / rough_hz), len(_WINDOWS) - 1)
     hz, energy = rough_hz.copy(), np.zeros(centres.size)
     for choice in np.unique(choices):
@@ -34,7 +36,7 @@ def measure(sound: Array, centres: Array, rough_midi: Array) -> Partials:
         for start in range(0, chosen.size, _PIECE_FRAMES):
             rows = chosen[start : start + _PIECE_FRAMES]
             hz[rows], energy[rows] = _measure(sound, centres[rows], hz[rows], _WINDOWS[choice])
-    return Partials(69 + 12 * np.log2(hz / 440), 10 * np.log10(energy + 1e-14))
+    return Partials(all_to_midi(hz), 10 * np.log10(energy + 1e-14))
 
 
 def _measure(sound: Array, centres: Array, hz: Array, size: int) -> tuple[Array, Array]:

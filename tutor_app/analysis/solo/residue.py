@@ -9,11 +9,11 @@ from tutor_app.dsp.arrays import Array
 _WINDOW, _HOP = 1024, 512
 _TOP_BIN = 320  # 5 kHz
 _RING_FRAMES = 8
-"""The room holds a sound of the backing for about this long."""
+"""How long the room's reverberation holds the backing. Longer drops more of the player's notes."""
 _ABOVE_USUAL_DB = 15.0
 """A note this far above the usual residue is the player's. Residue itself scatters by 10 dB."""
 _UNDER_MIC_DB, _UNTOUCHED_DB = -10.0, -2.0
-"""What cleaning turned down by the first was backing, and by less than the second was not."""
+"""Cleaning's gain in a cell: below the first it was backing, and above the second it was not."""
 
 
 class Residue:
@@ -24,9 +24,9 @@ class Residue:
         self._mic = None if mic is None else _powers(mic, cleaned.size)
         played = _powers(backing, cleaned.size)
         self._played = ndimage.maximum_filter1d(played, _RING_FRAMES, axis=0, origin=2)
-        # The player covers few of the backing's loud cells, so the others show what gets through.
+        # The player covers few of the backing's loud cells, so their median gives the leakage.
         loud = played > max(float(played.mean()), 1e-12)
-        self._gain = float(np.median(self._cleaned[loud] / played[loud])) if loud.any() else 0.0
+        self._leakage = float(np.median(self._cleaned[loud] / played[loud])) if loud.any() else 0.0
 
     def explains(self, start_s: float, stop_s: float, hz: float | None = None) -> bool:
         """Whether the backing accounts for a note, or without `hz` for all that sounds."""
@@ -36,13 +36,15 @@ class Residue:
         if hz is not None:
             bins = np.round(hz * np.arange(1, 9) * _WINDOW / RATE).astype(int)
             bins = bins[bins < _TOP_BIN]
-        heard = self._cleaned[frames, bins]
-        backed = heard < self._played[frames, bins] * self._gain * 10 ** (_ABOVE_USUAL_DB / 10)
+        cleaned = self._cleaned[frames, bins]
+        is_residue = cleaned < self._played[frames, bins] * self._leakage * 10 ** (
+            _ABOVE_USUAL_DB / 10
+        )
         if self._mic is not None:
             mic = self._mic[frames, bins]
-            backed &= heard < mic * 10 ** (_UNTOUCHED_DB / 10)
-            backed |= heard < mic * 10 ** (_UNDER_MIC_DB / 10)
-        return bool(heard[backed].sum() > 0.6 * heard.sum())
+            is_residue &= cleaned < mic * 10 ** (_UNTOUCHED_DB / 10)
+            is_residue |= cleaned < mic * 10 ** (_UNDER_MIC_DB / 10)
+        return bool(cleaned[is_residue].sum() > 0.6 * cleaned.sum())
 
 
 def _powers(sound: Array, length: int) -> Array:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from tutor_app.judging.results import Mark, marks, summarise
+from tutor_app.judging.summary import Mark, marks, summarise
 from tutor_app.practice.feedback.reports import Report
 from tutor_app.practice.feedback.views import Attempt, Excerpt, Record
 from tutor_app.storage.history import History, NoteRow, PassRow
