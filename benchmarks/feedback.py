@@ -22,7 +22,7 @@ from tutor_app.demo import room as demo_room
 from tutor_app.judging.pipeline import JudgingReference
 from tutor_app.practice.feedback.progress import add_report
 from tutor_app.practice.feedback.reports import report_on
-from tutor_app.practice.feedback.take_notes import listen
+from tutor_app.practice.feedback.take_notes import transcribe_take
 from tutor_app.practice.feedback.target_parts import demo_part
 from tutor_app.realtime.cleaning.pitch_tracker import Tracer
 from tutor_app.realtime.engine import QUEUE_S
@@ -69,7 +69,7 @@ def main() -> int:
             def work() -> None:
                 song = find_beats(take.backing, RATE), backing_tuning(take.backing, RATE)
                 report = report_on(
-                    stored, listen(stored), JudgingReference(*song, demo_part().target())
+                    stored, transcribe_take(stored), JudgingReference(*song, demo_part().target())
                 )
                 add_report(History(folder / "progress.sqlite"), "song", report, "")
 

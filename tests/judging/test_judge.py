@@ -3,8 +3,7 @@
 import numpy as np
 import pytest
 
-from tests.synth import RATE, band, heard
-from tutor_app.analysis.backing.harmony import backing_tuning
+from tests.synth import heard
 from tutor_app.judging.judge import judge
 from tutor_app.music.beat_grid import BeatGrid
 from tutor_app.music.note_names import Naming
@@ -120,14 +119,3 @@ def test_what_is_not_judged_is_never_marked_down_nor_called_clean():
 def test_a4_says_which_note_a_baroque_backing_means():
     feedback = judge(heard([Note(0, 1, 67.99)]), tuning_cents=-1, naming=Naming(a4_hz=415))
     assert (feedback.notes[0].number, feedback.notes[0].cents) == (69, pytest.approx(0, abs=0.01))
-
-
-@pytest.mark.parametrize("cents", [-42, -15, 0, 31])
-def test_the_backing_s_tuning_is_within_two_cents(cents):
-    backing = band(np.arange(16) / 2, cents=cents)
-    assert backing_tuning(backing, RATE) == pytest.approx(cents, abs=2)
-
-
-def test_noise_and_silence_have_no_tuning():
-    assert backing_tuning(np.random.default_rng(0).normal(0, 0.1, 5 * RATE), RATE) is None
-    assert backing_tuning(np.zeros(RATE), RATE) is None

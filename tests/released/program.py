@@ -6,8 +6,7 @@ from tests.cancel.scenes import Streamed
 from tutor_app.cli.entry import app as COMMANDS
 from tutor_app.demo.card import DemoCard
 from tutor_app.demo.room import Scene
-from tutor_app.practice.feedback.progress import read_records
-from tutor_app.practice.feedback.views import Excerpt
+from tutor_app.practice.feedback.progress import Excerpt, read_progress
 from tutor_app.practice.session import Session
 from tutor_app.storage.history import History
 from tutor_app.storage.rooms import load_room, room_path, save_room
@@ -63,7 +62,7 @@ def clean_live(mic, played, room):
 
 def progress(home, song_id, start_s, stop_s):
     excerpts = [Excerpt("", start_s, stop_s)]
-    return read_records(History(home / "progress.sqlite"), song_id, excerpts)[0]
+    return read_progress(History(home / "progress.sqlite"), song_id, excerpts)[0]
 
 
 def window_keys(session, widget):

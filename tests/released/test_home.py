@@ -101,7 +101,7 @@ def test_the_history(home):
     record = program.progress(home, SONG_ID, 0, 7)
     seconds = sum(row["seconds"] for row in values.HISTORY["practice"])
     assert list(record.practice_s) == [(date(2026, 12, 23), pytest.approx(seconds))]
-    (attempt,) = record.attempts
+    (attempt,) = record.takes
     assert (attempt.name, attempt.created) == ("Première prise ♪", values.TAKE["created"])
     assert attempt.summary.notes == sum(row["played"] for row in values.HISTORY["notes"])
     with closing(sqlite3.connect(home / "progress.sqlite")) as db:

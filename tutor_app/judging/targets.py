@@ -11,9 +11,9 @@ from tutor_app.music.parts import Part, PartNote, Target
 from tutor_app.music.passes import Pass
 
 
-def part_from_recording(name: str, heard: Transcription) -> Part:
+def part_from_recording(name: str, played: Transcription) -> Part:
     """Return the notes of a teacher's recording, in its own tuning, ready for `align`."""
-    notes = [note for note in heard.notes if not note.doubt]
+    notes = [note for note in played.notes if not note.doubt]
     if not notes:
         raise WoodshedError(f"No single notes could be heard in {name}.")
     turns = sum((n.offset_s - n.onset_s) * np.exp(2j * np.pi * n.midi) for n in notes)

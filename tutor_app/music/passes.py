@@ -8,6 +8,8 @@ from tutor_app.music.beat_grid import BeatGrid
 EARLY_S = 0.12
 """A note this long before a pass or a passage is its first note, played early. Longer would take
 the last note of the one before."""
+WHOLE_PASS_SHARE = 0.85
+"""Of a passage, for a pass to count as covering it. Lower credits a pass that was cut short."""
 
 
 @dataclass(frozen=True)

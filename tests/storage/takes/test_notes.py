@@ -51,3 +51,10 @@ def test_notes_from_another_cleaning_are_not_used(take, path):
 def test_newer_impossible_or_damaged_notes_are_not_used(take, path, change):
     edit_json(path, **change)
     assert load_notes(take) is None
+
+
+def test_notes_are_used_only_by_the_analyser_s_version_that_found_them(take, path):
+    save_notes(take, HEARD, 2)
+    assert (bool(load_notes(take, 1)), bool(load_notes(take, 2))) == (False, True)
+    edit_json(path, without="analyser_version")
+    assert (bool(load_notes(take, 1)), bool(load_notes(take, 2))) == (True, False)

@@ -7,7 +7,7 @@ import mido
 import pytest
 from PySide6.QtCore import QPoint, Qt
 
-from tests.practice.tutor.staging import D5, GRID, score_file, stage_take
+from tests.practice.staging import D5, GRID, score_file, stage_take
 from tests.ui.test_standards import NASTY, as_shown, controls
 from tutor_app.music.note_names import Naming
 from tutor_app.practice.snapshot import Mode

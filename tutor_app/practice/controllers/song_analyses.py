@@ -1,6 +1,8 @@
 """Running a song's analysers in the background when it opens."""
 
 from collections.abc import Collection
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 from tutor_app.analysis.analyser import Analyser, Result
@@ -14,8 +16,8 @@ from tutor_app.practice.songs.song_analysis import SONG_ANALYSERS, analyse_song
 class SongAnalyses:
     """They run one at a time, and also during a take, whose click and trainer need them."""
 
-    def __init__(self, jobs: JobRunner, notices: Notices) -> None:
-        self._jobs, self._notices = jobs, notices
+    def __init__(self, cache_folder: Path, jobs: JobRunner, notices: Notices) -> None:
+        self._cache_folder, self._jobs, self._notices = cache_folder, jobs, notices
         self._song: Song | None = None
         self._results: dict[Analyser[Any], Any] = {}
         self._failed: set[Analyser[Any]] = set()
@@ -56,6 +58,5 @@ class SongAnalyses:
                 self._job = None
                 self._notices.report(error)
 
-        self._job = job = self._jobs.start(
-            lambda progress: analyse_song(analyser, song, progress), then, failed=failed
-        )
+        work = partial(analyse_song, analyser, song, cache_folder=self._cache_folder)
+        self._job = job = self._jobs.start(work, then, failed=failed)

@@ -50,7 +50,7 @@ class Controllers:
         self.playback = PlaybackControl(connection, preferences)
         self.take_list = TakeList(Library(home.takes), self.jobs, preferences, notices)
         self.practice = PracticeSettings(self.playback, home.songs, notices)
-        self.analyses = SongAnalyses(self.jobs, notices)
+        self.analyses = SongAnalyses(home.songs, self.jobs, notices)
         self.beat_editor = BeatEditor(self.playback, self.practice, self.analyses, notices)
         self.recording = TakeRecording(
             connection, self.playback, self.practice, self.take_list, preferences, notices

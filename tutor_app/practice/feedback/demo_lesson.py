@@ -16,7 +16,7 @@ from tutor_app.dsp.arrays import Progress, excerpt
 from tutor_app.judging.pipeline import JudgingReference
 from tutor_app.music.parts import PartNote, Target, TargetPart
 from tutor_app.practice.feedback.reports import JUDGED_METHODS, report_on
-from tutor_app.practice.feedback.take_notes import listen
+from tutor_app.practice.feedback.take_notes import transcribe_take
 from tutor_app.practice.songs.song import Song
 from tutor_app.practice.songs.song_analysis import analyse_song
 from tutor_app.practice.takes.arrangement import song_as_played
@@ -58,10 +58,10 @@ def record_demo_takes(library: Library, song: Song, progress: Progress) -> list[
         played = song_as_played(demo_tune.backing(RATE), RATE, take, 0, at + RATE // 2)
         scene = demo_room.Scene(RATE, seed=index)
         solo = np.concatenate([np.zeros(round(scene.latency_s * RATE), np.float32), *solos])
-        heard = demo_room.play(scene, solo=solo, backing=excerpt(played, 0, played.shape[1]))
+        recorded = demo_room.play(scene, solo=solo, backing=excerpt(played, 0, played.shape[1]))
         save_take(take)
-        write_audio(take.folder / PLAYED, heard.backing, RATE)
-        write_audio(take.folder / RAW, heard.mic, RATE)
+        write_audio(take.folder / PLAYED, recorded.backing, RATE)
+        write_audio(take.folder / RAW, recorded.mic, RATE)
         takes.append(load_take(take.folder))
     return takes[::-1]
 
@@ -72,6 +72,6 @@ def demo_advice(take: Take, song: Song) -> list[str]:
         return []
     grid, tuning_cents = analyse_song(BEATS, song), analyse_song(TUNING, song)
     report = report_on(
-        take, listen(take), JudgingReference(grid, tuning_cents, demo_part().target())
+        take, transcribe_take(take), JudgingReference(grid, tuning_cents, demo_part().target())
     )
     return [advice.text for advice in report.feedback.advice]

@@ -1,30 +1,46 @@
-"""Finding a take's notes."""
+"""Running the notes analyser on a finished take, with its result cached in the take's folder."""
 
 from contextlib import suppress
 
-from tutor_app.analysis import analysers
 from tutor_app.analysis.analyser import Sound
+from tutor_app.analysis.analysers import NOTES
 from tutor_app.dsp import signals
 from tutor_app.dsp.arrays import Progress
 from tutor_app.errors import WoodshedError
 from tutor_app.music.notes import Transcription
 from tutor_app.storage.takes.files import BACKING, CLEANED, RAW
 from tutor_app.storage.takes.folder import take_audio
-from tutor_app.storage.takes.notes import cleaning_id, save_notes
+from tutor_app.storage.takes.notes import cleaning_id, load_notes, save_notes
 from tutor_app.storage.takes.take import Take
 
 
-def listen(take: Take, progress: Progress | None = None) -> Transcription:
-    """Find a finished take's notes, and keep them if its folder can be written to."""
-    before = cleaning_id(take)
+def transcribe_take(take: Take, progress: Progress | None = None) -> Transcription:
+    cache = _TakeCache(take)
     sound = Sound(
         take_audio(take, CLEANED),
         take.rate,
         backing=take_audio(take, BACKING),
         mic=signals.channel(take_audio(take, RAW), take.channels[0]),
     )
-    heard = analysers.NOTES.run(sound, progress=progress)
-    with suppress(WoodshedError, OSError):
-        if not take.read_only and cleaning_id(take) == before:
-            save_notes(take, heard)
-    return heard
+    return NOTES.run(sound, progress=progress, cache=cache)
+
+
+def cached_notes(take: Take) -> Transcription | None:
+    """Return None where `transcribe_take` would have slow work to do."""
+    return load_notes(take, NOTES.version)
+
+
+class _TakeCache:
+    def __init__(self, take: Take) -> None:
+        self._take, self._cleaning = take, cleaning_id(take)
+
+    def load(self, version: int) -> Transcription:
+        if not (notes := load_notes(self._take, version)):
+            raise LookupError(self._take.folder)
+        return notes
+
+    def save(self, version: int, result: Transcription) -> None:
+        """Notes are dropped if the take was cleaned again while they were being found."""
+        with suppress(WoodshedError, OSError):
+            if not self._take.read_only and cleaning_id(self._take) == self._cleaning:
+                save_notes(self._take, result, version)

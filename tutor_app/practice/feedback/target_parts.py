@@ -1,11 +1,10 @@
 """A song's target part: reading it, and placing it in the song."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from tutor_app.analysis.part_alignment import align, from_first_bar
-from tutor_app.analysis.solo.notes import transcribe
+from tutor_app.analysis.analyser import Sound
+from tutor_app.analysis.analysers import NOTES
 from tutor_app.audio.atomic import cause
 from tutor_app.audio.files import open_audio
 from tutor_app.dsp.arrays import Progress
@@ -14,21 +13,18 @@ from tutor_app.errors import WoodshedError
 from tutor_app.judging.targets import part_from_recording, target_from_take
 from tutor_app.music.beat_grid import BeatGrid
 from tutor_app.music.parts import (
-    Part,
     Target,
     TargetPart,
-    top_line,
 )
 from tutor_app.practice.feedback.reports import Report
 from tutor_app.practice.songs.song import Song
+from tutor_app.scores.melody import guess_melody_track
 from tutor_app.scores.reading import SCORE_SUFFIXES, read_score
 from tutor_app.scores.written import MOST_BYTES
 from tutor_app.storage.file_names import plain_title
 
-_LEAD_WORDS = ("melody", "lead", "solo", "vocal", "voice")
 
-
-def from_file(path: Path, progress: Progress) -> TargetPart:
+def part_from_file(path: Path, progress: Progress) -> TargetPart:
     """Read a score, or else a recording. The result is still to be placed."""
     name = plain_title(path.name)
     if path.suffix.lower() in SCORE_SUFFIXES:
@@ -40,12 +36,12 @@ def from_file(path: Path, progress: Progress) -> TargetPart:
             raise WoodshedError(f"{name} could not be read, because {why}.") from error
     else:
         sound = open_audio(path, progress=stage(progress, 0, 0.2))
-        heard = transcribe(sound.audio, sound.rate, progress=stage(progress, 0.2, 1))
-        tracks = (part_from_recording(name, heard),)
-    return TargetPart(name, Target(name, ()), tracks, _lead(tracks))
+        played = NOTES.run(Sound(sound.audio, sound.rate), progress=stage(progress, 0.2, 1))
+        tracks = (part_from_recording(name, played),)
+    return TargetPart(name, Target(name, ()), tracks, guess_melody_track(tracks))
 
 
-def from_take(report: Report, number: int | None = None) -> TargetPart:
+def part_from_take(report: Report, number: int | None = None) -> TargetPart:
     """Use one pass, which by default is the fullest, and of those the last that was clean."""
     passes = report.feedback.passes
     indices = [i for i, one in enumerate(report.rounds) if number in (None, one.number)]
@@ -56,23 +52,14 @@ def from_take(report: Report, number: int | None = None) -> TargetPart:
     return TargetPart(name, target_from_take(name, report.feedback, report.passes, index))
 
 
-def place(
-    chosen: TargetPart, song: Song, grid: BeatGrid | None, played: Target | None
+def place_part(
+    part: TargetPart, song: Song, grid: BeatGrid | None, played: Target | None
 ) -> TargetPart:
-    part = chosen.tracks[chosen.track]
+    """Lay the track in use on the song. `played` is an attempt at it, which guides the placing."""
+    from tutor_app.analysis.part_alignment import align, from_first_bar  # it loads scipy
+
+    track = part.tracks[part.track]
     if song.view.is_metronome:
-        return replace(chosen, placed=from_first_bar(part, grid), grid=grid)
-    placed = align(part, song.audio, song.rate, grid=grid, others=chosen.tracks, played=played)
-    return replace(chosen, placed=placed, grid=grid)
-
-
-def _lead(tracks: Sequence[Part]) -> int:
-    """Guess the tune: by its name, or else the highest of the tracks that are single lines."""
-
-    def likeness(index: int) -> tuple[bool, bool, float]:
-        track = tracks[index]
-        line = top_line(track.notes)
-        named = any(word in track.name.lower() for word in _LEAD_WORDS)
-        return named, len(line) > 0.9 * len(track.notes), sum(n.number for n in line) / len(line)
-
-    return max(range(len(tracks)), key=likeness)
+        return replace(part, placed=from_first_bar(track, grid), grid=grid)
+    placed = align(track, song.audio, song.rate, grid=grid, others=part.tracks, played=played)
+    return replace(part, placed=placed, grid=grid)

@@ -2,11 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from datetime import date, datetime
 from pathlib import Path
 
 from tutor_app.dsp.arrays import Array
-from tutor_app.judging.results import Summary
+from tutor_app.practice.feedback.progress import ExcerptProgress
 from tutor_app.practice.feedback.reports import Report
 
 TRACE_S = 8
@@ -14,12 +13,12 @@ TRACE_S = 8
 
 @dataclass(frozen=True)
 class ViewRequest:
-    """What a window is showing. The rest is not worked out."""
+    """What a window is showing. Only that is worked out, to save the processor."""
 
     tuner: bool = False
     reports: tuple[Path, ...] = ()
     """Takes, by folder."""
-    records: bool = False
+    progress: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,39 +40,6 @@ class TargetView:
     """Where its first note falls in the song."""
 
 
-@dataclass(frozen=True)
-class Excerpt:
-    """A part of the song whose progress is followed."""
-
-    name: str
-    start_s: float
-    stop_s: float
-
-
-@dataclass(frozen=True)
-class Attempt:
-    """How one take went in one excerpt."""
-
-    created: datetime
-    name: str
-    summary: Summary
-    clean_speed: float | None
-    """Of its fastest clean pass through the whole excerpt."""
-
-
-@dataclass(frozen=True)
-class Record:
-    """An excerpt's history, oldest first."""
-
-    excerpt: Excerpt
-    practice_s: tuple[tuple[date, float], ...]
-    attempts: tuple[Attempt, ...]
-
-    @property
-    def clean_speed(self) -> float | None:
-        return max((one.clean_speed for one in self.attempts if one.clean_speed), default=None)
-
-
 @dataclass(frozen=True, eq=False)
 class TutorView:
     pitch: LivePitch | None = None
@@ -85,7 +51,7 @@ class TutorView:
     failures: Mapping[Path, str] = field(default_factory=dict)
     """Why a take has no report, and will not get one unless asked again."""
     target: TargetView | None = None
-    records: tuple[Record, ...] = ()
+    progress: tuple[ExcerptProgress, ...] = ()
     """The whole song's, then each section's, then the loop's."""
     verdict: str = ""
     """On the last pass, while the speed trainer waits for clean ones."""

@@ -1,5 +1,6 @@
 """The analysers that run on every song."""
 
+from pathlib import Path
 from typing import Any
 
 from tutor_app.analysis.analyser import Analyser, Result, Sound
@@ -8,6 +9,7 @@ from tutor_app.dsp.arrays import Progress
 from tutor_app.dsp.signals import cut
 from tutor_app.music.beat_grid import BeatGrid
 from tutor_app.practice.songs.song import Song
+from tutor_app.storage.analyses import SongCache
 
 LONGEST_SEARCH_S = 20 * 60
 """It bounds the beat search's memory. Beyond it the beats go on at the last tempo."""
@@ -17,13 +19,19 @@ SONG_ANALYSERS: dict[Analyser[Any], int] = {BEATS: LONGEST_SEARCH_S, TUNING: 10 
 
 
 def analyse_song(
-    analyser: Analyser[Result], song: Song, progress: Progress | None = None
+    analyser: Analyser[Result],
+    song: Song,
+    progress: Progress | None = None,
+    *,
+    cache_folder: Path | None = None,
 ) -> Result | None:
     """Return None for the metronome, whose song is silence."""
     if song.view.is_metronome:
         return None
     samples = min(song.audio.shape[1], SONG_ANALYSERS[analyser] * song.rate)
-    return analyser.run(Sound(cut(song.audio, 0, samples), song.rate), progress=progress)
+    sound = Sound(cut(song.audio, 0, samples), song.rate)
+    cache = SongCache(cache_folder, song.id, analyser.name) if cache_folder else None
+    return analyser.run(sound, progress=progress, cache=cache)
 
 
 def song_beats(song: Song) -> BeatGrid | None:

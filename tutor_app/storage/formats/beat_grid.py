@@ -1,4 +1,4 @@
-"""A beat grid, as a take, a song and a target hold it. A change here changes all three formats."""
+"""A beat grid, as takes, songs, targets and analyses hold it. A change here changes them all."""
 
 from typing import NotRequired, TypedDict
 

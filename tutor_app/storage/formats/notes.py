@@ -28,6 +28,7 @@ class Unjudged(TypedDict):
 
 class Notes(TypedDict):
     cleaning: str
+    analyser_version: NotRequired[int]
     notes: tuple[Note, ...]
     unjudged: tuple[Unjudged, ...]
     pitch_cents: tuple[int, ...]

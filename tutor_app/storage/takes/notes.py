@@ -15,13 +15,15 @@ from tutor_app.storage.takes.files import CLEANED
 from tutor_app.storage.takes.take import Take
 
 NOTES = "notes.json"
+_FIRST_ANALYSER = 1
+"""It found the notes of files that name no analyser's version."""
 
 _TRANSCRIPTION = Binding(
     schema.Notes,
     Transcription,
     nested={"notes": Binding(schema.Note, Note), "unjudged": Binding(schema.Unjudged, Unjudged)},
     runtime_only=("pitch",),
-    stored_only=("cleaning", "pitch_cents"),
+    stored_only=("cleaning", "analyser_version", "pitch_cents"),
 )
 NOTES_FILE = JsonFile(schema.FORMAT, _TRANSCRIPTION)
 
@@ -31,19 +33,22 @@ def cleaning_id(take: Take) -> str:
     return f"{take.method} {(take.folder / CLEANED).stat().st_mtime_ns}"
 
 
-def save_notes(take: Take, heard: Transcription) -> None:
+def save_notes(take: Take, heard: Transcription, analyser_version: int = _FIRST_ANALYSER) -> None:
     NOTES_FILE.write(
         take.folder / NOTES,
         replace(heard, notes=tuple(map(_rounded, heard.notes))),
         cleaning=cleaning_id(take),
+        analyser_version=analyser_version,
         pitch_cents=np.nan_to_num(100 * heard.pitch.midi).round().astype(int).tolist(),
     )
 
 
-def load_notes(take: Take) -> Transcription | None:
-    """Return the notes that were saved, if they are valid and from the present cleaning."""
+def load_notes(take: Take, analyser_version: int = _FIRST_ANALYSER) -> Transcription | None:
+    """Return the notes that were saved, if they are valid, and from this cleaning and analyser."""
     found = NOTES_FILE.read(take.folder / NOTES)
     if found.newer or not NOTES_FILE.is_complete(found):
+        return None
+    if found.fields.get("analyser_version", _FIRST_ANALYSER) != analyser_version:
         return None
     heard = Transcription(**found.attributes, pitch=_pitch_track(found.fields["pitch_cents"]))
     possible = all(

@@ -1,10 +1,11 @@
 """The Progress tab: how the song and each of its sections have come on."""
 
-from datetime import date, timedelta
+from datetime import date
 
 from PySide6.QtWidgets import QComboBox, QGridLayout
 
-from tutor_app.practice.feedback.views import Attempt, Record, ViewRequest
+from tutor_app.practice.feedback.progress import ExcerptProgress, TakeResult
+from tutor_app.practice.feedback.views import ViewRequest
 from tutor_app.practice.snapshot import Snapshot
 from tutor_app.ui import theme
 from tutor_app.ui.tutor.chart import Chart, Point
@@ -17,7 +18,7 @@ FEWEST_DAYS, MOST_DAYS = 7, 90
 class ProgressPanel(Frame):
     def __init__(self) -> None:
         super().__init__()
-        self._records: tuple[Record, ...] | None = None
+        self._progress: tuple[ExcerptProgress, ...] | None = None
         self.excerpt = self.corner = QComboBox()
         self.excerpt.setFixedWidth(190)
         self.excerpt.setProperty("role", "small")
@@ -42,46 +43,45 @@ class ProgressPanel(Frame):
             grid.setRowStretch(index // 2, 1)
 
     def wanted(self) -> ViewRequest:
-        return ViewRequest(records=True)
+        return ViewRequest(progress=True)
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
-        if (records := snapshot.tutor.records) != self._records:
-            names = [record.excerpt.name for record in records] or ["Whole song"]
+        if (progress := snapshot.tutor.progress) != self._progress:
+            names = [one.excerpt.name for one in progress] or ["Whole song"]
             if names != [self.excerpt.itemText(i) for i in range(self.excerpt.count())]:
                 chosen = self.excerpt.currentText()
                 self.excerpt.clear()
                 self.excerpt.addItems(names)
                 self.excerpt.setCurrentIndex(names.index(chosen) if chosen in names else 0)
-            self._records = records
+            self._progress = progress
             self._draw()
 
     def _draw(self) -> None:
-        records, index = self._records or (), self.excerpt.currentIndex()
-        attempts = records[index].attempts if records else ()
-        empty = (
-            "No take could be judged for this." if attempts else "Record a take to plot it here."
-        )
+        progress, index = self._progress or (), self.excerpt.currentIndex()
+        takes = progress[index].takes if progress else ()
+        empty = "No take could be judged for this." if takes else "Record a take to plot it here."
         for chart, figure, unit in (
             (self.intonation, "intonation_cents", "cents"),
             (self.timing, "timing_ms", "ms"),
         ):
-            points = _by_take(attempts, [getattr(one.summary, figure) for one in attempts])
+            points = _by_take(takes, [getattr(one.summary, figure) for one in takes])
             chart.show_points(points, _change(points, unit), empty)
-        self._draw_speed(records, index)
-        days = records[index].practice_s if records else ()
-        total = f"{_duration(sum(seconds for _, seconds in days))} in all"
-        self.time.show_points(_by_day(days), total, "Play the song to start the clock.", bars=True)
+        self._draw_speed(progress, index)
+        days = progress[index].daily_practice_s(FEWEST_DAYS, MOST_DAYS) if progress else []
+        points = [(_day(day), seconds / 60) for day, seconds in days]
+        total = f"{_duration(progress[index].total_practice_s if progress else 0)} in all"
+        self.time.show_points(points, total, "Play the song to start the clock.", bars=True)
 
-    def _draw_speed(self, records: tuple[Record, ...], index: int) -> None:
+    def _draw_speed(self, progress: tuple[ExcerptProgress, ...], index: int) -> None:
         """The whole song's chart sets its sections side by side."""
         empty = "No clean pass yet. Loop a section, slow it down and record."
-        if index == 0 and len(records) > 1:
-            points = [(one.excerpt.name, 100 * (one.clean_speed or 0)) for one in records]
+        if index == 0 and len(progress) > 1:
+            points = [(one.excerpt.name, 100 * (one.clean_speed or 0)) for one in progress]
             name, best = max(points, key=lambda point: point[1])
             self.speed.show_points(points * (best > 0), f"{name}: {best:.0f}%", empty, bars=True)
             return
-        attempts = records[index].attempts if records else ()
-        points = _by_take(attempts, [one.clean_speed and 100 * one.clean_speed for one in attempts])
+        takes = progress[index].takes if progress else ()
+        points = _by_take(takes, [one.clean_speed and 100 * one.clean_speed for one in takes])
         best = max((speed for _, speed in points), default=0)
         self.speed.show_points(points, f"{best:.0f}% at best", empty)
 
@@ -90,23 +90,13 @@ def _day(day: date) -> str:
     return "Today" if day == date.today() else f"{day.day} {day:%b}"
 
 
-def _by_take(attempts: tuple[Attempt, ...], values: list[float | None]) -> list[Point]:
-    one_day = len({one.created.date() for one in attempts}) == 1
+def _by_take(takes: tuple[TakeResult, ...], values: list[float | None]) -> list[Point]:
+    one_day = len({one.created.date() for one in takes}) == 1
     return [
         (one.name if one_day else _day(one.created.date()), value)
-        for one, value in zip(attempts, values, strict=True)
+        for one, value in zip(takes, values, strict=True)
         if value is not None
     ]
-
-
-def _by_day(days: tuple[tuple[date, float], ...]) -> list[Point]:
-    """Days without practice are shown too, up to the last one that had some."""
-    if not days:
-        return []
-    seconds, last = dict(days), days[-1][0]
-    count = min(max((last - days[0][0]).days + 1, FEWEST_DAYS), MOST_DAYS)
-    shown = (last - timedelta(days=ago) for ago in reversed(range(count)))
-    return [(_day(day), seconds.get(day, 0) / 60) for day in shown]
 
 
 def _change(points: list[Point], unit: str) -> str:

@@ -57,5 +57,5 @@ class DemoLesson:
             for passage in take.passages:
                 for second in range((passage.samples or 0) // take.rate):
                     self._practice_log.add(song.id, passage.song_s + second * passage.speed, 1.0)
-        if song is self._song and not self._targets.chosen:
+        if song is self._song and not self._targets.part:
             self._targets.use(demo_part())

@@ -1,26 +1,23 @@
 """The open song's target part."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from tutor_app.dsp.arrays import Progress
 from tutor_app.dsp.signals import stage
 from tutor_app.errors import WoodshedError
 from tutor_app.jobs.runner import JobRunner, Queue
 from tutor_app.music.beat_grid import BeatGrid
+from tutor_app.music.parts import TargetPart
 from tutor_app.practice.controllers.notices import Notices
 from tutor_app.practice.feedback.reports import Report
+from tutor_app.practice.feedback.target_parts import part_from_file, part_from_take, place_part
 from tutor_app.practice.feedback.views import TargetView
 from tutor_app.practice.songs.song import Song
 from tutor_app.storage.file_names import plain_title
 from tutor_app.storage.targets import load_target, save_target, target_path
-
-if TYPE_CHECKING:
-    from tutor_app.music.parts import TargetPart
 
 MOST_NUDGE_S, MOST_SEMITONES = 3600.0, 24
 PLACING = "Placing the target part"
@@ -30,7 +27,7 @@ class TargetSelection:
     """Of several requests, the last one counts."""
 
     def __init__(self, folder: Path, jobs: JobRunner, notices: Notices) -> None:
-        self.chosen: TargetPart | None = None
+        self.part: TargetPart | None = None
         self.view: TargetView | None = None
         self.loading = False
         self._folder, self._jobs, self._notices = folder, jobs, notices
@@ -53,11 +50,11 @@ class TargetSelection:
                 self._notices.warn("target", str(error))
                 return None
 
-        def then(chosen: TargetPart | None) -> None:
+        def then(part: TargetPart | None) -> None:
             if request == self._request:
                 self.loading = False
-                self._show(chosen)
-                self._grid = chosen.grid if chosen else None
+                self._show(part)
+                self._grid = part.grid if part else None
 
         self._jobs.start(lambda _: work(), then, queue=Queue.ORDERED)
 
@@ -65,47 +62,40 @@ class TargetSelection:
         """Lay a score on the beats again when they have been corrected."""
         if grid is not self._grid:
             self._grid = grid
-            if (chosen := self.chosen) and chosen.follows_beats and chosen.grid != grid:
-                self._place(lambda _: chosen)
+            if (part := self.part) and part.follows_beats and part.grid != grid:
+                self._place(lambda _: part)
 
     def open(self, path: Path) -> None:
-        def read(progress: Progress) -> TargetPart:
-            from tutor_app.practice.feedback.target_parts import from_file
-
-            return from_file(path, progress)
-
-        self._place(read)
+        self._place(partial(part_from_file, path))
 
     def use_take(self, report: Report, pass_number: int | None) -> None:
-        from tutor_app.practice.feedback.target_parts import from_take
-
-        self.use(from_take(report, pass_number))
+        self.use(part_from_take(report, pass_number))
 
     def choose_track(self, track: int) -> None:
-        if (chosen := self.chosen) and 0 <= track < len(chosen.tracks):
-            self._place(lambda _: replace(chosen, track=track))
+        if (part := self.part) and 0 <= track < len(part.tracks):
+            self._place(lambda _: replace(part, track=track))
 
     def fit_to(self, report: Report) -> None:
         """Place the part again, where a take has it."""
-        if (chosen := self.chosen) and chosen.tracks:
-            self._place(lambda _: replace(chosen, nudge_s=0.0, semitones=0), report)
+        if (part := self.part) and part.tracks:
+            self._place(lambda _: replace(part, nudge_s=0.0, semitones=0), report)
 
     def move(self, nudge_s: float, semitones: int) -> None:
         if not (abs(nudge_s) <= MOST_NUDGE_S and abs(semitones) <= MOST_SEMITONES):
             raise WoodshedError("A target part can move by at most an hour and two octaves.")
-        if self.chosen:
-            self.use(replace(self.chosen, nudge_s=nudge_s, semitones=semitones))
+        if self.part:
+            self.use(replace(self.part, nudge_s=nudge_s, semitones=semitones))
 
-    def use(self, chosen: TargetPart | None) -> None:
+    def use(self, part: TargetPart | None) -> None:
         def save(song: Song) -> None:
-            if chosen is self.chosen or song is not self._song:  # else a later one is to be saved
-                save_target(self._path(song), chosen)
+            if part is self.part or song is not self._song:  # else a later one is to be saved
+                save_target(self._path(song), part)
 
         if self._song:
             self._drop_request()
             self.loading = False
             self._notices.dismiss("target")
-            self._show(chosen)
+            self._show(part)
             song = self._song
             self._jobs.start(lambda _: save(song), queue=Queue.ORDERED)
 
@@ -118,15 +108,13 @@ class TargetSelection:
         request, grid = self._request, self._grid
 
         def work(progress: Progress) -> TargetPart:
-            from tutor_app.practice.feedback.target_parts import from_take, place
+            part = source(stage(progress, 0, 0.7))
+            return place_part(part, song, grid, part_from_take(played).placed if played else None)
 
-            chosen = source(stage(progress, 0, 0.7))
-            return place(chosen, song, grid, from_take(played).placed if played else None)
-
-        def then(chosen: TargetPart) -> None:
+        def then(part: TargetPart) -> None:
             if request == self._request:
                 self._notices.dismiss("error")
-                self.use(chosen)
+                self.use(part)
                 self._grid = grid  # in case the beats changed meanwhile
 
         self._job_id = self._jobs.start(work, then, title=PLACING).id
@@ -135,14 +123,14 @@ class TargetSelection:
         self._jobs.cancel(self._job_id)
         self._request += 1
 
-    def _show(self, chosen: TargetPart | None) -> None:
-        self.chosen, self.view = chosen, _view(chosen) if chosen else None
+    def _show(self, part: TargetPart | None) -> None:
+        self.part, self.view = part, _view(part) if part else None
 
     def _path(self, song: Song) -> Path:
         return target_path(self._folder, song.id)
 
 
-def _view(chosen: TargetPart) -> TargetView:
-    names = tuple(plain_title(track.name) for track in chosen.tracks)
-    start_s = chosen.placed.notes[0].start_s + chosen.nudge_s
-    return TargetView(chosen.source, names, chosen.track, chosen.nudge_s, chosen.semitones, start_s)
+def _view(part: TargetPart) -> TargetView:
+    names = tuple(plain_title(track.name) for track in part.tracks)
+    start_s = part.placed.notes[0].start_s + part.nudge_s
+    return TargetView(part.source, names, part.track, part.nudge_s, part.semitones, start_s)

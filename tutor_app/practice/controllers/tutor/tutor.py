@@ -19,6 +19,7 @@ from tutor_app.practice.controllers.song_analyses import SongAnalyses
 from tutor_app.practice.controllers.take_list import TakeList
 from tutor_app.practice.controllers.take_recording import TakeRecording
 from tutor_app.practice.controllers.tutor.demo_lesson import DemoLesson
+from tutor_app.practice.controllers.tutor.history_access import HistoryAccess
 from tutor_app.practice.controllers.tutor.listening import Listening
 from tutor_app.practice.controllers.tutor.practice_log import PracticeLog
 from tutor_app.practice.controllers.tutor.take_reports import TakeReports
@@ -54,9 +55,10 @@ class Tutor:
         self._practice, self._analyses = practice, analyses
         self._recording, self._take_list = recording, take_list
         self.wanted = ViewRequest()
-        self.take_reports = TakeReports(History(home.history), jobs, notices)
+        history = HistoryAccess(History(home.history), notices)
+        self.take_reports = TakeReports(history, jobs, notices)
         self.targets = TargetSelection(home.songs, jobs, notices)
-        self._practice_log = PracticeLog(self.take_reports, jobs)
+        self._practice_log = PracticeLog(history, jobs)
         self._listening = Listening(practice, jobs, notices)
         self.demo_lesson = DemoLesson(practice, take_list, self.targets, self._practice_log, jobs)
         self._song: Song | None = None
@@ -106,7 +108,7 @@ class Tutor:
             engine.examiner = None
         practising = self._recording.mode in (Mode.PLAYING, Mode.RECORDING) and not playback.replay
         self._practice_log.count(song, playback.song_s if practising else None)
-        if song and wanted.records:
+        if song and wanted.progress:
             self._practice_log.read(song, state)
         self.demo_lesson.tick(song)
 
@@ -117,7 +119,7 @@ class Tutor:
             reports=self.take_reports.reports,
             failures=self.take_reports.failures,
             target=self.targets.view,
-            records=self._practice_log.records,
+            progress=self._practice_log.progress,
             verdict=self._listening.verdict,
             busy=self.take_reports.busy or self._jobs.pending(Queue.ORDERED) > 0,
         )
@@ -128,7 +130,7 @@ class Tutor:
 
     def _current_reference(self) -> JudgingReference | None:
         """Return None until all of it is known, then one object for as long as nothing changes."""
-        state, part = self._practice.state, self.targets.chosen
+        state, part = self._practice.state, self.targets.part
         if not (self._analyses.finished(TUNING) and state.beats_sought) or self.targets.loading:
             return None
         naming = self._preferences.settings.naming

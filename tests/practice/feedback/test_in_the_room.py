@@ -15,7 +15,7 @@ from tutor_app.demo import room as demo_room
 from tutor_app.demo import tune as demo_tune
 from tutor_app.judging.pipeline import JudgingReference
 from tutor_app.practice.feedback.reports import report_on
-from tutor_app.practice.feedback.take_notes import listen
+from tutor_app.practice.feedback.take_notes import transcribe_take
 from tutor_app.practice.songs.song import demo_song
 from tutor_app.practice.takes.finishing import finish_take
 from tutor_app.storage.takes.files import PLAYED, RAW
@@ -45,13 +45,13 @@ def line(latency_s, swing, cents, late_ms):
 
 
 def feedback_on(folder, latency_s, solo):
-    backing, standard = song()
+    backing, reference = song()
     heard = demo_room.play(demo_room.Scene(RATE, latency_s), solo=solo, backing=backing)
     write(folder / RAW, heard.mic, RATE)
     write(folder / PLAYED, backing, RATE)
     save_take(replace(describe_take(folder, demo_song(), RATE), finished=False))
     take = finish_take(folder, method="offline", options=Options())
-    return report_on(take, listen(take), standard).feedback
+    return report_on(take, transcribe_take(take), reference).feedback
 
 
 @pytest.mark.parametrize(("latency_s", "swing"), [(0.012, 0.5), (0.14, 0.58), (0.4, 0.5)])

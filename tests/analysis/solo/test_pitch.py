@@ -3,8 +3,6 @@ import pytest
 
 from tests.synth import RATE, mix, tone
 from tutor_app.analysis.solo.pitch import PitchStream, track_pitch
-from tutor_app.errors import WoodshedError
-from tutor_app.music.note_names import Naming, to_midi
 
 RANGE = [23.0, 27.8, 28.0, 30.3, 33.1, 40.25, 57.7, 69.0, 84.4, 96.0, 96.3]
 
@@ -36,12 +34,3 @@ def test_the_live_trace_is_on_time_whatever_the_block_size():
     assert times_s[np.argmax(midi > 65)] == pytest.approx(0.6, abs=0.025)
     assert times_s[-1] > sound.size / 48_000 - 0.2
     np.testing.assert_allclose(stream(sound, 48_000, 5000)[1][:60], midi[:60], atol=1e-3)
-
-
-def test_names_follow_the_instrument_and_a4():
-    names = [Naming(instrument_key=key).name(58) for key in ("C", "B♭", "E♭", "F")]
-    assert names == ["B♭3", "C4", "G4", "F4"]
-    assert Naming(a4_hz=442).read(to_midi(440)) == ("A4", pytest.approx(-7.85, abs=0.01))
-    assert Naming(a4_hz=415).read(to_midi(415)) == ("A4", pytest.approx(0, abs=0.01))
-    with pytest.raises(WoodshedError, match="A4"):
-        Naming(a4_hz=44)

@@ -24,14 +24,14 @@ class Pupil:
         return now
 
     def look_at(self, *takes):
-        self.session.want(ViewRequest(reports=tuple(take.folder for take in takes), records=True))
+        self.session.want(ViewRequest(reports=tuple(take.folder for take in takes), progress=True))
         return self.settled().tutor
 
     def report(self, take):
         return self.look_at(take).reports[take.folder]
 
-    def record_of(self, name):
-        return next(one for one in self.look_at().records if one.excerpt.name == name)
+    def progress_of(self, name):
+        return next(one for one in self.look_at().progress if one.excerpt.name == name)
 
     def told(self, words):
         return self.wait(lambda now: any(words in banner.text for banner in now.banners))

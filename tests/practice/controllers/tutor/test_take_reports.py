@@ -6,7 +6,7 @@ from datetime import date
 
 import pytest
 
-from tests.practice.tutor.staging import GRID, SECTIONS, stage_take
+from tests.practice.staging import GRID, SECTIONS, stage_take
 from tutor_app.music.beat_grid import BeatGrid
 from tutor_app.music.note_names import Naming
 from tutor_app.storage import history
@@ -17,7 +17,7 @@ def advice(report):
 
 
 def names(record):
-    return [attempt.name for attempt in record.attempts]
+    return [attempt.name for attempt in record.takes]
 
 
 def test_feedback_follows_the_beats_and_the_note_names(open_up, tmp_path):
@@ -27,14 +27,14 @@ def test_feedback_follows_the_beats_and_the_note_names(open_up, tmp_path):
         "You rush by 40 ms in bars 9 to 12.",
         "Your D5 was 24 cents flat in 12 of 12 notes.",
     ]
-    before_ms = pupil.record_of("Verse").attempts[0].summary.late_ms
+    before_ms = pupil.progress_of("Verse").takes[0].summary.late_ms
     pupil.session.correct_beats(lambda grid: BeatGrid(tuple(t + 0.015 for t in GRID.times_s)))
     pupil.session.configure(naming=Naming(instrument_key="B♭"))
     assert advice(pupil.report(take)) == [
         "You rush by 55 ms in bars 9 to 12.",
         "Your E5 was 24 cents flat in 12 of 12 notes.",
     ]
-    after_ms = pupil.record_of("Verse").attempts[0].summary.late_ms
+    after_ms = pupil.progress_of("Verse").takes[0].summary.late_ms
     assert (before_ms, after_ms) == pytest.approx((0, -15), abs=1)
 
 
@@ -42,29 +42,29 @@ def test_each_section_has_its_figures_and_its_fastest_clean_speed(open_up, tmp_p
     stage_take(tmp_path, rush_ms=55)
     stage_take(tmp_path, section="Bridge", speeds=(0.7, 0.8))
     pupil = open_up()
-    speeds = {one.excerpt.name: one.clean_speed for one in pupil.look_at().records}
+    speeds = {one.excerpt.name: one.clean_speed for one in pupil.look_at().progress}
     assert speeds == {"Whole song": None, "Verse": 1, "Bridge": 0.8, "Ending": 1}
-    timing_ms = [one.summary.timing_ms for one in pupil.record_of("Bridge").attempts]
+    timing_ms = [one.summary.timing_ms for one in pupil.progress_of("Bridge").takes]
     assert timing_ms == pytest.approx([55, 0], abs=1)
     pupil.session.set_loop(SECTIONS["Bridge"][0], GRID.bar_start_s(11))
-    assert names(pupil.record_of("The loop")) == ["Take 1", "Take 2"]
+    assert names(pupil.progress_of("The loop")) == ["Take 1", "Take 2"]
 
 
 def test_deleting_undeleting_renaming_and_cleaning_again_keep_the_history_right(open_up, tmp_path):
     first, second = stage_take(tmp_path, section="Bridge"), stage_take(tmp_path, section="Bridge")
     pupil = open_up()
-    assert names(pupil.record_of("Bridge")) == ["Take 1", "Take 2"]
+    assert names(pupil.progress_of("Bridge")) == ["Take 1", "Take 2"]
     pupil.session.delete_take(first)
-    assert names(pupil.record_of("Bridge")) == ["Take 2"]
+    assert names(pupil.progress_of("Bridge")) == ["Take 2"]
     pupil.session.undo_delete()
     pupil.session.rename_take(second, "'); DROP TABLE takes; --")
-    assert names(pupil.record_of("Bridge")) == ["Take 1", "'); DROP TABLE takes; --"]
+    assert names(pupil.progress_of("Bridge")) == ["Take 1", "'); DROP TABLE takes; --"]
     pupil.session.clean_again(second, "sbw")
     assert "not judged" in pupil.look_at(second).failures[second.folder]
-    assert names(pupil.record_of("Bridge")) == ["Take 1"]
+    assert names(pupil.progress_of("Bridge")) == ["Take 1"]
     pupil.session.clean_again(first, "offline")  # its sound is one long A, unlike its staged notes
     assert [note.number for note in pupil.report(first).feedback.notes] == [69]
-    assert [one.summary.notes for one in open_up().record_of("Bridge").attempts] == [1]
+    assert [one.summary.notes for one in open_up().progress_of("Bridge").takes] == [1]
 
 
 def test_practice_time_goes_to_the_section_that_was_played(open_up):
@@ -74,10 +74,10 @@ def test_practice_time_goes_to_the_section_that_was_played(open_up):
     pupil.wait(lambda now: now.position_s > 20.7)
     pupil.session.pause()
     pupil = open_up()
-    ((day, seconds),) = pupil.record_of("The loop").practice_s
+    ((day, seconds),) = pupil.progress_of("The loop").practice_s
     assert abs((day - date.today()).days) <= 1 and seconds > 0.4
     pupil.session.set_loop(5, 9)
-    assert pupil.record_of("The loop").practice_s == ()
+    assert pupil.progress_of("The loop").practice_s == ()
 
 
 @pytest.mark.parametrize("fault", ["newer", "damaged"])

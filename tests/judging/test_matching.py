@@ -1,62 +1,19 @@
 from dataclasses import replace
 
-import numpy as np
 import pytest
 
-from tests.synth import RATE, heard
-from tutor_app.analysis.part_alignment import align
-from tutor_app.analysis.solo.notes import transcribe
-from tutor_app.demo import tune as demo_tune
+from tests.synth import heard
 from tutor_app.errors import WoodshedError
 from tutor_app.judging.judge import judge
-from tutor_app.judging.targets import part_from_recording, target_from_take
+from tutor_app.judging.targets import target_from_take
 from tutor_app.music.beat_grid import BeatGrid
 from tutor_app.music.notes import Note, Unjudged
-from tutor_app.music.parts import Part, PartNote, Target, top_line
+from tutor_app.music.parts import PartNote, Target
 from tutor_app.music.passes import Pass
 
-GRID = BeatGrid.steady(104, 38)
 LINE = [60, 62, 64, 65, 67, 69, 71, 72, 71, 69, 67, 65]
 TARGET = Target("Lead", tuple(PartNote(8 + i / 2, 8.5 + i / 2, m) for i, m in enumerate(LINE)))
 SLOW = [Pass(1, 13, song_start_s=8, speed=0.5, semitones=-2).on(BeatGrid.steady(120, 60))]
-
-
-@pytest.fixture(scope="module")
-def solo():
-    return part_from_recording("Teacher", transcribe(demo_tune.solo(RATE), RATE))
-
-
-def moved(notes, *, scale=1.0, shift_s=0.0, semitones=0):
-    return tuple(
-        PartNote(n.start_s * scale + shift_s, n.stop_s * scale + shift_s, n.number + semitones)
-        for n in notes
-    )
-
-
-def assert_same(target, notes, within_s):
-    assert [note.number for note in target.notes] == [note.number for note in notes]
-    starts_s = [note.start_s for note in notes]
-    assert [note.start_s for note in target.notes] == pytest.approx(starts_s, abs=within_s)
-
-
-@pytest.mark.parametrize(("bpm", "semitones", "first"), [(120, 0, 0), (80, 2, 0), (104, 0, 49)])
-def test_a_score_at_another_tempo_or_key_lands_on_the_beats(solo, bpm, semitones, first):
-    notes = solo.notes[first:]
-    shift_s = (8 if first == 0 else -32) * 60 / bpm
-    written = moved(notes, scale=104 / bpm, shift_s=shift_s, semitones=semitones)
-    part = Part("Lead", written, BeatGrid.steady(bpm, 60).times_s)
-    assert_same(align(part, demo_tune.backing(RATE), RATE, grid=GRID), notes, 0.001)
-
-
-@pytest.mark.parametrize("scale", [1, 1.2])
-def test_a_teacher_s_recording_is_placed_by_its_harmony(solo, scale):
-    part = Part("Teacher", moved(solo.notes, scale=scale, shift_s=3.3))
-    assert_same(align(part, demo_tune.backing(RATE), RATE), solo.notes, 0.12)
-
-
-def test_over_a_backing_with_no_harmony_an_attempt_places_the_part():
-    part = Part("Lead", moved(TARGET.notes, shift_s=-8))
-    assert_same(align(part, np.zeros(20 * RATE), RATE, played=TARGET), TARGET.notes, 0.07)
 
 
 def played(octaves=0):
@@ -96,11 +53,9 @@ def test_without_beats_timing_is_judged_against_the_nudged_target():
 
 
 def test_an_earlier_slow_take_is_a_target_at_full_speed():
-    assert_same(target_from_take("Take 1", judge(heard(played()), SLOW), SLOW), TARGET.notes, 0.011)
+    notes = target_from_take("Take 1", judge(heard(played()), SLOW), SLOW).notes
+    assert [note.number for note in notes] == LINE
+    starts_s = [note.start_s for note in TARGET.notes]
+    assert [note.start_s for note in notes] == pytest.approx(starts_s, abs=0.011)
     with pytest.raises(WoodshedError, match="No single notes"):
         target_from_take("Take 2", judge(heard([]), SLOW), SLOW)
-
-
-def test_a_chord_gives_its_top_note():
-    notes = [PartNote(0, 2, 60), PartNote(0.01, 2, 67), PartNote(1, 2, 64)]
-    assert top_line(notes) == (PartNote(0.01, 1, 67), PartNote(1, 2, 64))

@@ -5,12 +5,12 @@ from dataclasses import replace
 import pytest
 
 from tests.helpers import write
-from tests.practice.tutor.staging import GRID, score_file, stage_take
+from tests.practice.staging import GRID, score_file, stage_take
 from tutor_app.demo import tune as demo_tune
 from tutor_app.judging.pipeline import JudgingReference
 from tutor_app.music.beat_grid import BeatGrid
 from tutor_app.practice.feedback.reports import report_on
-from tutor_app.practice.feedback.target_parts import from_file, place
+from tutor_app.practice.feedback.target_parts import part_from_file, place_part
 from tutor_app.practice.songs.song import metronome_song
 from tutor_app.storage.takes.notes import load_notes
 
@@ -77,8 +77,8 @@ def test_a_bad_file_gets_a_clear_message_and_the_target_stays(open_up, tmp_path)
 def test_with_the_metronome_alone_a_score_follows_each_takes_own_tempo(tmp_path):
     take = replace(stage_take(tmp_path), metronome=GRID)
     now = BeatGrid.steady(60, 0)
-    chosen = from_file(score_file(tmp_path / "part.mid"), lambda _: None)
-    target = place(chosen, metronome_song(), now, None).target().transposed(-2)
+    chosen = part_from_file(score_file(tmp_path / "part.mid"), lambda _: None)
+    target = place_part(chosen, metronome_song(), now, None).target().transposed(-2)
     assert verdicts(report_on(take, load_notes(take), JudgingReference(now, None, target))) == (
         94,
         0,

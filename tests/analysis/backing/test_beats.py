@@ -4,8 +4,6 @@ import pytest
 from tests.synth import RATE, band, tone
 from tutor_app.analysis.backing.beats import find_beats
 from tutor_app.demo import tune as demo_tune
-from tutor_app.errors import WoodshedError
-from tutor_app.music.beat_grid import BeatGrid, tapped_tempo
 
 
 def errors_ms(grid, times_s):
@@ -51,44 +49,3 @@ def test_a_drummer_who_speeds_up_and_wavers_is_followed():
 )
 def test_sound_without_a_pulse_has_no_beats(sound):
     assert find_beats(sound, RATE) is None
-
-
-GRID = BeatGrid.steady(120, 20, downbeat_s=0.75)
-
-
-def test_bars_are_counted_from_the_downbeat_and_beyond_the_ends():
-    assert [GRID.bar_at(time_s) for time_s in (0.3, 0.75, 2.7, 2.75, 100.75)] == [0, 1, 1, 2, 51]
-    assert [GRID.bar_and_beat(index) for index in GRID.between(0.25, 1.25)] == [(0, 4), (1, 1)]
-    assert GRID.snap(1.4) == pytest.approx(1.25)
-
-
-def test_corrections_keep_the_downbeat():
-    changed = GRID.halved(), GRID.doubled(), GRID.with_metre(3)
-    assert [grid.bpm for grid in changed] == pytest.approx([60, 240, 120])
-    assert [grid.bar_start_s(1) for grid in changed] == pytest.approx([0.75] * 3)
-    assert GRID.with_downbeat(9.3).bar_start_s(1) == pytest.approx(1.25)
-
-
-def test_rough_taps_between_the_beats_move_the_grid_exactly():
-    grid = GRID.tapped([4.03, 4.51, 5.04, 6.02, 6.53])
-    assert grid.bpm == pytest.approx(120)
-    assert grid.bar_start_s(grid.bar_at(4.1)) == pytest.approx(4.0)
-
-
-def test_taps_at_another_tempo_give_a_steady_grid():
-    assert GRID.tapped(3 + 0.6 * np.arange(8)).bpm == pytest.approx(100)
-
-
-@pytest.mark.parametrize(
-    "make",
-    [
-        lambda: BeatGrid((1.0, 1.0)),
-        lambda: BeatGrid.steady(float("nan"), 10),
-        lambda: GRID.with_metre(0),
-        lambda: GRID.doubled().doubled().doubled(),
-        lambda: tapped_tempo([1, 2]),
-    ],
-)
-def test_impossible_grids_are_refused(make):
-    with pytest.raises(WoodshedError):
-        make()

@@ -4,34 +4,39 @@ from types import SimpleNamespace
 
 import pytest
 
-from tutor_app.music.song_state import SongState, save_state
+from tutor_app.jobs.runner import JobRunner
+from tutor_app.music.song_state import SongState
 from tutor_app.practice.controllers.beat_editor import BeatEditor
 from tutor_app.practice.controllers.notices import Notices
 from tutor_app.practice.controllers.playback_control import PlaybackControl
 from tutor_app.practice.controllers.practice_settings import PracticeSettings
 from tutor_app.practice.controllers.preferences import Preferences
+from tutor_app.practice.controllers.song_analyses import SongAnalyses
 from tutor_app.practice.songs.song import demo_song, metronome_song
+from tutor_app.storage.songs import save_state
 
 
 @pytest.fixture
 def tap(tmp_path, monkeypatch):
     notices = Notices(tmp_path / "log")
-    player = PlaybackControl(
+    playback = PlaybackControl(
         SimpleNamespace(engine=None), Preferences(tmp_path / "settings", notices)
     )
-    drill = PracticeSettings(player, tmp_path, notices)
-    pulse = BeatEditor(player, drill, notices)
+    practice = PracticeSettings(playback, tmp_path, notices)
+    editor = BeatEditor(
+        playback, practice, SongAnalyses(tmp_path, JobRunner(notices.report), notices), notices
+    )
 
     def tap_(song, times_s):
-        drill.set_song(song)
+        practice.set_song(song)
         with monkeypatch.context() as patch:
             patch.setattr(PlaybackControl, "playing", True)
             for time_s in times_s:
                 clock = SimpleNamespace(monotonic=lambda time_s=time_s: 100 + time_s)
                 patch.setattr("tutor_app.practice.controllers.beat_editor.time", clock)
-                player.position_s = time_s
-                pulse.tap()
-        return drill.state.grid
+                playback.position_s = time_s
+                editor.tap()
+        return practice.state.grid
 
     return tap_
 
@@ -48,9 +53,9 @@ def test_taps_set_the_metronomes_tempo(tap):
 
 def test_a_song_left_without_beats_is_searched_again_when_it_is_next_opened(tmp_path):
     notices, song = Notices(tmp_path / "log"), demo_song()
-    player = PlaybackControl(
+    playback = PlaybackControl(
         SimpleNamespace(engine=None), Preferences(tmp_path / "settings", notices)
     )
     save_state(tmp_path, song.id, SongState(speed=0.5, beats_sought=True))
-    (drill := PracticeSettings(player, tmp_path, notices)).set_song(song)
-    assert drill.state == SongState(speed=0.5)
+    (practice := PracticeSettings(playback, tmp_path, notices)).set_song(song)
+    assert practice.state == SongState(speed=0.5)
