@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from tutor_app.cli import terminal
-from tutor_app.cli.terminal import BEST_METHOD, USUAL_SPACING_CM, Method, MicSpacing
+from tutor_app.cli.options import BEST_METHOD, USUAL_SPACING_CM, Method, MicSpacing
 from tutor_app.errors import WoodshedError
 
 if TYPE_CHECKING:
     from tutor_app.practice.cleaning.batch import Batch, Outcome
-    from tutor_app.practice.cleaning.clean_file import Report
+    from tutor_app.practice.cleaning.clean_file import CleaningReport
 
 
 class Format(StrEnum):
@@ -114,18 +114,18 @@ def _clean_several(batch: "Batch", jobs: int | None, as_json: bool) -> None:
 
 
 def _entry(outcome: "Outcome") -> dict[str, object]:
-    from tutor_app.practice.cleaning.clean_file import Report
+    from tutor_app.practice.cleaning.clean_file import CleaningReport
 
     output = str(outcome.output) if outcome.report else None
-    figures = _figures(outcome.report or Report())
+    figures = _figures(outcome.report or CleaningReport())
     return {"mic": str(outcome.mic), "output": output, "error": outcome.error, **figures}
 
 
-def _wrote(output: Path, report: "Report") -> str:
+def _wrote(output: Path, report: "CleaningReport") -> str:
     return f"Wrote {output}.{terminal.removal(_number(report.removed_db))}"
 
 
-def _figures(report: "Report") -> dict[str, object]:
+def _figures(report: "CleaningReport") -> dict[str, object]:
     names = ("delay_ms", "drift_ppm", "angle_deg", "removed_db")
     return {name: _number(getattr(report, name)) for name in names} | {"warnings": report.warnings}
 

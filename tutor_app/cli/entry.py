@@ -11,7 +11,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from tutor_app.cli import clean, lab, notes, record, window
+from tutor_app.cli import clean, demo, devices, lab, notes, record, window
 from tutor_app.cli.terminal import handling_signals, say
 from tutor_app.errors import WoodshedError
 
@@ -24,8 +24,8 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.command(_OPEN, hidden=True)(window.open_window)
-app.command()(record.demo)
-app.command()(record.devices)
+app.command()(demo.demo)
+app.command()(devices.devices)
 app.command()(record.record)
 app.command()(clean.clean)
 app.command()(notes.notes)

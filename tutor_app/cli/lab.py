@@ -6,7 +6,8 @@ from typing import Annotated
 
 import typer
 
-from tutor_app.cli.terminal import finite, progress_bar, warn
+from tutor_app.cli.options import require_number
+from tutor_app.cli.terminal import progress_bar, warn
 
 app = typer.Typer(
     help="Measure the methods, and repeat the paper's experiments.", no_args_is_help=True
@@ -18,7 +19,7 @@ _SHORTEST_S, _LONGEST_S, _LATEST_START_S = 1, 600, 86_400
 Output = Annotated[
     Path, typer.Option("--output", "-o", metavar="FOLDER", help="Where the results go.")
 ]
-SongOpener = Annotated[
+SongsFolder = Annotated[
     Path | None,
     typer.Option(
         metavar="FOLDER",
@@ -28,12 +29,17 @@ SongOpener = Annotated[
 Seconds = Annotated[
     float,
     typer.Option(
-        min=_SHORTEST_S, max=_LONGEST_S, callback=finite, help="How much of each song to use."
+        min=_SHORTEST_S,
+        max=_LONGEST_S,
+        callback=require_number,
+        help="How much of each song to use.",
     ),
 ]
 Start = Annotated[
     float,
-    typer.Option(min=0, max=_LATEST_START_S, callback=finite, help="Seconds to skip in each song."),
+    typer.Option(
+        min=0, max=_LATEST_START_S, callback=require_number, help="Seconds to skip in each song."
+    ),
 ]
 MicResponse = Annotated[
     Path | None,
@@ -48,21 +54,16 @@ def score(
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
     run_seconds: Annotated[
         float | None,
-        typer.Option(min=0, callback=finite, help="How long the cleaning took. Adds the RTF."),
+        typer.Option(
+            min=0, callback=require_number, help="How long the cleaning took. Adds the RTF."
+        ),
     ] = None,
 ) -> None:
     """Score a cleaned recording against the true solo."""
-    from tutor_app.lab import metrics
-    from tutor_app.lab.inputs import Inputs
+    from tutor_app.lab.file_scores import score_files
     from tutor_app.lab.tables import COLUMNS, formatted
 
-    wanted, found, rate = Inputs(warn).pair(reference, test)
-    scores = metrics.score(wanted, found, rate)
-    figures = scores.figures()
-    if run_seconds is not None:
-        figures["rtf"] = run_seconds * rate / wanted.size
-    for warning in scores.warnings:
-        warn(warning)
+    figures = score_files(reference, test, run_s=run_seconds, warn=warn)
     if as_json:
         typer.echo(json.dumps(figures, allow_nan=False))
         return
@@ -75,7 +76,7 @@ def compare(
     solo: Annotated[Path | None, typer.Argument(help="A solo with no backing in it.")] = None,
     backing: Annotated[Path | None, typer.Argument(help="A backing track.")] = None,
     output: Output = Path("woodshed-comparison"),
-    songs: SongOpener = None,
+    songs: SongsFolder = None,
     methods: Annotated[
         list[str] | None,
         typer.Option("--method", "-m", help="Run only this method. It may be repeated."),
@@ -120,7 +121,7 @@ def sweep(
         ),
     ] = None,
     output: Output = Path("woodshed-sweep"),
-    songs: SongOpener = None,
+    songs: SongsFolder = None,
     start: Start = 0,
     seconds: Seconds = 20,
     mic_response: MicResponse = None,

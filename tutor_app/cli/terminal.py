@@ -1,13 +1,10 @@
-"""What the commands share: messages, progress, signals and options."""
+"""What the commands share: messages, progress and signals."""
 
-import math
 import signal
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Annotated, Any
-
-import typer
+from typing import Any
 
 _QUIT_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP")
 
@@ -50,34 +47,3 @@ def handling_signals(handler: Callable[[int, Any], object]) -> Iterator[None]:
     finally:
         for number, earlier in previous.items():
             signal.signal(number, earlier)
-
-
-def finite(value: float | None) -> float | None:
-    if value is not None and not math.isfinite(value):
-        raise typer.BadParameter("It must be a number.")
-    return value
-
-
-def _known_method(method: str) -> str:
-    from tutor_app.cancel.methods import METHODS
-
-    if method not in METHODS:
-        raise typer.BadParameter(f"Choose from {', '.join(METHODS)}.")
-    return method
-
-
-Method = Annotated[
-    str,
-    typer.Option(
-        metavar="M",
-        callback=_known_method,
-        help="offline (the best), live, sbw, anc, anc-whitened, maw or maw-spectral.",
-    ),
-]
-MicSpacing = Annotated[
-    float,
-    typer.Option(
-        metavar="CM", min=0.1, max=200, callback=finite, help="Between two mics, centre to centre."
-    ),
-]
-BEST_METHOD, USUAL_SPACING_CM = "offline", 2.14

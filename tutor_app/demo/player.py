@@ -7,17 +7,18 @@ from tutor_app.demo.room import BLOCK_SAMPLES
 from tutor_app.dsp.arrays import Array, Audio
 from tutor_app.realtime.devices.card import Cue
 
-SLACK_S = 0.006
-"""How far out they may be before they find their place again: half a period of a guitar's low E."""
-CAREFUL_BELOW = 0.9
+MAX_TIMING_ERROR_S = 0.006
+"""A larger error is put right by a splice. The search for it spans a period of a guitar's low E."""
+CAREFUL_BELOW_SPEED = 0.9
+"""At a lower speed the player has no bad habits, so that slowing down is seen to help."""
 _FADE = np.linspace(0, 1, BLOCK_SAMPLES, dtype=np.float32)
 
 
 class DemoPlayer:
-    """Reads a solo at the key's rate, and keeps time by skipping or repeating whole periods."""
+    """Transposes a solo by resampling, and keeps it in time by waveform-matched splices (WSOLA)."""
 
     def __init__(self, solo: Array, rate: int, *, careful: Array | None = None) -> None:
-        """They play the `careful` solo, if there is one, when the song is slowed down."""
+        """The `careful` solo, if there is one, is played when the song is slowed down."""
         self._solos = solo, solo if careful is None else careful
         self._solo, self._rate = solo, rate
         self._at: float | None = None
@@ -27,24 +28,28 @@ class DemoPlayer:
         if cue is None:
             self._at = None
             return np.zeros(BLOCK_SAMPLES, np.float32)
-        self._solo = self._solos[cue.speed < CAREFUL_BELOW]
-        step, slack = 2 ** (cue.semitones / 12), round(SLACK_S * self._rate)
+        self._solo = self._solos[cue.speed < CAREFUL_BELOW_SPEED]
+        step, tolerance = 2 ** (cue.semitones / 12), round(MAX_TIMING_ERROR_S * self._rate)
         place = round(cue.song_s * self._rate + (cue.speed - step) * BLOCK_SAMPLES / 2)
         at = place if self._at is None else self._at
         block = self._read(at, step)
-        if abs(place - at) > slack:
+        if abs(place - at) > tolerance:
             if cue.speed != step:
-                place += self._best_shift(round(at), place, slack)
+                place += self._best_shift(round(at), place, tolerance)
             at = place + at - round(at)
             block += _FADE * (self._read(at, step) - block)
         self._at = at + step * BLOCK_SAMPLES
         return block
 
-    def _best_shift(self, old: int, new: int, slack: int) -> int:
-        nearby = self._samples(new - slack, 2 * slack + BLOCK_SAMPLES)
-        likeness = np.correlate(nearby, self._samples(old, BLOCK_SAMPLES))
+    def _best_shift(self, old: int, new: int, tolerance: int) -> int:
+        nearby = self._samples(new - tolerance, 2 * tolerance + BLOCK_SAMPLES)
+        correlation = np.correlate(nearby, self._samples(old, BLOCK_SAMPLES))
         energy = np.correlate(nearby**2, np.ones(BLOCK_SAMPLES, np.float32))
-        return int((likeness / np.sqrt(energy + 1e-12)).argmax()) - slack if likeness.any() else 0
+        return (
+            int((correlation / np.sqrt(energy + 1e-12)).argmax()) - tolerance
+            if correlation.any()
+            else 0
+        )
 
     def _read(self, at: float, step: float) -> Audio:
         first = int(np.floor(at))
@@ -57,6 +62,6 @@ class DemoPlayer:
 
 
 def tune_player(rate: int) -> DemoPlayer:
-    """They rest before beginning again, or the song's end would get a stray note."""
+    """Play the demo tune's solo. It repeats, so a rest keeps its first note off the song's end."""
     usual, careful = (np.pad(demo_tune.solo(rate, habits), (0, rate)) for habits in (1.0, 0.0))
     return DemoPlayer(usual, rate, careful=careful)

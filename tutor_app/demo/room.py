@@ -1,6 +1,6 @@
 """A simulated room: two speakers, a player, reverberation, and one or two mics.
 
-`play` renders a take at once. `demo_card` puts the same room behind the sound-card interface.
+`play` renders a take at once. `card.py` puts the same room behind the sound-card interface.
 """
 
 from dataclasses import dataclass
@@ -8,13 +8,13 @@ from dataclasses import dataclass
 import numpy as np
 import soxr
 
+from tutor_app.cancel.direction import SOUND_M_PER_S
 from tutor_app.demo import tune as demo_tune
 from tutor_app.dsp.arrays import Array, Audio, excerpt
 from tutor_app.dsp.fifo import Fifo
 from tutor_app.dsp.signals import with_channels
 
 BLOCK_SAMPLES = 512
-SOUND_M_PER_S = 343.0
 DIRECT_SAMPLES = 32
 """Direct sound from the left speaker, and from the player, reaches the first mic this late."""
 
@@ -68,25 +68,25 @@ class Room:
 
     def __init__(self, scene: Scene, *, output_rate: int | None = None) -> None:
         self.scene = scene
-        self._travelling = Fifo(2, silence=round(scene.latency_s * scene.rate))
+        self._in_transit = Fifo(2, silence=round(scene.latency_s * scene.rate))
         rates = output_rate or scene.rate, scene.rate * (1 + scene.drift_ppm * 1e-6)
-        self._clock = soxr.ResampleStream(*rates, 2) if rates[0] != rates[1] else None
+        self._resampler = soxr.ResampleStream(*rates, 2) if rates[0] != rates[1] else None
         self._noise = np.random.default_rng(scene.seed)
-        self._gap = self._moves = self._heard = 0
+        self._stall_samples = self._moves = self._position = 0
         self._paths = _path_spectra(scene, 0)
         self._previous = np.zeros((3, BLOCK_SAMPLES), np.float32)
         self._spectra = np.zeros(self._paths.shape[1:], np.complex64)
 
     def send(self, played: Array) -> None:
         stereo = with_channels(played, 2)
-        if self._clock:
-            stereo = self._clock.resample_chunk(np.ascontiguousarray(stereo.T, np.float32)).T
-        self._travelling.push(stereo)
+        if self._resampler:
+            stereo = self._resampler.resample_chunk(np.ascontiguousarray(stereo.T, np.float32)).T
+        self._in_transit.push(stereo)
 
     def slip(self, seconds: float) -> None:
         samples = round(seconds * self.scene.rate)
-        self._gap += max(samples, 0)
-        self._travelling.drop(-samples)
+        self._stall_samples += max(samples, 0)
+        self._in_transit.drop(-samples)
 
     def move_mic(self) -> None:
         self._moves += 1
@@ -99,11 +99,11 @@ class Room:
             self.slip(scene.slip_s)
         if self._is_now(scene.move_at_s):
             self.move_mic()
-        self._heard += BLOCK_SAMPLES
-        gap = min(self._gap, BLOCK_SAMPLES)
-        self._gap -= gap
+        self._position += BLOCK_SAMPLES
+        gap = min(self._stall_samples, BLOCK_SAMPLES)
+        self._stall_samples -= gap
         sources = np.zeros((3, BLOCK_SAMPLES), np.float32)
-        sources[:2, gap:] = self._travelling.pop(BLOCK_SAMPLES - gap)
+        sources[:2, gap:] = self._in_transit.pop(BLOCK_SAMPLES - gap)
         sources[2] = solo
         # Uniformly partitioned overlap-save convolution.
         self._spectra[:, 1:] = self._spectra[:, :-1]
@@ -114,7 +114,7 @@ class Room:
         return arrivals.sum(axis=1) + 10 ** (scene.noise_db / 20) * noise, arrivals[0, 2]
 
     def _is_now(self, time_s: float | None) -> bool:
-        return time_s is not None and 0 <= time_s * self.scene.rate - self._heard < BLOCK_SAMPLES
+        return time_s is not None and 0 <= time_s * self.scene.rate - self._position < BLOCK_SAMPLES
 
 
 def play(
@@ -176,13 +176,15 @@ def _path_spectra(scene: Scene, moves: int) -> Array:
             paths[mic, index] = gain * np.sinc(offset) * window
         if scene.reverb_s:
             random = np.random.default_rng([scene.seed, moves, index])
-            paths[:, index] += gain * 10 ** (reverb_db / 20) * _tail(scene, taps / rate, random)
+            paths[:, index] += (
+                gain * 10 ** (reverb_db / 20) * _reverberation(scene, taps / rate, random)
+            )
     pieces = paths.reshape(scene.mics, 3, partitions, BLOCK_SAMPLES)
     return np.fft.rfft(pieces, 2 * BLOCK_SAMPLES).astype(np.complex64)
 
 
-def _tail(scene: Scene, t: Array, random: np.random.Generator) -> Array:
-    """Return unit-energy reverberation for each mic, as alike as in a diffuse field."""
+def _reverberation(scene: Scene, t: Array, random: np.random.Generator) -> Array:
+    """Return unit-energy reverberation for each mic, with a diffuse field's coherence."""
     first, other = np.fft.rfft(random.standard_normal((2, t.size)))
     frequencies_hz = np.fft.rfftfreq(t.size, 1 / scene.rate)
     coherence = np.sinc(2 * frequencies_hz * scene.mic_spacing_cm / 100 / SOUND_M_PER_S)

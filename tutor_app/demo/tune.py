@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from tutor_app.dsp.arrays import Array, Audio
+from tutor_app.music.note_names import to_hz
 from tutor_app.resource_files import resource_path
 
 BACKING_RMS = 0.1
@@ -28,7 +29,7 @@ def title() -> str:
 
 def frequency_hz(note: str) -> float:
     """Return the pitch of a note with a name such as "A3" or "F#4"."""
-    return float(440 * 2 ** ((_number(note) - 69) / 12))
+    return to_hz(_midi_number(note))
 
 
 def bar_start_s(bar: int) -> float:
@@ -45,7 +46,7 @@ def sections() -> dict[str, tuple[float, float]]:
 def written_part() -> list[tuple[float, float, int]]:
     """Return the guitar line as it should be played: each start, stop and MIDI number."""
     notes = _notes(_score()["guitar"])
-    return [(start_s, start_s + length_s, _number(note)) for note, start_s, length_s in notes]
+    return [(start_s, start_s + length_s, _midi_number(note)) for note, start_s, length_s in notes]
 
 
 @lru_cache(maxsize=2)
@@ -56,8 +57,8 @@ def backing(rate: int) -> Audio:
 
     def add(sound: Array, start_s: float, gain: float, pan: float) -> None:
         angle = (pan + 1) * np.pi / 4
-        _add(mix[0], sound * np.float32(gain * np.cos(angle)), start_s, rate)
-        _add(mix[1], sound * np.float32(gain * np.sin(angle)), start_s, rate)
+        _mix_in(mix[0], sound * np.float32(gain * np.cos(angle)), start_s, rate)
+        _mix_in(mix[1], sound * np.float32(gain * np.sin(angle)), start_s, rate)
 
     for note, start_s, length_s in _notes(score["bass"]):
         add(_string(note, length_s, rate, brightness=0.45), start_s, random.uniform(0.5, 0.6), 0)
@@ -71,7 +72,7 @@ def backing(rate: int) -> Audio:
         bars = [score["drums"][drum]] * (len(score["chords"]) - 1)
         for loudness, start_s, _ in _notes(bars):
             add(_drum(drum, rate, random), start_s, int(loudness) / 9 * random.uniform(0.8, 1), pan)
-    return _finish(mix, BACKING_RMS)
+    return _normalised(mix, BACKING_RMS)
 
 
 @lru_cache(maxsize=4)
@@ -95,11 +96,11 @@ def solo(rate: int, habits: float = 0.0, speed: float = 1.0) -> Audio:
         length_s = length_s / speed + early_s - end_early_s
         sound = _string(note, length_s, rate, brightness=0.8, cents=cents, vibrato_cents=14)
         sound *= random.uniform(0.7, 1)
-        _add(line, sound, start_s / speed - early_s + random.uniform(0, 0.02), rate)
-    return _finish(line, SOLO_RMS)
+        _mix_in(line, sound, start_s / speed - early_s + random.uniform(0, 0.02), rate)
+    return _normalised(line, SOLO_RMS)
 
 
-def _number(note: str) -> int:
+def _midi_number(note: str) -> int:
     return 12 * (int(note[-1]) + 1) + _SEMITONES[note[0]] + ("#" in note)
 
 
@@ -120,18 +121,18 @@ def _notes(bars: list[str]) -> Iterator[tuple[str, float, float]]:
             yield steps[start], _time_s(start), _time_s(stop) - _time_s(start)
 
 
-def _add(track: Array, sound: Array, start_s: float, rate: int) -> None:
+def _mix_in(track: Array, sound: Array, start_s: float, rate: int) -> None:
     part = track[round(start_s * rate) :][: len(sound)]
     part += sound[: len(part)]
 
 
-def _finish(audio: Audio, rms: float) -> Audio:
+def _normalised(audio: Audio, rms: float) -> Audio:
     audio *= rms / np.sqrt(np.mean(audio**2))
     audio.flags.writeable = False
     return audio
 
 
-def _held(length_s: float, rate: int) -> tuple[Array, Array]:
+def _times_and_gate(length_s: float, rate: int) -> tuple[Array, Array]:
     """Return the times of a note's samples, and a gate that opens and closes without a click."""
     t = np.arange(round((length_s + _RELEASE_S) * rate), dtype=np.float32) / rate
     return t, np.minimum(t / 0.003, 1) * np.minimum((t[-1] - t) / _RELEASE_S, 1)
@@ -147,7 +148,7 @@ def _string(
     vibrato_cents: float = 0,
 ) -> Array:
     """A string plucked near its bridge, whose higher partials die sooner."""
-    t, gate = _held(length_s, rate)
+    t, gate = _times_and_gate(length_s, rate)
     pitch_hz = frequency_hz(note)
     bend = cents + vibrato_cents * np.clip(3 * t - 0.6, 0, 1) * np.sin(2 * np.pi * 5.2 * t)
     phase = np.cumsum(2 * np.pi * pitch_hz * 2 ** (bend / 1200) / rate, dtype=np.float64)
@@ -161,13 +162,13 @@ def _string(
 
 def _piano(note: str, length_s: float, rate: int) -> Array:
     """An electric piano by frequency modulation, mellowing as it dies."""
-    t, gate = _held(length_s, rate)
+    t, gate = _times_and_gate(length_s, rate)
     phase = 2 * np.pi * frequency_hz(note) * t
     return np.sin(phase + 1.8 * np.exp(-3 * t) * np.sin(phase)) * np.exp(-1.4 * t) * gate
 
 
 def _drum(name: str, rate: int, random: np.random.Generator) -> Array:
-    t, gate = _held(0.25, rate)
+    t, gate = _times_and_gate(0.25, rate)
     noise = random.standard_normal(len(t) + 1, np.float32)
     if name == "kick":
         sound = 0.7 * np.sin(2 * np.pi * (52 * t + 2.2 * (1 - np.exp(-35 * t)))) * np.exp(-16 * t)

@@ -96,7 +96,8 @@ def _measure(song: str, entry: Entry, mixture: Mixture, progress: Progress) -> t
     cleaned, warnings = _run(entry, mic, backing, progress)
     clock_s, cpu_s = time.perf_counter() - clock_s, time.process_time() - cpu_s
 
-    if entry.method in _PEERS:  # they filter out rumble, and its phase shift would count as error
+    if entry.method in _PEERS:
+        # Their high-pass filter's phase shift would count as error, so the reference gets it too.
         solo, _ = _run(entry, solo[None], 0 * backing, None)
     duration_s = solo.size / RATE
     scores = score(solo, cleaned, RATE)
@@ -110,7 +111,7 @@ def _run(
     """The cleaned audio and the method's warnings."""
     if entry.method in _PEERS:
         return _PEERS[entry.method](mic[0], backing, RATE), ()
-    # The paper's methods are left with the scene's short delay. The others must find it.
+    # As in the paper, its methods do not compensate the scene's delay. The others estimate it.
     options = Options(mics=entry.mics, delay_samples=0 if entry.in_paper else None)
     result = clean(mic, backing, RATE, method=entry.method, options=options, progress=progress)
     return result.audio, result.warnings

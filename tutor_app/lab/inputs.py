@@ -1,26 +1,22 @@
-"""Reading what the lab measures: songs, a microphone's response, and pairs of files to score."""
+"""Reading what the lab measures: songs, and a microphone's response."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
-from scipy.signal import correlate
 
 from tutor_app.audio.atomic import cause
-from tutor_app.audio.files import open_audio, read_audio
+from tutor_app.audio.files import open_audio
 from tutor_app.demo import tune as demo_tune
 from tutor_app.dsp import signals
-from tutor_app.dsp.arrays import Array, Audio, Signal, excerpt
+from tutor_app.dsp.arrays import Array, Signal, excerpt
 from tutor_app.errors import WoodshedError
 from tutor_app.lab.scene import RATE, Song, simulated_mic_response
 
 SHORTEST_SONG_S = 1.0
 LONGEST_RESPONSE_S = 0.5
 SILENT_PEAK = 1e-6
-_ALIGNMENT_S = 30.0  # of the start, in which a shift is sought
-_RELATED = 0.3  # the least correlation at which a shift is believed
-_CLEARLY_BETTER = 1.2  # times the correlation with no shift
 
 Warn = Callable[[str], None]
 
@@ -74,26 +70,6 @@ class Inputs:
             )
         return taps.astype(np.float64)
 
-    def pair(self, reference: Path, test: Path) -> tuple[Audio, Audio, int]:
-        """Two files in mono, cut to the shorter one, and the reference's rate, which both get."""
-        first = read_audio(reference)
-        rate, second = first.rate, read_audio(test, rate=first.rate)
-        for warning in (*first.warnings, *second.warnings):
-            self.warn(warning)
-        shorter, longer = sorted(recording.audio.shape[1] for recording in (first, second))
-        if longer - shorter > rate // 1000:  # resampling alone can round a length
-            self.warn(
-                f"The files last {shorter / rate:.3f} s and {longer / rate:.3f} s, "
-                "so only their common start is scored."
-            )
-        wanted, found = (each.audio[:, :shorter].mean(axis=0) for each in (first, second))
-        if late := _shift_samples(wanted, found, rate):
-            self.warn(
-                f"{test.name} seems to be {abs(late) / rate * 1000:.2f} ms "
-                f"{'late' if late > 0 else 'early'}, which counts as error."
-            )
-        return wanted, found, rate
-
     def _open(self, path: Path) -> Signal:
         recording = open_audio(path)
         self.paths.append(path)
@@ -129,17 +105,3 @@ def _pair_in(folder: Path) -> tuple[Path, Path] | None:
     if len(solos) != 1 or len(backings) != 1:
         raise WoodshedError(f"{folder} must hold one file named solo.* and one named backing.*.")
     return solos[0], backings[0]
-
-
-def _shift_samples(reference: Audio, test: Audio, rate: int) -> int:
-    """How late the test is, or 0 unless that is plain. Slopes give a sharper peak than samples."""
-    wanted, found = (
-        np.diff(signal[: round(_ALIGNMENT_S * rate)].astype(np.float64), prepend=0)
-        for signal in (reference, test)
-    )
-    if not wanted.any() or not found.any():
-        return 0
-    likeness = np.abs(correlate(found, wanted)) / np.linalg.norm(wanted) / np.linalg.norm(found)
-    best, unshifted = int(likeness.argmax()), wanted.size - 1
-    plain = likeness[best] > max(_RELATED, _CLEARLY_BETTER * likeness[unshifted])
-    return best - unshifted if plain else 0

@@ -61,7 +61,7 @@ def speex(mic: Audio, backing: Audio, rate: int, *, tail_s: float = 0.3) -> Audi
 def aec3(mic: Audio, backing: Audio, rate: int) -> Audio:
     """Return the mic after AEC3, without gain control or noise suppression, and not delayed."""
     latency = _aec3_latency_samples(rate)
-    return _late_aec3(np.pad(mic, (0, latency)), backing, rate)[latency:]
+    return _delayed_aec3(np.pad(mic, (0, latency)), backing, rate)[latency:]
 
 
 @cache
@@ -72,11 +72,11 @@ def _speex_path() -> str | None:
 @cache
 def _aec3_latency_samples(rate: int) -> int:
     probe = np.random.default_rng(0).uniform(-0.1, 0.1, rate // 2).astype(np.float32)
-    passed = _late_aec3(probe, np.zeros((1, probe.size), np.float32), rate)
+    passed = _delayed_aec3(probe, np.zeros((1, probe.size), np.float32), rate)
     return int(np.argmax(correlate(passed, probe)[probe.size - 1 :]))
 
 
-def _late_aec3(mic: Audio, backing: Audio, rate: int) -> Audio:
+def _delayed_aec3(mic: Audio, backing: Audio, rate: int) -> Audio:
     try:
         from livekit import rtc
     except ImportError as error:

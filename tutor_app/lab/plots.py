@@ -24,7 +24,7 @@ def bar_chart(path: Path, table: Means) -> None:
         bars = axes.barh(names, [value or 0 for value in values], color=colours)
         axes.bar_label(bars, [formatted(column, value) for value in values], padding=3, fontsize=8)
         axes.margins(x=0.35)
-        _dress(axes, column)
+        _style_axes(axes, column)
     figure.axes[0].invert_yaxis()
     figure.supxlabel("Blue: the paper's methods", fontsize=9)
     _save(figure, path)
@@ -42,12 +42,12 @@ def box_plot(path: Path, name: str, points: Sequence[Point]) -> None:
         axes.plot(range(1, len(groups) + 1), groups, "k.", markersize=3, zorder=3)
         axes.set_xticklabels([f"{value:g}" for value in experiment.values], fontsize=9)
         axes.grid(axis="y", alpha=0.3)
-        _dress(axes, column)
+        _style_axes(axes, column)
     figure.supxlabel(f"{experiment.label}; default {experiment.default:g}", fontsize=10)
     _save(figure, path)
 
 
-def _dress(axes: Axes, column: str) -> None:
+def _style_axes(axes: Axes, column: str) -> None:
     better = "lower" if column in _LOWER_IS_BETTER else "higher"
     axes.set_title(f"{COLUMNS[column][0]} ({better} is better)", fontsize=10)
     axes.spines[["top", "right"]].set_visible(False)

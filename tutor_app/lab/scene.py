@@ -12,6 +12,7 @@ from tutor_app.dsp.arrays import Array, Audio
 SOLO_RMS = 0.03
 """At the mic (-30 dBFS). The paper gives no level, and RMSD moves with it dB for dB."""
 MIC_TAPS = 606
+"""The length of the simulated mic's impulse response: 14 ms."""
 
 
 @dataclass(frozen=True)
@@ -57,15 +58,15 @@ class Mixture:
 
 def mix(song: Song, scene: Scene) -> Mixture:
     """Play a song in a scene. Both sources are far enough away to arrive as plane waves."""
-    solo = _heard(song.solo, scene, 0, scene.solo_angle_deg)
-    bleed = _heard(song.backing, scene, scene.delay_samples, scene.backing_angle_deg)
+    solo = _at_mics(song.solo, scene, 0, scene.solo_angle_deg)
+    bleed = _at_mics(song.backing, scene, scene.delay_samples, scene.backing_angle_deg)
     backing_gain = 10 ** (-scene.solo_over_backing_db / 20)
     mic = solo + backing_gain * bleed
     played = song.backing[None] * (backing_gain * SOLO_RMS / _rms(song.backing))
     return Mixture(mic.astype(np.float32), played.astype(np.float32), solo[0].astype(np.float32))
 
 
-def _heard(source: Audio, scene: Scene, delay_samples: int, angle_deg: float) -> Array:
+def _at_mics(source: Audio, scene: Scene, delay_samples: int, angle_deg: float) -> Array:
     """(mics, samples), with the first mic at `SOLO_RMS`."""
     crossing_samples = scene.mic_spacing_cm / 100 / SOUND_M_PER_S * RATE
     across = np.arange(scene.mics)[:, None] * crossing_samples * np.sin(np.radians(angle_deg))

@@ -1,9 +1,7 @@
 """The paper's nine experiments, each of which varies one thing about SBW or its scene."""
 
-import multiprocessing
-import signal
 from collections.abc import Sequence
-from concurrent.futures import ProcessPoolExecutor
+from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,6 +9,8 @@ from tutor_app.cancel.options import Options, SbwOptions
 from tutor_app.cancel.take import clean
 from tutor_app.dsp.arrays import Array, Progress
 from tutor_app.errors import WoodshedError
+from tutor_app.jobs.pool import call_in_workers
+from tutor_app.jobs.process import WorkerStopped
 from tutor_app.lab.metrics import gains_db, rmsd_db, sdr_db, snrf_db
 from tutor_app.lab.scene import RATE, Scene, Song, mix
 
@@ -115,34 +115,30 @@ def sweep(
     progress: Progress | None = None,
 ) -> list[Point]:
     """Run experiments on all cores. The points are ordered by experiment, value and song."""
-    # Forking a process that has threads can deadlock. Ctrl+C is left to this process to handle.
-    pool = ProcessPoolExecutor(
-        mp_context=multiprocessing.get_context("spawn"),
-        initializer=signal.signal,
-        initargs=(signal.SIGINT, signal.SIG_IGN),
-    )
-    try:
-        jobs = [
-            pool.submit(measure, name, value, song, mic_response)
-            for name in names
-            for value in EXPERIMENTS[name].values
-            for song in songs
-        ]
-        points = []
-        for job in jobs:
-            points.append(job.result())
-            if progress:
-                progress(len(points) / len(jobs))
-        return points
-    finally:
-        pool.shutdown(cancel_futures=True)
+    calls = [
+        (name, value, song, mic_response)
+        for name in names
+        for value in EXPERIMENTS[name].values
+        for song in songs
+    ]
+    points = []
+    with closing(call_in_workers(measure, calls, progress=progress)) as results:
+        for point in results:
+            if isinstance(point, WorkerStopped):
+                raise WoodshedError("A process of the sweep stopped, perhaps for lack of memory.")
+            points.append(point)
+    return points
 
 
-def measure(name: str, value: float, song: Song, mic_response: Array) -> Point:
+def measure(
+    name: str, value: float, song: Song, mic_response: Array, progress: Progress | None = None
+) -> Point:
     """Run SBW once. The metrics keep their own frames and bands, whatever SBW's are."""
     scene, options = EXPERIMENTS[name].set_up(value, mic_response)
     mixture = mix(song, scene)
-    cleaned = clean(mixture.mic, mixture.backing, RATE, method="sbw", options=options).audio
+    cleaned = clean(
+        mixture.mic, mixture.backing, RATE, method="sbw", options=options, progress=progress
+    ).audio
     return Point(
         name,
         value,

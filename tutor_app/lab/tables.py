@@ -1,4 +1,4 @@
-"""Results as rows: for CSV files, and averaged for the eye."""
+"""Results as rows: for CSV files, and averaged for a terminal or a chart."""
 
 import csv
 from collections.abc import Mapping, Sequence

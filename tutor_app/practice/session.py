@@ -225,7 +225,7 @@ class Session(PracticeCommands, TutorCommands):
 
     def import_recording(self, path: Path) -> None:
         """Make a take of the open song from a recording made elsewhere, as a job."""
-        self._control.post(self._controllers.take_list.import_recording, path)
+        self._control.post(self._controllers.transfers.import_recording, path)
 
     def export_name(self, take: Take, options: ExportOptions, file_format: str) -> str:
         """Suggest a file name that is safe on every system."""
@@ -233,7 +233,7 @@ class Session(PracticeCommands, TutorCommands):
 
     def export(self, take: Take, path: Path, options: ExportOptions) -> None:
         """Write a take to a file, as a job. An existing file is replaced only on success."""
-        self._control.post(self._controllers.take_list.export, take, path, options)
+        self._control.post(self._controllers.transfers.export, take, path, options)
 
     def _publish(self) -> None:
         self._snapshot = self._controllers.snapshot()

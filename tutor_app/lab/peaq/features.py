@@ -22,7 +22,7 @@ class Features(NamedTuple):
     reference_width_bins: Array
     test_width_bins: Array
     harmonicity: Array
-    live: Array
+    above_threshold: Array
     """Whether the reference is above the threshold that marks the start and end of the data."""
     energetic: Array
     """Whether either signal is loud enough for `harmonicity` to count."""
@@ -49,7 +49,7 @@ def _analyse(reference: Array, test: Array) -> Features:
         ear.in_bands((np.sqrt(heard_reference) - np.sqrt(heard_test)) ** 2),
         *_widths_bins(*spectra),
         harmonicity=_harmonicity(heard_reference, heard_test),
-        live=five_sample_sums.max(axis=1) >= 200 / 2**15,
+        above_threshold=five_sample_sums.max(axis=1) >= 200 / 2**15,
         energetic=np.maximum(*energies) >= 8000 / 2**30,
     )
 

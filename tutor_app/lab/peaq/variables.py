@@ -11,24 +11,24 @@ from tutor_app.lab.peaq import ear
 from tutor_app.lab.peaq.features import Features, features
 
 _SETTLING_FRAMES = 24  # 0.5 s
-_RUN_FRAMES = 4
+_RUN_FRAMES = 4  # the window of WinModDiff1B
 _NARROWEST_BINS = 346  # 8.1 kHz
 
 
 class Variables(NamedTuple):
-    """In the order of the network's inputs."""
+    """In the order of the network's inputs, each with its name in the standard."""
 
-    reference_width_bins: float
-    test_width_bins: float
-    error_to_mask_db: float
-    modulation_change_windowed: float
-    audible_steps: float
-    error_harmonicity: float
-    modulation_change_mean: float
-    modulation_added_mean: float
-    distortion_loudness: float
-    peak_detectability: float
-    disturbed_share: float
+    reference_width_bins: float  # BandwidthRefB
+    test_width_bins: float  # BandwidthTestB
+    error_to_mask_db: float  # Total NMRB
+    modulation_change_windowed: float  # WinModDiff1B
+    audible_steps: float  # ADBB
+    error_harmonicity: float  # EHSB
+    modulation_change_mean: float  # AvgModDiff1B
+    modulation_added_mean: float  # AvgModDiff2B
+    distortion_loudness: float  # RmsNoiseLoudB
+    peak_detectability: float  # MFPDB
+    disturbed_share: float  # RelDistFramesB
 
 
 def variables(reference: Array, test: Array) -> tuple[Variables, tuple[str, ...]]:
@@ -39,11 +39,11 @@ def variables(reference: Array, test: Array) -> tuple[Variables, tuple[str, ...]
     if reference.size < (_SETTLING_FRAMES + _RUN_FRAMES) * ear.HOP:
         raise WoodshedError("PEAQ needs at least 0.6 s of audio.")
     found = features(reference, test)
-    live = np.flatnonzero(found.live)
-    if live.size == 0:
+    audible = np.flatnonzero(found.above_threshold)
+    if audible.size == 0:
         raise WoodshedError("The reference is too quiet for PEAQ to hear.")
-    frame = np.arange(found.live.size)
-    sounding = (live[0] <= frame) & (frame <= live[-1])
+    frame = np.arange(found.above_threshold.size)
+    sounding = (audible[0] <= frame) & (frame <= audible[-1])
     settled = sounding & (frame >= _SETTLING_FRAMES)
     if settled.sum() < _RUN_FRAMES:
         raise WoodshedError("PEAQ needs a reference that still sounds after the first 0.6 s.")

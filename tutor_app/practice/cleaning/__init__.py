@@ -1,1 +1,1 @@
-"""Cleaning recordings that are in files."""
+"""Cleaning recordings that are on disk: one file, a batch of files, or a take."""

@@ -7,10 +7,9 @@ crashes a decoder or uses up the memory takes no other with it.
 import os
 from collections import Counter
 from collections.abc import Generator, Sequence
+from contextlib import closing
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
-from queue import SimpleQueue
 
 from tutor_app.audio.atomic import ensure_folder, refuse_to_overwrite
 from tutor_app.audio.files import check_output, open_audio
@@ -19,9 +18,9 @@ from tutor_app.cancel.options import Options
 from tutor_app.cancel.warm_up import kernels_ready, warm_up
 from tutor_app.dsp.arrays import Progress
 from tutor_app.errors import WoodshedError
-from tutor_app.jobs.job import Job
-from tutor_app.jobs.process import WorkerProcess, WorkerStopped
-from tutor_app.practice.cleaning.clean_file import Report, clean_file
+from tutor_app.jobs.pool import call_in_workers
+from tutor_app.jobs.process import WorkerStopped
+from tutor_app.practice.cleaning.clean_file import CleaningReport, clean_file
 from tutor_app.storage.log import explain_unexpected
 
 _DIED = "The process that was cleaning it stopped, perhaps for lack of memory."
@@ -42,7 +41,7 @@ class Batch:
 class Outcome:
     mic: Path
     output: Path
-    report: Report | None = None
+    report: CleaningReport | None = None
     error: str | None = None
     """Why there is no report, and nothing was written."""
 
@@ -71,53 +70,10 @@ def clean_batch(
     """Yield each recording's outcome, in order. What would fail them all is raised at once."""
     outputs = [batch.folder / name for name in output_names(batch.mics, batch.suffix)]
     _prepare(batch, outputs[0])
-    shares = [0.0] * len(outputs)
-    workers = [WorkerProcess() for _ in range(min(jobs or _cores(), len(outputs)))]
-    unclaimed = iter(range(len(outputs)))
-    results: list[SimpleQueue[Outcome | Exception]] = [SimpleQueue() for _ in outputs]
-
-    def advance(index: int, check_cancelled: Progress, share: float) -> None:
-        check_cancelled(share)
-        shares[index] = share
-        progress(sum(shares) / len(shares))
-
-    def work_through(worker: WorkerProcess, check_cancelled: Progress) -> None:
-        for index in unclaimed:
-            report = partial(advance, index, check_cancelled)
-            try:
-                report(0)
-                outcome = _clean_in(worker, batch, batch.mics[index], outputs[index], report)
-                report(1)
-                results[index].put(outcome)
-            except Exception as error:
-                results[index].put(error)
-                return
-
-    running = [Job(partial(work_through, worker)).start() for worker in workers]
-    try:
-        for result in results:
-            if isinstance(outcome := result.get(), Exception):
-                raise outcome
-            yield outcome
-    finally:
-        for job in running:
-            job.cancel()
-        for job, worker in zip(running, workers, strict=True):
-            worker.close()
-            job.wait()
-
-
-def _clean_in(
-    worker: WorkerProcess, batch: Batch, mic: Path, output: Path, progress: Progress
-) -> Outcome:
-    try:
-        return worker.call(_attempt, batch, mic, output, progress=progress)
-    except WorkerStopped:
-        return Outcome(mic, output, error=_DIED)
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    calls = [(batch, mic, output) for mic, output in zip(batch.mics, outputs, strict=True)]
+    with closing(call_in_workers(_clean_one, calls, workers=jobs, progress=progress)) as results:
+        for (_, mic, output), result in zip(calls, results, strict=True):
+            yield Outcome(mic, output, error=_DIED) if isinstance(result, WorkerStopped) else result
 
 
 def _prepare(batch: Batch, output: Path) -> None:
@@ -128,7 +84,7 @@ def _prepare(batch: Batch, output: Path) -> None:
         warm_up()  # or else every worker would compile them
 
 
-def _attempt(batch: Batch, mic: Path, output: Path, progress: Progress) -> Outcome:
+def _clean_one(batch: Batch, mic: Path, output: Path, progress: Progress) -> Outcome:
     try:
         refuse_to_overwrite(output, *batch.mics)
         report = clean_file(

@@ -13,7 +13,7 @@ from tutor_app.storage.takes.files import refuse_take_file
 
 
 @dataclass(frozen=True)
-class Report:
+class CleaningReport:
     """The figures of `Cleaned`, with the files' warnings too."""
 
     delay_ms: float | None = None
@@ -32,7 +32,7 @@ def clean_file(
     options: Options,
     bits: int | None = None,
     progress: Progress | None = None,
-) -> Report:
+) -> CleaningReport:
     """Write the solo at the mic's rate and length."""
     refuse_to_overwrite(output, mic, backing)
     refuse_take_file(output)
@@ -49,4 +49,6 @@ def clean_file(
     writing = stage(progress, 0.95, 1)
     written = write_audio(output, result.audio, heard.rate, bits=bits, progress=writing)
     warnings = (*heard.warnings, *song.warnings, *result.warnings, *written)
-    return Report(result.delay_ms, result.drift_ppm, result.angle_deg, result.removed_db, warnings)
+    return CleaningReport(
+        result.delay_ms, result.drift_ppm, result.angle_deg, result.removed_db, warnings
+    )

@@ -33,8 +33,8 @@ class Preferences:
 
     def change(self, changes: dict[str, Any]) -> None:
         self.settings = replace(self.settings, **changes)
-        passing = self._real_devices or {}
-        self._unsaved |= {name: value for name, value in changes.items() if name not in passing}
+        temporary = self._real_devices or {}
+        self._unsaved |= {name: value for name, value in changes.items() if name not in temporary}
         self._changed_at = time.monotonic()
 
     def note_song(self, path: Path, *, instead_of: Path | None) -> None:

@@ -41,7 +41,7 @@ class SongOpener:
             return
         self.asked = True
         self.cancel()
-        then = partial(self._arrived, self._request, instead_of)
+        then = partial(self._on_loaded, self._request, instead_of)
         self._job_id = self._jobs.start(
             partial(load_song, path), then, title=f"Opening {path.name}"
         ).id
@@ -51,7 +51,7 @@ class SongOpener:
 
     def open_demo_tune(self) -> None:
         self.cancel()
-        then = partial(self._arrived, self._request, None)
+        then = partial(self._on_loaded, self._request, None)
         self._job_id = self._jobs.start(
             lambda _: demo_song(), then, title="Opening the demo tune"
         ).id
@@ -75,6 +75,6 @@ class SongOpener:
             self._preferences.note_song(song.view.path, instead_of=instead_of)
             self._take_list.relocate(song, instead_of)
 
-    def _arrived(self, request: int, instead_of: Path | None, song: Song) -> None:
+    def _on_loaded(self, request: int, instead_of: Path | None, song: Song) -> None:
         if request == self._request:
             self._loaded = song, instead_of

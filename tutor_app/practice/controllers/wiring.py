@@ -17,6 +17,7 @@ from tutor_app.practice.controllers.song_analyses import SongAnalyses
 from tutor_app.practice.controllers.song_opener import SongOpener
 from tutor_app.practice.controllers.take_list import TakeList
 from tutor_app.practice.controllers.take_recording import TakeRecording
+from tutor_app.practice.controllers.take_transfers import TakeTransfers
 from tutor_app.practice.controllers.tutor.tutor import Tutor
 from tutor_app.practice.snapshot import SILENCE_DB, Severity, Snapshot
 from tutor_app.realtime.devices.card import Card
@@ -49,6 +50,7 @@ class Controllers:
         self.monitoring = MonitorSwitch(connection, preferences, notices)
         self.playback = PlaybackControl(connection, preferences)
         self.take_list = TakeList(Library(home.takes), self.jobs, preferences, notices)
+        self.transfers = TakeTransfers(self.take_list, self.jobs, notices)
         self.practice = PracticeSettings(self.playback, home.songs, notices)
         self.analyses = SongAnalyses(home.songs, self.jobs, notices)
         self.beat_editor = BeatEditor(self.playback, self.practice, self.analyses, notices)

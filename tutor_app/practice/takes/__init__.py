@@ -1,1 +1,1 @@
-"""From the mic to a take on disk, and on to its cleaning and export."""
+"""Preparing, importing, finishing and exporting a take, and lining it up with its song."""

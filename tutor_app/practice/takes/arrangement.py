@@ -15,7 +15,7 @@ _CACHE_BYTES = 64 * 2**20
 """A mix is read three times, and a few bars at several speeds are stretched only once."""
 
 Clip = tuple[Signal, int, int, int]
-"""A signal, where in the result it starts and stops, and its own sample at that start."""
+"""A signal, its start and stop in the result, and the signal's sample that falls on that start."""
 
 
 def played_span(take: Take, passages: Sequence[Passage]) -> tuple[int, int]:

@@ -27,7 +27,7 @@ MIN_MIX_RATE = 44_100
 
 _WITHOUT_SONG = "The song's file was not found, so the mix has the backing as it was played."
 _RESTORED = "It was brought to the song's own speed and key."
-_BY_GUESS = "The backing is not heard in this take, so it may be some tens of milliseconds out."
+_NO_DELAY = "The backing is not heard in this take, so it may be some tens of milliseconds out."
 
 
 def file_stem(take: Take) -> str:
@@ -84,7 +84,7 @@ def export_take(
     passes = take_passes(take) if number is None else (find_pass(take, number),)
     if not (passages := [passage for one in passes for passage in one.passages]):
         raise WoodshedError("This take ends before the song starts, so it cannot be lined up.")
-    warnings += [] if take.delay_track else [_BY_GUESS]
+    warnings += [] if take.delay_track else [_NO_DELAY]
     if options.from_song_start:
         if len(passes) > 1:
             raise WoodshedError("Choose one pass to line up with the song.")

@@ -6,23 +6,22 @@ from dataclasses import replace
 from pathlib import Path
 
 from tutor_app.audio.atomic import PARTIAL_FILES
-from tutor_app.audio.files import Recording, open_audio, write_audio
+from tutor_app.audio.files import open_audio, write_audio
 from tutor_app.cancel.interface import Trouble
 from tutor_app.cancel.methods import DEFAULT_METHOD
 from tutor_app.cancel.options import Options
 from tutor_app.dsp.arrays import Progress, Signal, excerpt
-from tutor_app.dsp.signals import resampled, stage
-from tutor_app.practice.songs.song import Song
+from tutor_app.dsp.signals import stage
 from tutor_app.practice.takes import timeline
 from tutor_app.storage.takes.files import BACKING, CLEANED, PLAYED, RAW
-from tutor_app.storage.takes.folder import acquire, claimed, save_take, take_audio
+from tutor_app.storage.takes.folder import claimed, save_take, take_audio
 from tutor_app.storage.takes.take import Take
 
 SAME_STALL_S = 3.0
 """The sound card and the cleaning can each notice one stall, up to this far apart."""
 LIKE_A_STALL = (Trouble.VOICE_PROCESSING, Trouble.DISTORTION)
 STALL_LINGERS_S = 10.0
-"""For this long, a stall can pass for those troubles, whose cures would not help."""
+"""For this long after a stall, the canceller may misdiagnose it as one of `LIKE_A_STALL`."""
 
 
 def finish_take(
@@ -77,17 +76,3 @@ def _stalls_s(take: Take, backing: Signal) -> tuple[float, ...]:
         if audible and all(abs(time_s - mark) > SAME_STALL_S for mark in marks):
             marks.append(time_s)
     return tuple(sorted(marks))
-
-
-def import_take(
-    take: Take, recording: Recording[Signal], song: Song, progress: Progress | None = None
-) -> None:
-    """Fill an empty take's folder from a recording made elsewhere, ready to be finished."""
-    lock = acquire(take.folder)
-    try:
-        save_take(take)
-        played = resampled(song.audio, song.rate, take.rate)
-        write_audio(take.folder / PLAYED, played, take.rate, progress=stage(progress, 0, 0.5))
-        write_audio(take.folder / RAW, recording.audio, take.rate, progress=stage(progress, 0.5, 1))
-    finally:
-        lock.release()

@@ -16,9 +16,10 @@ STALL_S = 0.002
 """A jump of the delay by this much is marked in the take."""
 MAX_DRIFT = 0.002
 """A delay that changes faster than this, in samples a sample, has jumped."""
-_FADE_S = 0.003
+_FADE_S = 0.003  # at each jump of the delay, which would otherwise click
 _FAR = 2.0**36  # samples: beyond the end of any take
-_OVERSAMPLING, _MARGIN = 4, 512
+_OVERSAMPLING = 4  # more is slower, and leaves less error after cubic interpolation
+_MARGIN = 512  # samples read beyond each end, for the resampler's filter to settle
 
 Run = Array
 """Rows of (sample in the result, sample in the source), with straight lines in between."""
@@ -30,7 +31,7 @@ def stalls_s(take: Take) -> list[float]:
     """Return the times at which the take's delay jumps."""
     return [
         round(float(after[0, 0]) / take.rate, 3)
-        for before, after in pairwise(_steady_stretches(take))
+        for before, after in pairwise(_segments_between_jumps(take))
         if abs(after[0, 1] - before[-1, 1]) >= STALL_S * take.rate
     ]
 
@@ -73,7 +74,7 @@ def in_played_time(audio: Signal, take: Take, start: int, stop: int) -> Signal:
     return _warp(audio, runs, stop - start, take.rate)
 
 
-def _steady_stretches(take: Take) -> list[Array]:
+def _segments_between_jumps(take: Take) -> list[Array]:
     """Split the delay track where it jumps."""
     track = np.array(take.delay_track or [(0, take.expected_delay_samples)], float)
     track = track[np.argsort(track[:, 0], kind="stable")]
@@ -84,7 +85,7 @@ def _steady_stretches(take: Take) -> list[Array]:
 
 def _runs(take: Take) -> list[Run]:
     """Map the take onto what was played: one run from each jump to the next."""
-    stretches, tolerance = _steady_stretches(take), TOLERANCE_S * take.rate
+    stretches, tolerance = _segments_between_jumps(take), TOLERANCE_S * take.rate
     edges = [-_FAR, *(np.rint(stretch[0, 0]) for stretch in stretches[1:]), _FAR]
     runs = []
     for stretch, (start, stop) in zip(stretches, pairwise(edges), strict=True):
@@ -98,7 +99,7 @@ def _runs(take: Take) -> list[Run]:
 
 
 def _simplify(rows: Array, tolerance: float) -> Array:
-    """Drop the rows that a straight line nearly passes through, which would only add flutter."""
+    """Drop the rows within `tolerance` of a straight line (Douglas-Peucker): they add flutter."""
     keep, spans = {0, len(rows) - 1}, [(0, len(rows) - 1)]
     while spans:
         first, last = spans.pop()

@@ -26,25 +26,20 @@ LoopText = Annotated[
 ]
 CountIn = Annotated[int, typer.Option(metavar="BEATS", min=0, help="Clicks before the song.")]
 
-ROUNDING_S = 0.1
-"""A loop may end this far past the song, whose length is given to one decimal."""
 
+def parse(speed: float, transpose: float, loop: str | None, count_in: int) -> "SongState":
+    from tutor_app.music.song_state import Loop, SongState
+    from tutor_app.practice.songs.song_settings import transposed
 
-def asked_for(speed: float, transpose: float, loop: str | None, count_in: int) -> "SongState":
-    from tutor_app.music.song_state import MOST_SEMITONES, Loop, SongState
-
-    with _blaming("--speed"):
+    with _as_usage_error("--speed"):
         state = SongState(speed=speed)
-    with _blaming("--transpose"):
-        if not abs(transpose) <= MOST_SEMITONES:
-            raise WoodshedError(f"The key can move by at most {MOST_SEMITONES} semitones.")
-        semitones = round(transpose)
-        state = replace(state, semitones=semitones, cents=round(100 * (transpose - semitones), 4))
-    with _blaming("--count-in"):
+    with _as_usage_error("--transpose"):
+        state = transposed(state, transpose)
+    with _as_usage_error("--count-in"):
         state = replace(state, count_in=count_in > 0, count_in_beats=count_in)
     if loop is None:
         return state
-    with _blaming("--loop"):
+    with _as_usage_error("--loop"):
         try:
             start_s, stop_s = map(float, loop.split(":"))
         except ValueError:
@@ -52,18 +47,14 @@ def asked_for(speed: float, transpose: float, loop: str | None, count_in: int) -
         return replace(state, loop=Loop(start_s, stop_s), looping=True)
 
 
-def fitted(state: "SongState", song: "Song") -> "SongState":
+def fit_to_song(state: "SongState", song: "Song") -> "SongState":
     """Check the loop against the song, and find the beats if they are needed."""
     from tutor_app.practice.songs.song_analysis import song_beats
+    from tutor_app.practice.songs.song_settings import with_loop_inside
     from tutor_app.realtime.playback.clicks import GUESSED_BPM
 
-    if state.loop:
-        duration_s = song.view.duration_s
-        with _blaming("--loop"):
-            loop = state.loop.within(duration_s)
-            if state.loop.stop_s > duration_s + ROUNDING_S:
-                raise WoodshedError(f"The loop ends after the song does, at {duration_s:.1f} s.")
-        state = replace(state, loop=loop)
+    with _as_usage_error("--loop"):
+        state = with_loop_inside(state, song)
     if state.count_in:
         state = replace(state, grid=song_beats(song))
         if not state.grid:
@@ -72,7 +63,7 @@ def fitted(state: "SongState", song: "Song") -> "SongState":
 
 
 @contextmanager
-def _blaming(option: str) -> Iterator[None]:
+def _as_usage_error(option: str) -> Iterator[None]:
     try:
         yield
     except WoodshedError as error:
