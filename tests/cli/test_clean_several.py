@@ -117,9 +117,9 @@ def test_workers_run_side_by_side_and_ctrl_c_leaves_none_behind():
         [*WOODSHED, *line], stdout=subprocess.PIPE, stderr=subprocess.PIPE
     ) as run:
         assert run.stdout.readline().startswith(b"Wrote")
-        crew = psutil.Process(run.pid).children()
+        workers = psutil.Process(run.pid).children()
         run.send_signal(signal.SIGINT)
-        errors = run.communicate(timeout=60)[1]
+        errors = run.communicate()[1]
     assert run.returncode == 1 and errors.strip() == b"Stopped before it was done."
-    assert len(crew) == 2 and not any(worker.is_running() for worker in crew)
+    assert len(workers) == 2 and not any(worker.is_running() for worker in workers)
     assert all(read(path).shape == SONG.shape for path in Path("out").iterdir())

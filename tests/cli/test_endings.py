@@ -1,58 +1,73 @@
 """However the process ends, the take is kept."""
 
-import os
 import signal
 import subprocess
 import sys
-import time
 
 import pytest
 from scipy.io import wavfile
 
-from tests.helpers import WOODSHED, read
+from tests.helpers import read
 from tutor_app.practice.session import Session
 
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs signals and rlimits")
+needs_posix = pytest.mark.skipif(sys.platform == "win32", reason="needs signals and rlimits")
 SECOND_BYTES = 48_000 * 2 * 4
+
+SIGNAL_AFTER_A_SECOND = """
+import os, sys
+from tutor_app.audio.growing_wav import GrowingWav
+from tutor_app.cli import main
+
+number, append, written = int(sys.argv.pop(1)), GrowingWav.append, 0
+
+def append_then_signal(file, audio):
+    global written
+    append(file, audio)
+    if file.path.name == "raw.wav" and written < 48_000:
+        written += audio.shape[1]
+        if written >= 48_000:
+            print(written, flush=True)
+            os.kill(os.getpid(), number)
+
+GrowingWav.append = append_then_signal
+raise SystemExit(main())
+"""
+ASKED_S = 300
+"""Far more than can be recorded before the signal is noticed."""
 
 
 def end_in_mid_take(home, number):
-    """Return the exit status, the take's folder, and the bytes that it had before."""
-    screens = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
-    environment = {name: value for name, value in os.environ.items() if name not in screens}
+    """Return the exit status, the take's folder, and the samples written before the signal."""
     folder = home / "takes" / f"Demo - {'0' * 16}" / "Take 1"
-    raw = folder / "raw.wav"
-    command = [*WOODSHED, "demo", "-o", folder, "--method", "sbw"]
-    with subprocess.Popen(command, env=environment) as process:
-        try:
-            while not raw.exists() or (size := raw.stat().st_size) < SECOND_BYTES:
-                assert process.poll() is None
-                time.sleep(0.02)
-            process.send_signal(number)
-            return process.wait(120), folder, size
-        finally:
-            process.kill()
+    arguments = ["demo", "-o", folder, "--method", "sbw", "--seconds", str(ASKED_S)]
+    command = [sys.executable, "-c", SIGNAL_AFTER_A_SECOND, str(number.value), *arguments]
+    done = subprocess.run(command, stdout=subprocess.PIPE)
+    return done.returncode, folder, int(done.stdout.split()[0])
 
 
-def test_after_a_kill_the_raw_file_opens_and_the_next_start_finishes_the_take(tmp_path):
-    _, folder, size = end_in_mid_take(tmp_path, signal.SIGKILL)
-    assert wavfile.read(folder / "raw.wav")[1].nbytes >= size - 2 * SECOND_BYTES
+@needs_posix
+def test_a_kill_loses_nothing_that_was_written_and_the_next_start_finishes_the_take(tmp_path):
+    status, folder, written = end_in_mid_take(tmp_path, signal.SIGKILL)
+    assert status == -signal.SIGKILL
+    assert len(wavfile.read(folder / "raw.wav")[1]) == written
     session = Session(demo=True, home=tmp_path)
     try:
         (take,) = session.wait_until(lambda now: now.takes and now.takes[0].finished, 120).takes
     finally:
         session.close()
-    assert read(folder / "cleaned.wav").shape[1] == take.samples > 0
+    assert read(folder / "cleaned.wav").shape[1] == take.samples == written
 
 
+@needs_posix
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
 def test_ctrl_c_and_sigterm_end_the_take_and_clean_it(name, tmp_path):
-    status, folder, size = end_in_mid_take(tmp_path, getattr(signal, name))
+    status, folder, written = end_in_mid_take(tmp_path, getattr(signal, name))
     assert status == 0
-    assert read(folder / "raw.wav").nbytes >= size - 100
-    assert read(folder / "cleaned.wav").shape[1] == read(folder / "raw.wav").shape[1] < 30 * 48_000
+    samples = read(folder / "raw.wav").shape[1]
+    assert written <= samples == read(folder / "cleaned.wav").shape[1] < ASKED_S * 48_000
 
 
+@needs_posix
 def test_a_write_that_the_system_refuses_stops_the_take_and_keeps_what_fitted(tmp_path):
     limit = 2 * SECOND_BYTES + 3
     code = (
@@ -66,17 +81,19 @@ def test_a_write_that_the_system_refuses_stops_the_take_and_keeps_what_fitted(tm
 
 
 QUIT_WHILE_BUSY = """
-import threading, time, numpy, scipy.fft
+import threading, numpy, scipy.fft
 from tutor_app.cli import main
 
 square = numpy.ones((300, 300), complex)
+busy = threading.Event()
 
 def transform():
     while True:
         scipy.fft.fft2(square)
+        busy.set()
 
 threading.Thread(target=transform, daemon=True).start()
-time.sleep(0.1)
+busy.wait()
 raise SystemExit(main())
 """
 

@@ -10,6 +10,7 @@ from types import SimpleNamespace
 import pytest
 
 from tests.helpers import noise, read, write
+from tests.slow_cleaning import hold_first_cleaning
 from tutor_app.audio.growing_wav import GrowingWav
 from tutor_app.practice.snapshot import Mode, Remedy
 from tutor_app.practice.takes.export_options import Content, ExportOptions
@@ -42,6 +43,7 @@ def test_a_filling_disk_warns_then_stops_the_take_and_harms_nothing(start, monke
     assert me.idle().takes[0].finished
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="only POSIX can delete an open file")
 def test_a_take_survives_its_folder_being_deleted(start):
     me = start()
     recorded_s = me.record_until(1).recorded_s
@@ -89,11 +91,13 @@ def test_names_in_an_old_encoding_can_be_opened_and_exported_to(start, tmp_path)
 
 
 @pytest.mark.parametrize("during", ["recording", "cleaning"])
-def test_after_quitting_the_next_start_finishes_the_take(start, during):
+def test_after_quitting_the_next_start_finishes_the_take(start, during, monkeypatch):
     me = start()
     recorded_s = me.record_until(2).recorded_s
     if during == "cleaning":
+        cleaning = hold_first_cleaning(monkeypatch)
         me.session.pause()
+        me.wait(lambda now: cleaning.is_set())
     me.session.close()
     (take,) = start(song=False).idle().takes
     assert take.finished and take.duration_s >= recorded_s

@@ -5,6 +5,7 @@ import pytest
 import soundfile
 
 from tests.helpers import lag, level_db, noise, read, write
+from tests.slow_cleaning import hold_first_cleaning
 from tutor_app.cancel.take import clean
 from tutor_app.demo import room as demo_room
 from tutor_app.demo.room import Scene
@@ -24,13 +25,14 @@ def export(me, take, name, content, **options):
 
 def test_a_takes_three_files_line_up_and_the_backing_is_gone(start):
     me = start(solo=np.zeros(RATE, np.float32))
-    live = me.record_until(4)
+    me.record_until(4)
+    me.wait(lambda now: (now.status.removed_db or 0) > 6)
     take = me.finish()
     raw, backing, cleaned = (read(take.folder / f"{n}.wav") for n in ("raw", "backing", "cleaned"))
     assert raw.shape[1] == backing.shape[1] == cleaned.shape[1] == take.samples
     assert abs(lag(raw[0], backing[0])) <= 1
     assert level_db(cleaned[:, 3 * RATE :]) < level_db(raw[:, 3 * RATE :]) - 6
-    assert live.status.removed_db > 6 and take.removed_db > 6
+    assert take.removed_db > 6
     assert not take.stalls_s and not take.warnings
 
 
@@ -98,11 +100,11 @@ def test_a_replay_can_be_switched_and_leads_back_to_the_place_in_the_song(start)
     assert now.replay is None and now.position_s >= 7
 
 
-def test_a_take_can_be_renamed_and_deleted_while_it_is_being_cleaned(start):
-    me = start()
+def test_a_take_can_be_renamed_and_deleted_while_it_is_being_cleaned(start, monkeypatch):
+    me, cleaning = start(), hold_first_cleaning(monkeypatch)
     me.record_until(2)
     me.session.pause()
-    (take,) = me.wait(lambda now: now.takes).takes
+    (take,) = me.wait(lambda now: now.takes and cleaning.is_set()).takes
     me.session.rename_take(take, "keeper")
     assert me.wait().takes[0].name == "keeper"
     me.session.delete_take(take)
