@@ -94,7 +94,7 @@ def record(window: MainWindow, seconds: int) -> tuple[bool, Path]:
     window.refresh()
     window.action["record"].trigger()
     run_until(session, lambda now: now.recorded_s >= 1)
-    window.sound.cleaned.viewport().installEventFilter(paints)
+    window.sound.cleaned.installEventFilter(paints)
     started_s, memory_mb = clocks_s(), []
     for second in range(WARM_UP_S, seconds + 1):
         now = run_until(session, lambda now, s=second: now.recorded_s >= s or not now.recorded_s)

@@ -24,6 +24,9 @@ from tutor_app.storage.takes.take import Take
 from tutor_app.ui.app import application
 from tutor_app.ui.window import MainWindow
 
+PATIENCE_MS = 120_000
+"""Only a test that is stuck waits this long."""
+
 
 class User:
     """Works a window through keys and clicks."""
@@ -42,11 +45,11 @@ class User:
 
     def press(self, keys):
         self._activate()
-        self.window.refresh()
+        self.window.draw_frame()
         self.qtbot.keySequence(QApplication.focusWidget() or self.window, QKeySequence(keys))
 
     def click(self, widget, **where):
-        self.window.refresh()
+        self.window.draw_frame()
         assert widget.isVisible() and widget.isEnabled()
         self.qtbot.mouseClick(widget, Qt.MouseButton.LeftButton, **where)
 
@@ -64,13 +67,16 @@ class User:
             seen[:] = [self.session.snapshot()]
             assert ready(seen[0]), [banner.text for banner in seen[0].banners]
 
-        self.qtbot.waitUntil(look, timeout=120_000)
-        self.window.refresh()
+        self.wait_for(look)
+        self.window.draw_frame()
         return seen[0]
+
+    def wait_for(self, condition):
+        self.qtbot.waitUntil(condition, timeout=PATIENCE_MS)
 
     def _activate(self):
         self.window.activateWindow()
-        self.qtbot.waitUntil(self.window.isActiveWindow)
+        self.wait_for(self.window.isActiveWindow)
 
 
 class StagedUser(User):
@@ -89,6 +95,8 @@ class StagedUser(User):
             takes=(self.take(2), self.take(1)),
         )
         super().__init__(qtbot, session)
+        self.window.frame_timer.stop()  # the test draws each frame
+        self.stage()
 
     @staticmethod
     def take(number, **changes):
@@ -97,8 +105,22 @@ class StagedUser(User):
 
     def stage(self, **changes):
         self.session.snapshot.return_value = replace(self.session.snapshot(), **changes)
-        self.window.refresh()
+        self.window.frame_timer.tick()
         QApplication.processEvents()
+
+    def hear(self, raw_db, cleaned_db):
+        """Deliver spectrogram columns with the next frame."""
+        silence = self.session.new_spectra.return_value
+        self.session.new_spectra.return_value = Spectra(raw_db, cleaned_db)
+        self.stage()
+        self.session.new_spectra.return_value = silence
+
+
+@pytest.fixture(autouse=True)
+def no_wall_clock(monkeypatch):
+    """Each frame shows the status, and each key waits for the one before, however slow that is."""
+    monkeypatch.setattr("tutor_app.ui.workspace.STATUS_EVERY_S", 0)
+    monkeypatch.setattr("tutor_app.ui.window.CATCH_UP_S", PATIENCE_MS / 1000)
 
 
 @pytest.fixture(scope="session")

@@ -1,20 +1,16 @@
 """What the window shows for a snapshot, and which commands it passes on."""
 
-from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
 import pytest
 from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
-from PySide6.QtGui import QColor, QDesktopServices, QDragEnterEvent, QDropEvent
+from PySide6.QtGui import QDesktopServices, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication
 
 from tutor_app.cancel.interface import Lock, Status
 from tutor_app.jobs.runner import JobView
-from tutor_app.practice.snapshot import Banner, Mode, Remedy, Replay, Severity, Spectra
-from tutor_app.realtime.cleaning.spectrogram import ROW_HZ
+from tutor_app.practice.snapshot import Banner, Mode, Remedy, Replay, Severity
 from tutor_app.storage.settings import Settings
-from tutor_app.ui.views.spectrogram import Pacer
 
 
 @pytest.mark.parametrize(
@@ -29,44 +25,6 @@ from tutor_app.ui.views.spectrogram import Pacer
 def test_it_says_how_much_backing_is_removed(staged, status, words):
     staged.stage(mode=Mode.PLAYING, status=status)
     assert staged.window.header.removed.text() == words
-
-
-def test_the_dial_asks_for_two_mics_and_then_points(staged):
-    dial = staged.window.sound.dial
-    assert "two mics" in dial.caption
-    pair = replace(staged.session.snapshot().connection, input_channels=(0, 1))
-    staged.stage(connection=pair, status=Status(angle_deg=-21.3))
-    assert dial.caption == "21° towards mic 2"
-
-
-def test_a_note_is_drawn_beside_its_name_and_alike_in_both_pictures(staged):
-    sound = staged.window.sound
-    columns = np.full((500, ROW_HZ.size), -120.0)
-    columns[:, np.abs(ROW_HZ - 261.63).argmin()] = -20
-    sound.show_spectra(Spectra(columns, columns))
-    assert np.array_equal(sound.raw.picture.pixels, sound.cleaned.picture.pixels)
-    image = sound.raw.grab().toImage()
-    lightness = [image.pixelColor(200, y).lightness() for y in range(image.height())]
-    (c4,) = [row for row, name in sound.raw.left._tickLevels[0] if name == "C4"]
-    label_y = sound.raw.view.mapViewToScene(QPointF(0, c4)).y()
-    assert np.argmax(lightness) == pytest.approx(label_y, abs=1.5)
-
-
-def test_a_quieter_cleaned_signal_looks_darker_and_bad_numbers_do_no_harm(staged):
-    sound = staged.window.sound
-    raw = np.full((3, ROW_HZ.size), -30.0)
-    raw[0, :2] = np.nan, -np.inf
-    sound.show_spectra(Spectra(raw, raw - 25))
-    raw_pixel, cleaned_pixel = (v.picture.pixels[130, -1] for v in (sound.raw, sound.cleaned))
-    assert QColor(int(cleaned_pixel)).lightness() < QColor(int(raw_pixel)).lightness() - 40
-
-
-def test_the_bars_follow_the_band_gains(staged):
-    centres_hz, gains = np.geomspace(50, 16_000, 39), np.linspace(0, 1, 39)
-    staged.stage(status=Status(band_centres_hz=centres_hz, band_gains=np.ones(39)))
-    for _ in range(15):
-        staged.stage(status=Status(band_centres_hz=centres_hz, band_gains=gains))
-    assert staged.window.sound.bands.heights == pytest.approx(gains, abs=0.01)
 
 
 def test_the_meter_shows_level_and_clipping(staged):
@@ -141,7 +99,7 @@ def test_typing_a_name_survives_background_progress_and_presses_no_hot_keys(stag
     staged.stage(jobs=(JobView(1, "Cleaning", 0.5, take.folder),))
     qtbot.keyClicks(QApplication.focusWidget(), "s 1")
     staged.press("Return")
-    qtbot.waitUntil(lambda: staged.session.rename_take.called)
+    staged.wait_for(lambda: staged.session.rename_take.called)
     staged.session.rename_take.assert_called_once_with(take, "r as 1")
     for command in (staged.session.record, staged.session.play, staged.session.replay):
         command.assert_not_called()
@@ -199,12 +157,3 @@ def test_long_work_can_be_cancelled_even_with_the_takes_hidden(staged):
     staged.session.cancel_job.assert_called_once_with(7)
     staged.stage(jobs=())
     assert not staged.window.takes.isVisible()
-
-
-def test_a_burst_from_the_sound_card_is_spread_over_frames_and_loses_nothing():
-    pacer = Pacer()
-    burst = np.arange(2 * 6 * ROW_HZ.size, dtype=np.float32).reshape(2, 6, -1)
-    frames = [pacer.next_frame(Spectra(*burst))]
-    frames += [pacer.next_frame(Spectra(*burst[:, :0])) for _ in range(5)]
-    assert all(frame.size for frame in frames[:3])
-    assert np.array_equal(np.concatenate(frames, axis=1), burst)

@@ -5,7 +5,10 @@ import pytest
 import soundfile
 from PySide6.QtCore import QTimer
 
+from tests.helpers import lag, level_db
+from tests.ui.pixels import brightness
 from tutor_app.demo import tune as demo_tune
+from tutor_app.demo.room import Room
 from tutor_app.practice.snapshot import Hear, Mode, Remedy
 from tutor_app.practice.takes.export_options import Content
 from tutor_app.ui.app import reporting_errors
@@ -29,11 +32,21 @@ def export(user, content, path):
     return soundfile.read(path)
 
 
-def level_db(audio):
-    return 10 * np.log10(np.mean(audio**2))
+@pytest.fixture
+def room_log(monkeypatch):
+    """Collects, for each block, what the demo room's first mic hears and the solo's part of it."""
+    blocks, listen = [], Room.listen
+
+    def logged(room, solo):
+        mics, heard_solo = listen(room, solo)
+        blocks.append(np.stack([mics[0], heard_solo]))
+        return mics, heard_solo
+
+    monkeypatch.setattr(Room, "listen", logged)
+    return blocks
 
 
-def test_open_record_compare_and_export(start, tmp_path):
+def test_open_record_compare_and_export(start, room_log, tmp_path):
     song = tmp_path / "Café & blues.wav"
     soundfile.write(song, demo_tune.backing(44_100).T, 44_100)
     user = start()
@@ -46,8 +59,10 @@ def test_open_record_compare_and_export(start, tmp_path):
     assert window.header.badge.isVisible()
 
     def cleaned_is_darker():
-        raw, cleaned = (view.picture.pixels for view in (window.sound.raw, window.sound.cleaned))
-        assert (cleaned >> 16 & 255).mean() < (raw >> 16 & 255).mean()  # red rises with loudness
+        raw, cleaned = (
+            brightness(view.grab()) for view in (window.sound.raw, window.sound.cleaned)
+        )
+        assert cleaned.mean() < raw.mean()
 
     take = record(user, seconds=5, meanwhile=cleaned_is_darker)
     assert window.takes.selected == take
@@ -67,7 +82,11 @@ def test_open_record_compare_and_export(start, tmp_path):
     raw, rate = export(user, Content.RAW, tmp_path / "raw.wav")
     cleaned, _ = export(user, Content.CLEANED, tmp_path / "cleaned.wav")
     assert len(cleaned) / rate == pytest.approx(take.duration_s, abs=0.01)
-    assert -70 < level_db(cleaned) < level_db(raw) - 1
+    mic, solo = np.hstack(room_log)
+    raw = raw.reshape(len(raw), -1)[:, 0]
+    solo = solo[lag(mic, raw) :][: raw.size]
+    assert level_db(cleaned) == pytest.approx(level_db(solo), abs=0.5)
+    assert level_db(cleaned - solo) < level_db(raw - solo) - 25  # which the window calls excellent
 
 
 def test_a_take_can_be_renamed_deleted_and_brought_back(start, qtbot):
@@ -128,7 +147,7 @@ def test_a_file_that_is_not_audio_gets_a_banner_and_the_song_stays(start, tmp_pa
     user.press("Ctrl+O")
     user.choose_file(tmp_path / "notes.mp3")
     now = user.wait(lambda now: any("notes.mp3" in banner.text for banner in now.banners))
-    assert "notes.mp3" in user.window.banners.rows[0].text.text()
+    assert any("notes.mp3" in row.text.text() for row in user.window.banners.rows)
     assert user.dialog is None
     assert now.song == song
 

@@ -79,8 +79,7 @@ def test_a_reversed_loop_or_trainer_is_explained_in_the_options(staged):
     assert not dialog.fields.problem.text()
 
 
-def test_every_one_of_several_quick_presses_counts(start, monkeypatch):
-    monkeypatch.setattr("tutor_app.ui.window.CATCH_UP_S", 60)
+def test_every_one_of_several_quick_presses_counts(start):
     user = start()
     for name in ("slower", "slower", "slower", "key_up", "key_up"):
         user.window.action[name].trigger()
@@ -88,7 +87,7 @@ def test_every_one_of_several_quick_presses_counts(start, monkeypatch):
     assert (state.speed, state.semitones) == (0.85, 2)
 
 
-def test_a_drill_can_be_set_up_from_the_keys_alone(start):
+def test_practice_can_be_set_up_from_the_keys_alone(start):
     user = start()
     user.wait(lambda now: now.state.grid)
     user.press("Space")

@@ -18,9 +18,11 @@ from tutor_app.ui.window import MainWindow
 QUIT_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP")
 FIRST_PAINT_MS = 100
 """The session's threads load large libraries, so the window is drawn before they begin."""
-THREAD_TURN_S = 0.0002
+SWITCH_INTERVAL_S = 0.0002
 """Many calls into Qt give up the interpreter's lock, and then wait this long for a busy thread to
 hand it back. Python's own 5 ms stalls the window whenever something loads in the background."""
+WINDOWS_SWITCH_INTERVAL_S = 0.001
+"""Windows rounds a wait down to whole milliseconds, and threads that wait for 0 ms spin."""
 
 
 def run(backing: Path | None, *, demo: bool) -> int:
@@ -64,7 +66,9 @@ def application() -> QApplication:
     app.setApplicationName("Woodshed")
     app.setDesktopFileName("woodshed")
     theme.apply(app)
-    sys.setswitchinterval(THREAD_TURN_S)
+    sys.setswitchinterval(
+        WINDOWS_SWITCH_INTERVAL_S if sys.platform == "win32" else SWITCH_INTERVAL_S
+    )
     return app
 
 
@@ -94,7 +98,8 @@ def reporting_errors(session: Session) -> Iterator[None]:
 def _quitting_on_signals(app: QApplication) -> Iterator[None]:
     """Turn Ctrl-C and its kin into an orderly quit, which a second one cannot cut short.
 
-    Python runs handlers between its own statements, and the window's timer supplies those.
+    Python runs handlers between its own statements, and the frame timer supplies those, even
+    while the window is idle or minimised.
     """
     numbers = [getattr(signal, name) for name in QUIT_SIGNALS if hasattr(signal, name)]
     previous = {

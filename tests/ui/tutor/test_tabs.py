@@ -23,7 +23,7 @@ def user(start, tmp_path):
     user.wait(lambda now: now.tutor.reports and not now.tutor.busy)
     assert user.window.tabs.bar.tabText(2) == "Feedback •"
     user.press("F7")
-    user.window.refresh()
+    user.window.draw_frame()
     yield user
     assert user.session.log_path.read_text() == ""
 
@@ -111,7 +111,7 @@ def test_progress_compare_and_the_tuner_show_their_figures_and_fit_a_small_scree
     assert song_s == pytest.approx(GRID.bar_start_s(10), abs=0.01)
 
     user.press("F6")
-    user.window.refresh()
+    user.window.draw_frame()
     tabs.tuner.a4.setValue(442)
     user.qtbot.keyClick(tabs.tuner.key, Qt.Key.Key_Down)
     user.wait(lambda now: now.settings.naming == Naming(442, "B♭") and tabs.tuner.adopt.isVisible())
@@ -120,7 +120,7 @@ def test_progress_compare_and_the_tuner_show_their_figures_and_fit_a_small_scree
 
     for keys in ("F6", "F7", "F8", "F9"):
         user.press(keys)
-        user.window.refresh()
+        user.window.draw_frame()
         user.window.grab()
         needed = user.window.minimumSizeHint()
         assert needed.width() <= 1280 and needed.height() <= 660

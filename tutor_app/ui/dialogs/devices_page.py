@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QComboBox, QDoubleSpinBox
 from tutor_app.audio.device import Device, DeviceId
 from tutor_app.practice.session import Session
 from tutor_app.practice.snapshot import Snapshot
+from tutor_app.ui import theme
 from tutor_app.ui.dialogs.base import Form, push_button
 from tutor_app.ui.views.level_meter import LevelMeter
 from tutor_app.ui.widgets.boxes import STRETCH, Frame, column, row
@@ -42,7 +43,7 @@ class DevicesPage(Frame):
         self._shown: object = None
         self.mic, self.speakers, self.headphones = Choice(), Choice(), Choice()
         self.first_input, self.second_input = Choice(), Choice()
-        self.meter = LevelMeter()
+        self.meter = LevelMeter(theme.BACKGROUND)
         self.spacing = QDoubleSpinBox(minimum=0.1, maximum=200, singleStep=0.5, suffix=" cm")
         self.spacing.setKeyboardTracking(False)
         self._demo_note = Label(

@@ -66,7 +66,8 @@ class Header(Frame):
         self.badge.setVisible(snapshot.demo)
         self.leave_demo.setVisible(snapshot.demo and snapshot.mode in (Mode.STOPPED, Mode.PLAYING))
         self.mic.setText(_mic_words(snapshot))
-        self.meter.show_level(snapshot.level_db, snapshot.clipping)
+
+    def show_status(self, snapshot: Snapshot) -> None:
         text, tone = removal(snapshot)
         self.removed.setText(text)
         theme.set_tone(self.removed, tone)

@@ -1,27 +1,34 @@
 """The live views: raw above cleaned, with the bands and the direction beside them."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QStackedWidget
 
-from tutor_app.practice.snapshot import Hear, Snapshot, Spectra
+from tutor_app.practice.snapshot import Hear, Mode, Snapshot, Spectra
 from tutor_app.ui import theme
+from tutor_app.ui.panels.tab_page import TabPage
 from tutor_app.ui.views.band_gains import BandGains
+from tutor_app.ui.views.colour_scale import ColourScale
+from tutor_app.ui.views.column_pacer import ColumnPacer
 from tutor_app.ui.views.dial import Dial
-from tutor_app.ui.views.spectrogram import AXIS_WIDTH, HISTORY_S, ColourScale, Pacer, Spectrogram
+from tutor_app.ui.views.spectrogram import AXIS_WIDTH, HISTORY_S, Spectrogram
 from tutor_app.ui.widgets.boxes import STRETCH, Frame, column, row
 from tutor_app.ui.widgets.labels import ElidedLabel, Label, describe
 
 DETAILS_WIDTH = 228
+NOT_LIVE = "Shown while the song plays"
 HOW_TO_READ = "Time runs to the left, higher notes are higher up, and louder is brighter."
 
 
-class SoundPanel(Frame):
-    def __init__(self) -> None:
+class SoundPanel(TabPage):
+    def __init__(self, new_spectra: Callable[[], Spectra]) -> None:
         super().__init__()
+        self._new_spectra = new_spectra
+        self._bands_showing = False
         self._scale = ColourScale()
-        self._pacer = Pacer()
+        self._pacer = ColumnPacer()
         self._replayed: Path | None = None
         self.raw = Spectrogram()
         self.cleaned = Spectrogram()
@@ -47,7 +54,7 @@ class SoundPanel(Frame):
 
         self.bands = BandGains()
         self.dial = Dial()
-        self.no_bands = Label("Shown while you play", "muted")
+        self.no_bands = Label(NOT_LIVE, "muted")
         self.no_bands.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._band_pages = pages = QStackedWidget()
         pages.addWidget(self.bands)
@@ -66,34 +73,47 @@ class SoundPanel(Frame):
         replayed = snapshot.replay.take.folder if snapshot.replay else None
         if replayed != self._replayed:
             self._replayed = replayed
-            self._pacer.clear()
-            self.raw.picture.clear()
-            self.cleaned.picture.clear()
+            self._clear()
         self._captions[Hear.RAW].setText("What the mic heard" if replayed else "What the mic hears")
         self._captions[Hear.CLEANED].setText("Just you, with the backing removed")
         for hear, label in self.hearing.items():
             label.setVisible(hear is snapshot.hear and bool(replayed or snapshot.monitoring))
-        if self.details.isVisible():
-            self._show_details(snapshot)
+        self._bands_showing = _is_live(snapshot) and not self.details.isHidden()
+        self._band_pages.setCurrentWidget(self.bands if self._bands_showing else self.no_bands)
 
-    def show_spectra(self, spectra: Spectra) -> None:
-        raw_db, cleaned_db = self._pacer.next_frame(spectra)
-        if len(raw_db):
-            self._scale.follow(raw_db)
-            self.raw.picture.append(self._scale.colours(raw_db))
-            self.cleaned.picture.append(self._scale.colours(cleaned_db))
-
-    def _show_details(self, snapshot: Snapshot) -> None:
-        status = snapshot.status
-        # These describe the mic as it is now, which would mislead beside a replayed take.
-        live = snapshot.connection and not snapshot.replay
-        self._band_pages.setCurrentWidget(self.bands if live else self.no_bands)
-        self.bands.show_gains(status.band_centres_hz, status.band_gains)
-        if not snapshot.connection or not live:
-            self.dial.show_no_angle("Shown while you play")
-        elif len(snapshot.connection.input_channels) < 2:
+    def show_status(self, snapshot: Snapshot) -> None:
+        connection, angle_deg = snapshot.connection, snapshot.status.angle_deg
+        if connection and not snapshot.replay and len(connection.input_channels) < 2:
             self.dial.show_no_angle("Needs two mics. Cleaning works with one.")
-        elif status.angle_deg is None:
+        elif not _is_live(snapshot):
+            self.dial.show_no_angle(NOT_LIVE)
+        elif angle_deg is None:
             self.dial.show_no_angle("Play a few notes")
         else:
-            self.dial.show_angle(status.angle_deg)
+            self.dial.show_angle(angle_deg)
+
+    def show_frame(self, snapshot: Snapshot) -> bool:
+        if self._bands_showing:
+            self.bands.show_gains(snapshot.status.band_centres_hz, snapshot.status.band_gains)
+        columns_db = self._pacer.next_frame(self._new_spectra())
+        if columns_db.size:
+            raw, cleaned = self._scale.colours(columns_db)
+            self.raw.append(raw)
+            self.cleaned.append(cleaned)
+        return columns_db.size > 0
+
+    def stay_hidden(self, snapshot: Snapshot) -> None:
+        """Sound that goes by unseen outdates the pictures."""
+        if snapshot.mode is not Mode.STOPPED or snapshot.monitoring:
+            self._clear()
+
+    def _clear(self) -> None:
+        self._pacer.clear()
+        self.raw.clear()
+        self.cleaned.clear()
+
+
+def _is_live(snapshot: Snapshot) -> bool:
+    """Whether the status describes the sound on show. Beside a replayed take it would mislead."""
+    cleaning = snapshot.mode is not Mode.STOPPED or snapshot.monitoring
+    return bool(snapshot.connection and cleaning and not snapshot.replay)

@@ -8,7 +8,8 @@ from tutor_app.ui.actions import Actions, key_name
 from tutor_app.ui.panels.passes import pass_name
 from tutor_app.ui.panels.practice import PracticeBar
 from tutor_app.ui.text import clock
-from tutor_app.ui.views.waveform import Overlay, WaveformView
+from tutor_app.ui.views.overlay import Overlay
+from tutor_app.ui.views.waveform import WaveformView
 from tutor_app.ui.widgets.boxes import STRETCH, Frame, column, row
 from tutor_app.ui.widgets.buttons import ActionButton
 from tutor_app.ui.widgets.labels import ElidedLabel, Label
@@ -20,6 +21,7 @@ class Timeline(Frame):
     def __init__(self, actions: Actions) -> None:
         super().__init__(role="card")
         self._actions = actions
+        self._section: Marker | None = None
         self.trainer = Label(role="badge")
         self.trainer.setProperty("tone", "trainer")
         self.practice = PracticeBar(actions)
@@ -63,12 +65,20 @@ class Timeline(Frame):
             lit_from_s = overlay.loop_s[0]
         elif snapshot.mode is Mode.RECORDING:
             lit_from_s = snapshot.take_start_s
-        self.waveform.show_position(snapshot.position_s, colour, lit_from_s)
+        self.waveform.show_colour(colour, lit_from_s)
 
+        self._section = snapshot.state.marker_at(snapshot.position_s)
         state, hint, tone = self._words(snapshot)
         self.state.setText(state)
         self.hint.setText(hint)
         theme.set_tone(self.state, tone)
+
+    def show_frame(self, snapshot: Snapshot) -> None:
+        """A loop that is being marked and the section's name follow the playhead too."""
+        marking = snapshot.loop_from_s is not None
+        if marking or snapshot.state.marker_at(snapshot.position_s) != self._section:
+            self.show_snapshot(snapshot)
+        self.waveform.show_position(snapshot.position_s)
 
     def _words(self, snapshot: Snapshot) -> tuple[str, str, str]:
         """Return the state, what to do next, and the state's tone."""
@@ -91,7 +101,7 @@ class Timeline(Frame):
             if chosen := snapshot.replay.chosen:
                 name = f"{name} · {pass_name(chosen)}"
             return name, hint, snapshot.hear.value
-        section = snapshot.state.marker_at(snapshot.position_s)
+        section = self._section
         alone = snapshot.song and snapshot.song.is_metronome
         name = section.name if section else "Click" if alone else "Backing"
         if not snapshot.connection:

@@ -1,17 +1,18 @@
 """A small plot of one figure, as bars or as a line."""
 
+import math
 from collections.abc import Sequence
 
-import numpy as np
-import pyqtgraph as pg
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QStackedWidget
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
+from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from tutor_app.ui import theme
-from tutor_app.ui.views.plot import Plot
+from tutor_app.ui.views.axes import LABEL_HEIGHT, draw_labels
 from tutor_app.ui.widgets.boxes import STRETCH, Frame, column, row
 from tutor_app.ui.widgets.labels import ElidedLabel, Label, describe
 
+_AXIS_WIDTH = 52
 _MOST_LABELS, _LONGEST_LABEL = 5, 11
 
 Point = tuple[str, float]
@@ -21,23 +22,14 @@ class Chart(Frame):
     def __init__(self, title: str, about: str, unit: str, colour: str) -> None:
         super().__init__(role="card")
         self.points: Sequence[Point] = ()
-        self._unit = unit
         self.headline = ElidedLabel(role="muted")
         self.empty = Label(role="muted", wrap=True)
         self.empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self._plot = plot = Plot(left_width=52)
-        self._bars = pg.BarGraphItem(x=[], height=[], width=0.6, brush=colour, pen=pg.mkPen(None))
-        self._line = pg.PlotDataItem(
-            pen=pg.mkPen(colour, width=2), symbol="o", symbolSize=7, symbolBrush=colour,
-            symbolPen=None, antialias=True,
-        )  # fmt: skip
-        self._rules = [pg.InfiniteLine(angle=0, pen=theme.RAISED) for _ in range(3)]
-        for item in (*self._rules, self._bars, self._line):
-            plot.view.addItem(item)
+        self._plot = _Plot(unit, QColor(colour))
         describe(self, title, about)
         self._pages = QStackedWidget()
         self._pages.addWidget(self.empty)
-        self._pages.addWidget(plot)
+        self._pages.addWidget(self._plot)
         self._pages.setMinimumHeight(50)
         heading = row(Label(title, "heading"), STRETCH, self.headline)
         layout = column(heading, self._pages, gap=0, grow=self._pages)
@@ -47,31 +39,64 @@ class Chart(Frame):
     def show_points(
         self, points: Sequence[Point], headline: str, empty: str, *, bars: bool = False
     ) -> None:
-        self.points, values = points, np.array([value for _, value in points], float)
-        self.headline.setText(headline if values.size else "")
+        self.points = points
+        self.headline.setText(headline if points else "")
         self.empty.setText(empty)
-        self._pages.setCurrentIndex(int(bool(values.size)))
-        if not values.size:
+        self._pages.setCurrentIndex(int(bool(points)))
+        self._plot.show_points(points, bars=bars)
+
+
+class _Plot(QWidget):
+    def __init__(self, unit: str, colour: QColor) -> None:
+        super().__init__()
+        self._unit, self._colour = unit, colour
+        self._points: Sequence[Point] = ()
+        self._bars = False
+
+    def show_points(self, points: Sequence[Point], *, bars: bool) -> None:
+        self._points, self._bars = points, bars
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if not (count := len(self._points)):
             return
-        x = np.arange(values.size)
-        self._bars.setOpts(x=x, height=values)
-        self._bars.setVisible(bars)
-        self._line.setData(x, values)
-        self._line.setVisible(not bars)
-        top = _round_up(values.max())
-        self._plot.view.setRange(xRange=(-0.7, values.size - 0.3), yRange=(-0.1 * top, 1.16 * top))
-        for rule, share in zip(self._rules, (0, 0.5, 1), strict=True):
-            rule.setValue(share * top)
-        self._plot.left.setTicks([[(0, "0"), (top, f"{top:g}{self._unit}")]])
-        every = -(-values.size // _MOST_LABELS)
-        labels = [
-            (i, _short(points[i][0])) for i in range((values.size - 1) % every, len(x), every)
+        top = _round_up(max(value for _, value in self._points))
+        area = QRectF(self.rect()).adjusted(_AXIS_WIDTH, 0, 0, -LABEL_HEIGHT)
+        plot = area.adjusted(0, 0.13 * area.height(), 0, -0.08 * area.height())
+        places = [(index + 0.7) / (count + 0.4) for index in range(count)]
+        names = [(x, _short(name)) for x, (name, _) in zip(places, self._points, strict=True)]
+        dots = [
+            QPointF(plot.left() + x * plot.width(), plot.bottom() - value / top * plot.height())
+            for x, (_, value) in zip(places, self._points, strict=True)
         ]
-        self._plot.bottom.setTicks([labels])
+        with QPainter(self) as painter:
+            draw_labels(painter, plot, left=[(0, "0"), (1, f"{top:g}{self._unit}")])
+            draw_labels(painter, area, below=names[:: -math.ceil(count / _MOST_LABELS)])
+            painter.setPen(QColor(theme.RAISED))
+            for y in (plot.top(), plot.center().y(), plot.bottom()):
+                painter.drawLine(QLineF(plot.left(), y, plot.right(), y))
+            if self._bars:
+                self._draw_bars(painter, dots, 0.6 * plot.width() / (count + 0.4), plot.bottom())
+            else:
+                self._draw_line(painter, dots)
+
+    def _draw_bars(
+        self, painter: QPainter, tops: list[QPointF], width: float, bottom: float
+    ) -> None:
+        for top in tops:
+            bar = QRectF(top.x() - width / 2, top.y(), width, bottom - top.y())
+            painter.fillRect(bar, self._colour)
+
+    def _draw_line(self, painter: QPainter, dots: list[QPointF]) -> None:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(QPen(self._colour, 2))
+        painter.drawPolyline(dots)
+        painter.setPen(QPen(self._colour, 7, Qt.PenStyle.SolidLine, Qt.PenCapStyle.RoundCap))
+        painter.drawPoints(dots)
 
 
 def _round_up(value: float) -> float:
-    decade = 10.0 ** np.floor(np.log10(max(value, 1)))
+    decade = 10.0 ** math.floor(math.log10(max(value, 1)))
     return float(next(s * decade for s in (1, 1.5, 2, 3, 4, 5, 6, 8, 10) if s * decade >= value))
 
 

@@ -11,6 +11,7 @@ from tutor_app.practice.feedback.views import ViewRequest
 from tutor_app.practice.session import Session
 from tutor_app.practice.snapshot import Snapshot
 from tutor_app.storage.takes.take import Take
+from tutor_app.ui.panels.tab_page import TabPage
 from tutor_app.ui.tutor import words
 from tutor_app.ui.tutor.roll_view import RollView
 from tutor_app.ui.widgets.boxes import Frame, column, row
@@ -68,7 +69,7 @@ class Side(Frame):
         self.details.setText(note)
 
 
-class ComparePanel(Frame):
+class ComparePanel(TabPage):
     """It starts with the song's first take and the selected one."""
 
     def __init__(self, session: Session, selected: Callable[[], Take | None]) -> None:
@@ -82,6 +83,7 @@ class ComparePanel(Frame):
         for side, other in (self.sides, self.sides[::-1]):
             layout.setStretchFactor(side, 1)
             side.roll.clicked.connect(session.hear_note)
+            side.chooser.activated.connect(self.choice_changed)
             side.play.clicked.connect(partial(self._listen, side))
             side.roll.horizontalScrollBar().valueChanged.connect(partial(self._follow, side, other))
 
@@ -112,11 +114,15 @@ class ComparePanel(Frame):
             self._follow(right, left)
             self._follow(left, right)  # for when the left take began later in the song
         for side, report in zip(self.sides, reports, strict=True):
-            side.roll.follow_replay(snapshot)
             if not report:
                 lone = takes and not side.take
                 text = words.no_report(side.take, snapshot)
                 side.waiting.setText("Record another take to compare." if lone else text)
+
+    def show_frame(self, snapshot: Snapshot) -> bool:
+        for side in self.sides:
+            side.roll.follow_replay(snapshot)
+        return False
 
     def _listen(self, side: Side, _checked: bool = False) -> None:
         if roll := side.roll.roll:

@@ -9,7 +9,6 @@ from PySide6.QtWidgets import QMenu, QStackedWidget
 
 from tutor_app.practice.feedback.note_files import notes_csv, notes_midi
 from tutor_app.practice.feedback.reports import JUDGED_METHODS, Report
-from tutor_app.practice.feedback.views import ViewRequest
 from tutor_app.practice.session import Session
 from tutor_app.practice.snapshot import Snapshot
 from tutor_app.practice.takes.export import file_stem
@@ -17,6 +16,7 @@ from tutor_app.storage.takes.take import Take
 from tutor_app.ui import theme
 from tutor_app.ui.dialogs.files import ask_where_to_save
 from tutor_app.ui.memory import Memory
+from tutor_app.ui.panels.tab_page import TabPage
 from tutor_app.ui.tutor import words
 from tutor_app.ui.tutor.advice import AdvicePanel
 from tutor_app.ui.tutor.page import page_pdf
@@ -33,7 +33,7 @@ EXPORTS: dict[str, tuple[str, Callable[[Report], bytes]]] = {
 }
 
 
-class FeedbackPanel(Frame):
+class FeedbackPanel(TabPage):
     refreshed = Signal(object)
 
     def __init__(
@@ -75,9 +75,6 @@ class FeedbackPanel(Frame):
         self._connect()
         self._show_report(None)
 
-    def wanted(self) -> ViewRequest:
-        return ViewRequest()
-
     def show_snapshot(self, snapshot: Snapshot) -> None:
         take = self._selected()
         report = snapshot.tutor.reports.get(take.folder) if take else None
@@ -89,8 +86,11 @@ class FeedbackPanel(Frame):
             stuck = take and (take.folder in snapshot.tutor.failures or not take.finished)
             self.retry.setVisible(bool(idle and stuck and snapshot.song))
         self.target.setEnabled(snapshot.song is not None)
-        self.roll.follow_replay(snapshot)
         self.refreshed.emit(snapshot)
+
+    def show_frame(self, snapshot: Snapshot) -> bool:
+        self.roll.follow_replay(snapshot)
+        return False
 
     def practise(self, index: int) -> None:
         if self.report and index < len(self.report.feedback.advice):

@@ -8,14 +8,14 @@ from tutor_app.practice.feedback.progress import ExcerptProgress, TakeResult
 from tutor_app.practice.feedback.views import ViewRequest
 from tutor_app.practice.snapshot import Snapshot
 from tutor_app.ui import theme
+from tutor_app.ui.panels.tab_page import TabPage
 from tutor_app.ui.tutor.chart import Chart, Point
-from tutor_app.ui.widgets.boxes import Frame
 from tutor_app.ui.widgets.labels import describe
 
 FEWEST_DAYS, MOST_DAYS = 7, 90
 
 
-class ProgressPanel(Frame):
+class ProgressPanel(TabPage):
     def __init__(self) -> None:
         super().__init__()
         self._progress: tuple[ExcerptProgress, ...] | None = None

@@ -22,6 +22,7 @@ from tutor_app.ui import theme
 from tutor_app.ui.tutor import words
 from tutor_app.ui.tutor.roll import Roll, pitch_range, readable_scale
 from tutor_app.ui.tutor.staff import GUTTER
+from tutor_app.ui.views.canvas import CachedPicture
 from tutor_app.ui.widgets.labels import describe
 
 _MOST_SCALE, _ZOOM_STEP = 600.0, 1.25
@@ -44,13 +45,14 @@ class RollView(QAbstractScrollArea):
         self._lit: Collection[int] = ()
         self._scale, self._pitches = 80.0, (60.0, 72.0)
         self._playhead_s: float | None = None
-        self._picture: tuple[object, QPixmap] | None = None
+        self._picture = CachedPicture()
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.setMinimumHeight(130)
         self.viewport().setMouseTracking(True)
+        self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         describe(self, "Piano roll", _HELP)
         describe(self.horizontalScrollBar(), "Place in the take", "Drag to move through the take.")
 
@@ -80,14 +82,16 @@ class RollView(QAbstractScrollArea):
 
     def follow_replay(self, snapshot: Snapshot) -> None:
         """Show a playhead while this take is being replayed, and turn the page with it."""
-        replay, roll = snapshot.replay, self.roll
-        ours = replay and roll and replay.take.folder == roll.report.take.folder
-        time_s = snapshot.position_s if ours else None
-        if time_s != self._playhead_s:
-            self._playhead_s = time_s
-            if roll and time_s is not None and not roll.start_s - 0.3 <= time_s <= roll.stop_s:
+        replay, report = snapshot.replay, self.report
+        ours = replay and report and replay.take.folder == report.take.folder
+        before_s, time_s = self._playhead_s, snapshot.position_s if ours else None
+        self._playhead_s = time_s
+        if time_s != before_s and (roll := self.roll):
+            if time_s is not None and not roll.start_s - 0.3 <= time_s <= roll.stop_s:
                 self.scroll_to(time_s)
-            self.viewport().update()
+            for shown_s in (before_s, time_s):
+                if shown_s is not None:
+                    self.viewport().update(round(roll.x(shown_s)) - 2, 0, 4, self.height())
 
     def light(self, advice: Advice) -> None:
         """Pick out the notes that some advice rests on, and go to its passage."""
@@ -203,13 +207,5 @@ class RollView(QAbstractScrollArea):
         bar.setSingleStep(page // 10)
 
     def _drawn(self, roll: Roll) -> QPixmap:
-        ratio = self.devicePixelRatioF()
-        key = roll, self._lit, self.selected, ratio
-        if not self._picture or self._picture[0] != key:
-            picture = QPixmap(self.viewport().size() * ratio)
-            picture.setDevicePixelRatio(ratio)
-            picture.fill(QColor(theme.SURFACE))
-            with QPainter(picture) as painter:
-                roll.draw(painter, {*self._lit} | ({self.selected} - {None}))  # type: ignore[arg-type]
-            self._picture = key, picture
-        return self._picture[1]
+        lit = {*self._lit} if self.selected is None else {*self._lit, self.selected}
+        return self._picture.get(self.viewport(), lambda to: roll.draw(to, lit), roll, lit)

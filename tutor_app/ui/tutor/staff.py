@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-import pyqtgraph as pg
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath
 
@@ -78,6 +77,12 @@ class Staff:
                 painter.drawText(place, right, naming.name(number))
 
     def curve(self, x: Array, midi: Array) -> QPainterPath:
-        joined = np.append(np.abs(np.diff(midi)) < _LEAP, False)
-        y = self.box.bottom() - (np.nan_to_num(midi) - self.low) * self.row_height
-        return pg.arrayToQPath(x, y, connect=joined) if midi.size else QPainterPath()
+        """Join the pitches, but not across a leap or a NaN."""
+        path, last = QPainterPath(), -1
+        xs, ys = x.tolist(), (self.box.bottom() - (midi - self.low) * self.row_height).tolist()
+        for index in np.flatnonzero(np.abs(np.diff(midi)) < _LEAP).tolist():
+            if index != last:
+                path.moveTo(xs[index], ys[index])
+            last = index + 1
+            path.lineTo(xs[last], ys[last])
+        return path

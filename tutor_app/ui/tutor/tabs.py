@@ -8,7 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QStackedWidget, QTabBar, QWidget
 
 from tutor_app.practice.feedback.views import ViewRequest
@@ -16,6 +16,8 @@ from tutor_app.practice.session import Session
 from tutor_app.practice.snapshot import Mode, Snapshot
 from tutor_app.storage.takes.take import Take
 from tutor_app.ui.memory import Memory
+from tutor_app.ui.panels.sound import SoundPanel
+from tutor_app.ui.panels.tab_page import TabPage
 from tutor_app.ui.widgets.boxes import STRETCH, Frame, column, row
 from tutor_app.ui.widgets.labels import describe
 
@@ -25,7 +27,7 @@ if TYPE_CHECKING:
     from tutor_app.ui.tutor.progress import ProgressPanel
     from tutor_app.ui.tutor.tuner import TunerPanel
 
-Page = TypeVar("Page", bound=QWidget)
+Page = TypeVar("Page", bound=TabPage)
 NAMES = ("sound", "tuner", "feedback", "compare", "progress")
 BAR_HEIGHT = 30
 
@@ -33,12 +35,19 @@ BAR_HEIGHT = 30
 class Tabs(Frame):
     """A tab is built when it is first shown, and only the one showing is kept up to date."""
 
+    choice_changed = Signal()
+
     def __init__(
-        self, sound: QWidget, session: Session, memory: Memory, selected: Callable[[], Take | None]
+        self,
+        sound: SoundPanel,
+        session: Session,
+        memory: Memory,
+        selected: Callable[[], Take | None],
     ) -> None:
         super().__init__()
         self._session, self._memory, self._selected = session, memory, selected
         self._sound, self._wanted = sound, ViewRequest()
+        self._page: TabPage | None = None
         self._seen: set[Path] = set()
         self._corners: dict[QWidget, QWidget] = {}
         self.bar = QTabBar(drawBase=False, expanding=False, usesScrollButtons=False)
@@ -48,6 +57,7 @@ class Tabs(Frame):
         for name in NAMES:
             self.bar.addTab(name.capitalize())
         self.bar.setFixedHeight(BAR_HEIGHT)
+        self.bar.currentChanged.connect(self.choice_changed)
         self._pages = QStackedWidget()
         self._pages.addWidget(sound)
         self._top = row(self.bar, STRETCH)
@@ -61,25 +71,27 @@ class Tabs(Frame):
         if name in NAMES:
             self.bar.setCurrentIndex(NAMES.index(name))
 
-    def show_snapshot(self, snapshot: Snapshot) -> None:
-        name, wanted = self.current, ViewRequest()
-        if name == "feedback" and snapshot.mode is Mode.RECORDING:
-            name = "tuner"  # until there is a take to judge
-        if name == "sound" or not (snapshot.song or snapshot.replay or name == "tuner"):
-            self._pages.setCurrentWidget(self._sound)
-        else:
-            page = getattr(self, name)
+    def show_snapshot(self, snapshot: Snapshot, *, visible: bool) -> None:
+        """While the tabs are not visible, the session is asked for nothing that they show."""
+        page = self._page = self._page_for(snapshot) if visible else None
+        if page is not self._sound:
+            self._sound.stay_hidden(snapshot)
+        wanted = ViewRequest()
+        if page:
             page.show_snapshot(snapshot)
             self._pages.setCurrentWidget(page)
             wanted = page.wanted()
         for owner, corner in self._corners.items():
-            corner.setVisible(owner is self._pages.currentWidget())
+            corner.setVisible(owner is page)
         if take := self._selected():  # its feedback is always at hand, for the keys and the dot
             wanted = replace(wanted, reports=(take.folder, *wanted.reports))
         self._mark_news(snapshot, take)
         if wanted != self._wanted:
             self._wanted = wanted
             self._session.want(wanted)
+
+    def show_frame(self, snapshot: Snapshot) -> bool:
+        return self._page is not None and self._page.show_frame(snapshot)
 
     @cached_property
     def tuner(self) -> TunerPanel:
@@ -105,6 +117,14 @@ class Tabs(Frame):
 
         return self._added(ProgressPanel())
 
+    def _page_for(self, snapshot: Snapshot) -> TabPage:
+        if self.current == "sound":
+            return self._sound
+        if self.current == "feedback" and snapshot.mode is Mode.RECORDING:
+            return self.tuner  # until there is a take to judge
+        page: TabPage = getattr(self, self.current)
+        return page
+
     def _mark_news(self, snapshot: Snapshot, take: Take | None) -> None:
         """Put a dot on the Feedback tab until the selected take's has been seen."""
         ready = take and take.folder in snapshot.tutor.reports
@@ -115,9 +135,9 @@ class Tabs(Frame):
             self.bar.setTabText(index, text)
 
     def _added(self, page: Page) -> Page:
-        """A page may have a `corner` of controls, which goes beside the tabs."""
+        page.choice_changed.connect(self.choice_changed)
         self._pages.addWidget(page)
-        if corner := getattr(page, "corner", None):
+        if corner := page.corner:
             self._corners[page] = corner
             self._top.addWidget(corner)
         return page

@@ -7,11 +7,13 @@ from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QComboBox, QDoubleSpinBox
 
 from tutor_app.music.note_names import HIGHEST_A4_HZ, INSTRUMENT_KEYS, LOWEST_A4_HZ, Naming
-from tutor_app.practice.feedback.views import TRACE_S, ViewRequest
+from tutor_app.practice.feedback.views import TRACE_S, LivePitch, ViewRequest
 from tutor_app.practice.session import Session
 from tutor_app.practice.snapshot import Mode, Snapshot
+from tutor_app.ui.panels.tab_page import TabPage
+from tutor_app.ui.tutor.needle import Needle
+from tutor_app.ui.tutor.pitch_trace import PitchTrace
 from tutor_app.ui.tutor.staff import GUTTER
-from tutor_app.ui.tutor.tuner_views import Needle, Trace
 from tutor_app.ui.widgets.boxes import STRETCH, Frame, column, row
 from tutor_app.ui.widgets.buttons import text_button
 from tutor_app.ui.widgets.labels import ElidedLabel, Label, describe
@@ -22,13 +24,15 @@ SAME_A4_HZ = 0.5
 _NO_TRACE = np.zeros(0)
 
 
-class TunerPanel(Frame):
+class TunerPanel(TabPage):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
         self._naming: Naming | None = None
         self._song_a4_hz = 440.0
-        self.needle, self.trace = Needle(), Trace()
+        self._pitch: LivePitch | None = None
+        self._naming_in_use, self._idle_text = Naming(), ""
+        self.needle, self.trace = Needle(), PitchTrace()
         self.a4 = QDoubleSpinBox(prefix="A4 = ", suffix=" Hz", decimals=1)
         self.a4.setKeyboardTracking(False)
         self.a4.setRange(LOWEST_A4_HZ, HIGHEST_A4_HZ)
@@ -79,8 +83,19 @@ class TunerPanel(Frame):
         idle = "Play a note" if snapshot.connection else "Waiting for the mic"
         if snapshot.demo and not along:
             idle = "Press Play for the demo player"
-        self.needle.show_pitch(tutor.pitch.midi if tutor.pitch else None, naming, idle)
-        self.trace.show_trace(tutor.pitch.trace if tutor.pitch else _NO_TRACE, naming)
+        self._naming_in_use, self._idle_text = naming, idle
+        self._show_pitch(tutor.pitch)
+
+    def show_frame(self, snapshot: Snapshot) -> bool:
+        if snapshot.tutor.pitch is not self._pitch:
+            self._show_pitch(snapshot.tutor.pitch)
+        self.needle.glide()
+        return self.trace.slide()
+
+    def _show_pitch(self, pitch: LivePitch | None) -> None:
+        self._pitch, naming = pitch, self._naming_in_use
+        self.needle.show_pitch(pitch.midi if pitch else None, naming, self._idle_text)
+        self.trace.show_trace(pitch.trace if pitch else _NO_TRACE, naming)
 
     def _chosen(self) -> None:
         self._session.configure(naming=Naming(self.a4.value(), self.key.currentData()))

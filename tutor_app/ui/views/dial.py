@@ -4,21 +4,22 @@ import math
 
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
-from PySide6.QtWidgets import QWidget
 
 from tutor_app.ui import theme
+from tutor_app.ui.views.canvas import CachedPicture, Canvas
 from tutor_app.ui.widgets.labels import describe
 
 CAPTION_HEIGHT = 38
 
 
-class Dial(QWidget):
+class Dial(Canvas):
     """Straight ahead is up. Positive angles lean to mic 1, which then hears the solo first."""
 
     def __init__(self) -> None:
         super().__init__()
         self.angle_deg: int | None = None
         self.caption = ""
+        self._face = CachedPicture()
         self.setMinimumHeight(CAPTION_HEIGHT + 30)
         describe(self, "Your direction", "Where your sound comes from, as a pair of mics hears it.")
 
@@ -37,37 +38,43 @@ class Dial(QWidget):
             self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        known = self.angle_deg is not None
-        radius = min(self.width() / 2 - 20, self.height() - CAPTION_HEIGHT - 6)
-        hub = QPointF(self.width() / 2, (self.height() - CAPTION_HEIGHT + radius) / 2)
-
-        def point(angle_deg: float, share: float) -> QPointF:
-            angle = math.radians(angle_deg)
-            return hub - QPointF(math.sin(angle), math.cos(angle)) * radius * share
-
+        known, hub = self.angle_deg is not None, self._point(0, 0)
+        face = self._face.get(self, self._draw_face, known)
         with QPainter(self) as painter:
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.setPen(_pen(theme.FAINT if known else theme.LINE, 2))
-            for tick in range(-90, 91, 10):
-                painter.drawLine(point(tick, 0.82 if tick % 30 == 0 else 0.92), point(tick, 1))
+            painter.drawPixmap(0, 0, face)
             if self.angle_deg is not None:
+                painter.setRenderHint(QPainter.RenderHint.Antialiasing)
                 painter.setPen(_pen(theme.CLEANED, 4))
-                painter.drawLine(hub, point(self.angle_deg, 0.88))
-            painter.setPen(_pen(theme.CLEANED if known else theme.LINE, 10))
-            painter.drawPoint(hub)
-
-            painter.setFont(theme.font(13))
-            painter.setPen(QColor(theme.MUTED))
-            if known:
-                for name, side in (("1", 90), ("2", -90)):
-                    centre = point(side, 1 + 11 / radius)
-                    box = QRectF(centre.x() - 8, centre.y() - 10, 16, 20)
-                    painter.drawText(box, Qt.AlignmentFlag.AlignCenter, name)
-                painter.setFont(theme.font(15))
-                painter.setPen(QColor(theme.TEXT))
+                painter.drawLine(hub, self._point(self.angle_deg, 0.88))
+            painter.setFont(theme.font(15 if known else 13))
+            painter.setPen(QColor(theme.TEXT if known else theme.MUTED))
             box = QRectF(0, hub.y() + 6, self.width(), CAPTION_HEIGHT - 4)
             flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
             painter.drawText(box, flags, self.caption)
+
+    def _radius(self) -> float:
+        return min(self.width() / 2 - 20, self.height() - CAPTION_HEIGHT - 6)
+
+    def _point(self, angle_deg: float, share_of_radius: float) -> QPointF:
+        angle, radius = math.radians(angle_deg), self._radius()
+        hub = QPointF(self.width() / 2, (self.height() - CAPTION_HEIGHT + radius) / 2)
+        return hub - QPointF(math.sin(angle), math.cos(angle)) * radius * share_of_radius
+
+    def _draw_face(self, painter: QPainter) -> None:
+        known, point = self.angle_deg is not None, self._point
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(_pen(theme.FAINT if known else theme.LINE, 2))
+        for tick in range(-90, 91, 10):
+            painter.drawLine(point(tick, 0.82 if tick % 30 == 0 else 0.92), point(tick, 1))
+        painter.setPen(_pen(theme.CLEANED if known else theme.LINE, 10))
+        painter.drawPoint(point(0, 0))
+        if known:
+            painter.setFont(theme.font(13))
+            painter.setPen(QColor(theme.MUTED))
+            for name, side in (("1", 90), ("2", -90)):
+                centre = point(side, 1 + 11 / self._radius())
+                box = QRectF(centre.x() - 8, centre.y() - 10, 16, 20)
+                painter.drawText(box, Qt.AlignmentFlag.AlignCenter, name)
 
 
 def _pen(colour: str, width: float) -> QPen:

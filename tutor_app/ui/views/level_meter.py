@@ -1,10 +1,12 @@
 """The mic's level, with a clipping light."""
 
+from functools import partial
+
 from PySide6.QtCore import QRect, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
-from PySide6.QtWidgets import QWidget
 
 from tutor_app.ui import theme
+from tutor_app.ui.views.canvas import CachedPicture, Canvas
 from tutor_app.ui.widgets.labels import describe
 
 FLOOR_DB = -60.0
@@ -14,13 +16,14 @@ SEGMENTS = 24
 LIGHT_WIDTH = 42
 
 
-class LevelMeter(QWidget):
+class LevelMeter(Canvas):
     """Rises at once and falls a segment a frame, so that short notes can be seen."""
 
-    def __init__(self) -> None:
+    def __init__(self, ground: str = theme.SURFACE) -> None:
         super().__init__()
         self.lit = 0
         self.clipping = False
+        self._dark, self._bright = CachedPicture(ground), CachedPicture(ground)
         self.setMinimumWidth(SEGMENTS * 6 + LIGHT_WIDTH + 4)
         self.setFixedHeight(16)
         describe(
@@ -29,25 +32,36 @@ class LevelMeter(QWidget):
             "How loud the mic is. If CLIP lights up, turn the mic's gain down or move it back.",
         )
 
-    def show_level(self, peak_db: float, clipping: bool) -> None:
-        lit = max(_segments(peak_db), self.lit - 1)
+    def show_level(self, peak_db: float, clipping: bool) -> bool:
+        """Return whether it needs every frame, which the flicker of a room's noise does not."""
+        wanted = _segments(peak_db)
+        moving, lit = abs(wanted - self.lit) > 1, max(wanted, self.lit - 1)
         if (lit, clipping) != (self.lit, self.clipping):
             self.lit, self.clipping = lit, clipping
             self.update()
+        return moving
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        pitch = (self.width() - LIGHT_WIDTH - 4) // SEGMENTS
-        light = QRect(pitch * SEGMENTS + 4, 0, LIGHT_WIDTH, self.height())
-        hot = _segments(HOT_DB)
+        dark = self._dark.get(self, partial(self._draw, lit=False), self.clipping)
+        bright = self._bright.get(self, partial(self._draw, lit=True))
         with QPainter(self) as painter:
-            for index in range(SEGMENTS):
-                colour = theme.ACCENT if index >= hot else theme.CLEANED
-                shown = QColor(colour if index < self.lit else theme.LINE)
-                painter.fillRect(index * pitch, 0, pitch - 2, self.height(), shown)
-            painter.fillRect(light, QColor(theme.RECORD if self.clipping else theme.RAISED))
-            painter.setPen(QColor("white" if self.clipping else theme.FAINT))
-            painter.setFont(theme.font(11, bold=True))
-            painter.drawText(light, Qt.AlignmentFlag.AlignCenter, "CLIP")
+            painter.drawPixmap(0, 0, dark)
+            painter.setClipRect(0, 0, self.lit * self._segment_width(), self.height())
+            painter.drawPixmap(0, 0, bright)
+
+    def _segment_width(self) -> int:
+        return (self.width() - LIGHT_WIDTH - 4) // SEGMENTS
+
+    def _draw(self, painter: QPainter, *, lit: bool) -> None:
+        step, hot = self._segment_width(), _segments(HOT_DB)
+        for index in range(SEGMENTS):
+            colour = theme.LINE if not lit else theme.ACCENT if index >= hot else theme.CLEANED
+            painter.fillRect(index * step, 0, step - 2, self.height(), QColor(colour))
+        light = QRect(step * SEGMENTS + 4, 0, LIGHT_WIDTH, self.height())
+        painter.fillRect(light, QColor(theme.RECORD if self.clipping else theme.RAISED))
+        painter.setPen(QColor("white" if self.clipping else theme.FAINT))
+        painter.setFont(theme.font(11, bold=True))
+        painter.drawText(light, Qt.AlignmentFlag.AlignCenter, "CLIP")
 
 
 def _segments(level_db: float) -> int:

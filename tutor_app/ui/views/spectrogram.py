@@ -1,129 +1,126 @@
 """A scrolling picture of pitch against time."""
 
 import math
-from functools import cache
 
 import numpy as np
-import pyqtgraph as pg
-from PySide6.QtCore import QRectF
-from PySide6.QtGui import QImage, QPainter, QResizeEvent
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QColor, QImage, QPainter, QPaintEvent, QPixmap
 
 from tutor_app.dsp.arrays import Array
-from tutor_app.practice.snapshot import Spectra
 from tutor_app.realtime.cleaning.spectrogram import COLUMNS_PER_S, ROW_HZ, ROWS_PER_OCTAVE
-from tutor_app.ui.views.plot import Plot
+from tutor_app.ui import theme
+from tutor_app.ui.views.axes import draw_labels
+from tutor_app.ui.views.canvas import CachedPicture, Canvas
+from tutor_app.ui.views.colour_scale import PALETTE
 
 AXIS_WIDTH = 30
 HISTORY_S = 10
 COLUMNS = HISTORY_S * COLUMNS_PER_S
 ROWS = ROW_HZ.size
 C0_HZ = 440 * 2 ** (-57 / 12)
-
-RANGE_DB = 54.0
-"""From black to the brightest colour. More shows quieter detail, and leftovers nobody can hear."""
-QUIETEST_TOP_DB = -42.0
-"""The scale follows a quiet mic no further, or an empty room would glow."""
-FALL_DB_PER_S = 0.5
-TILT_DB = 2.0 * np.log2(ROW_HZ / 500)
-"""Music weakens towards the treble, which would be black without this lift."""
-
-SPREAD_FRAMES = 4
-"""More is smoother, and shows the sound later."""
-LONGEST_BURST_S = 0.3
-"""A longer backlog is shown at once."""
+NO_SOUND_YET = "Press Play or Record to see the sound."
+_RING_COLUMNS = COLUMNS + 8
+"""The spare columns keep the seam between the newest and the oldest out of sight."""
 
 
-class ColourScale:
-    """Maps dB to colours. It follows the mic's loudness, and is shared by raw and cleaned."""
-
-    def __init__(self) -> None:
-        self._top_db = QUIETEST_TOP_DB
-
-    def follow(self, raw_db: Array) -> None:
-        fallen = self._top_db - FALL_DB_PER_S * len(raw_db) / COLUMNS_PER_S
-        loudest = float(np.nan_to_num(raw_db + TILT_DB, nan=-np.inf).max())
-        self._top_db = min(max(fallen, loudest, QUIETEST_TOP_DB), 0.0)
-
-    def colours(self, columns_db: Array) -> Array:
-        """Turn (columns, rows) in dB into 32-bit pixels of the same shape."""
-        share = np.nan_to_num(1 + (columns_db + TILT_DB - self._top_db) / RANGE_DB)
-        return _palette()[(255 * share.clip(0, 1)).astype(np.uint8)]
-
-
-class Pacer:
-    """Sound cards deliver in bursts. Spreading each over a few frames makes the scrolling even."""
-
-    def __init__(self) -> None:
-        self.clear()
-
-    def clear(self) -> None:
-        self._waiting: Array = np.zeros((2, 0, ROWS), np.float32)
-
-    def next_frame(self, spectra: Spectra) -> Array:
-        """Queue new columns, and return those to show now: (raw and cleaned, columns, rows)."""
-        waiting = np.concatenate([self._waiting, [spectra.raw_db, spectra.cleaned_db]], axis=1)
-        count = waiting.shape[1]
-        if count <= LONGEST_BURST_S * COLUMNS_PER_S:
-            count = math.ceil(count / SPREAD_FRAMES)
-        self._waiting = waiting[:, count:]
-        return waiting[:, :count]
-
-
-class Spectrogram(Plot):
+class Spectrogram(Canvas):
     """The last ten seconds, newest at the right, with an octave for each equal step upwards."""
 
     def __init__(self) -> None:
-        self._octaves_per_label = 0
-        super().__init__(left_width=AXIS_WIDTH)
-        self.picture = _ScrollingPicture()
-        self.view.addItem(self.picture)
-        self.view.setRange(self.picture.boundingRect())
-        self.setMinimumHeight(60)
-        self.bottom.setHeight(0)
-
-    def resizeEvent(self, event: QResizeEvent | None) -> None:
-        super().resizeEvent(event)
-        step = 1 if self.height() > 130 else 2
-        if event is not None and step != self._octaves_per_label:
-            self._octaves_per_label = step
-            ticks = [(row_of(C0_HZ * 2**octave), f"C{octave}") for octave in range(2, 10, step)]
-            self.left.setTicks([ticks])
-
-
-def row_of(frequency_hz: float) -> float:
-    """Return the height at which a frequency is drawn. Row n covers n to n + 1."""
-    return float(ROWS_PER_OCTAVE * np.log2(frequency_hz / ROW_HZ[0]) + 0.5)
-
-
-class _ScrollingPicture(pg.GraphicsObject):
-    """Keeps pixels in the screen's own format, so that a frame only colours its new columns."""
-
-    def __init__(self) -> None:
         super().__init__()
-        self.pixels = np.empty((ROWS, COLUMNS), np.uint32)
-        self.clear()
+        self._ring: _ColumnRing | None = None
+        self._backdrop = CachedPicture()
+        self.setMinimumHeight(60)
+
+    @property
+    def is_empty(self) -> bool:
+        return self._ring is None
 
     def clear(self) -> None:
-        self.pixels[:] = _palette()[0]
-        self.update()
+        if self._ring:
+            self._ring = None
+            self.update()
 
     def append(self, columns: Array) -> None:
-        count = min(len(columns), COLUMNS)
-        self.pixels[:, :-count] = self.pixels[:, count:]
-        self.pixels[:, -count:] = columns[-count:].T
-        self.update()
+        """Scroll on by (columns, rows) of pixels, lowest row first."""
+        self._ring = self._ring or _ColumnRing()
+        self._ring.append(columns[-COLUMNS:])
+        self.update(AXIS_WIDTH, 0, self.width() - AXIS_WIDTH, self.height())
 
-    def boundingRect(self) -> QRectF:
-        return QRectF(0, 0, COLUMNS, ROWS)
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            if self.is_empty or event.rect().left() < AXIS_WIDTH:
+                painter.drawPixmap(0, 0, self._backdrop.get(self, self._draw_backdrop))
+            if self._ring:
+                self._ring.draw(painter, self._plot(), self.devicePixelRatioF())
 
-    def paint(self, painter: QPainter, *_: object) -> None:
-        painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
-        image = QImage(self.pixels.data, COLUMNS, ROWS, QImage.Format.Format_RGB32)
-        painter.drawImage(self.boundingRect(), image)
+    def _plot(self) -> QRectF:
+        return QRectF(AXIS_WIDTH, 0, self.width() - AXIS_WIDTH, self.height())
+
+    def _draw_backdrop(self, painter: QPainter) -> None:
+        plot = self._plot()
+        octaves = range(2, 10, 1 if self.height() > 130 else 2)
+        draw_labels(painter, plot, left=[(height_of(C0_HZ * 2**n), f"C{n}") for n in octaves])
+        painter.fillRect(plot, QColor(int(PALETTE[0])))
+        painter.setFont(theme.font(16))
+        painter.drawText(plot, Qt.AlignmentFlag.AlignCenter, NO_SOUND_YET)
 
 
-@cache
-def _palette() -> Array:
-    """Magma, whose lightness rises evenly, as 256 pixels."""
-    red, green, blue = pg.colormap.get("magma").getLookupTable(nPts=256, alpha=False).T
-    return 0xFF000000 | red.astype(np.uint32) << 16 | green.astype(np.uint32) << 8 | blue
+def height_of(frequency_hz: float) -> float:
+    """Return where a frequency is drawn, from 0 at the bottom to 1 at the top."""
+    return (ROWS_PER_OCTAVE * math.log2(frequency_hz / ROW_HZ[0]) + 0.5) / ROWS
+
+
+class _ColumnRing:
+    """A ring buffer of columns, and a copy of it that is scaled to the screen's pixels.
+
+    Smooth scaling is the costly step, so a frame scales only its new columns and copies the rest.
+    """
+
+    def __init__(self) -> None:
+        self._pixels = np.full((ROWS, _RING_COLUMNS), PALETTE[0], np.uint32)
+        self._image = QImage(self._pixels.data, _RING_COLUMNS, ROWS, QImage.Format.Format_RGB32)
+        self._scaled = QPixmap()
+        self._scaled_size = (0, 0)
+        self._next = 0
+        self._unscaled = 0
+        """How many of the columns before `_next` have not been scaled yet."""
+
+    def append(self, columns: Array) -> None:
+        for column in columns:
+            self._pixels[::-1, self._next] = column
+            self._next = (self._next + 1) % _RING_COLUMNS
+        # Scaling blends the newest column with the one after it, which would be the oldest.
+        self._pixels[::-1, self._next] = columns[-1]
+        self._unscaled += len(columns)
+
+    def draw(self, painter: QPainter, plot: QRectF, pixel_ratio: float) -> None:
+        # In whole pixels of the screen, or at 125% Qt would resample it for every frame.
+        left = math.floor(plot.left() * pixel_ratio)
+        width = math.ceil(plot.right() * pixel_ratio) - left
+        ring_width = math.ceil(width * _RING_COLUMNS / COLUMNS)
+        self._scale(ring_width, math.ceil(plot.height() * pixel_ratio))
+        if pixel_ratio != 1:
+            painter.scale(1 / pixel_ratio, 1 / pixel_ratio)
+        newest = self._next * ring_width // _RING_COLUMNS
+        if older := max(width - newest, 0):
+            painter.drawPixmap(left, 0, self._scaled, ring_width - older, 0, older, -1)
+        if newer := width - older:
+            painter.drawPixmap(left + older, 0, self._scaled, newest - newer, 0, newer, -1)
+
+    def _scale(self, width: int, height: int) -> None:
+        if (width, height) != self._scaled_size:
+            self._scaled, self._scaled_size = QPixmap(width, height), (width, height)
+            self._scaled.fill(Qt.GlobalColor.black)
+            self._unscaled = _RING_COLUMNS
+        if not self._unscaled:
+            return
+        first = (self._next - self._unscaled - 1) * width // _RING_COLUMNS
+        last = (self._next + 1) * width // _RING_COLUMNS
+        with QPainter(self._scaled) as painter:
+            painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+            for start, stop in ((max(first, 0), last), (max(first + width, 0), width)):
+                if start < stop:
+                    painter.setClipRect(start, 0, stop - start, height)
+                    painter.drawImage(QRectF(0, 0, width, height), self._image)
+        self._unscaled = 0

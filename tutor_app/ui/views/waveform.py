@@ -1,37 +1,27 @@
 """A song or take that can be zoomed, with its playhead, loop and markers."""
 
-from dataclasses import dataclass
+from collections import defaultdict
+from dataclasses import replace
 from weakref import WeakKeyDictionary
 
 from PySide6.QtCore import QPointF, QRect, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPixmap, QWheelEvent
-from PySide6.QtWidgets import QWidget
 
-from tutor_app.music.beat_grid import BeatGrid
 from tutor_app.music.song_state import Marker
 from tutor_app.practice.snapshot import Waveform
 from tutor_app.ui import theme
+from tutor_app.ui.views.canvas import CachedPicture, Canvas
 from tutor_app.ui.views.outline import FLAGS_HEIGHT, RULER_HEIGHT, Outline
+from tutor_app.ui.views.overlay import Overlay
 from tutor_app.ui.widgets.labels import describe
 
 NARROWEST_S = 1.0
 GRIP = 6
 """Pixels: how near an edge can be grabbed, and how far a click can wander and not be a drag."""
-WIDEST_FLAG = 160
 
 
-@dataclass(frozen=True)
-class Overlay:
-    grid: BeatGrid | None = None
-    markers: tuple[Marker, ...] = ()
-    loop_s: tuple[float, float] | None = None
-    looping: bool = False
-    editable: bool = False
-    """Whether dragging makes a loop. Otherwise it seeks."""
-
-
-class WaveformView(QWidget):
-    """The outline is drawn once for each view, and a frame only moves the playhead."""
+class WaveformView(Canvas):
+    """It is drawn once for each view and colour, and a frame repaints only the playhead's strip."""
 
     seek_requested = Signal(float)
     loop_requested = Signal(float, float, bool)
@@ -46,7 +36,8 @@ class WaveformView(QWidget):
         self.start_s, self.span_s = 0.0, 1.0
         self._colour = theme.INFO
         self._position_s = self._lit_from_s = 0.0
-        self._outlines: dict[str, tuple[Outline, QPixmap]] = {}
+        self._outlines: dict[str, CachedPicture] = defaultdict(CachedPicture)
+        self._pictures: dict[str, CachedPicture] = defaultdict(CachedPicture)
         self._views: WeakKeyDictionary[Waveform, tuple[float, float]] = WeakKeyDictionary()
         self._flags: list[tuple[QRect, Marker]] = []
         self._pressed_x: float | None = None
@@ -74,17 +65,21 @@ class WaveformView(QWidget):
                 self._look_at(*self._views.get(waveform, (0, span_s or waveform.duration_s)))
             self.update()
 
-    def show_position(self, position_s: float, colour: str, lit_from_s: float = 0.0) -> None:
-        """Move the playhead, and colour the outline from `lit_from_s` up to it."""
+    def show_colour(self, colour: str, lit_from_s: float) -> None:
+        """Colour the outline from `lit_from_s` up to the playhead."""
+        if (colour, lit_from_s) != (self._colour, self._lit_from_s):
+            self._colour, self._lit_from_s = colour, lit_from_s
+            self.update()
+
+    def show_position(self, position_s: float) -> None:
+        if position_s == self._position_s:
+            return
         before, after = self._x_of(self._position_s), self._x_of(position_s)
         moved_s, self._position_s = abs(position_s - self._position_s), position_s
         # The view follows a playhead that leaves it or jumps, but not one it was moved away from.
         follows = 0 <= before <= self.width() or moved_s > 0.5
-        if moved_s and follows and not 0 <= after <= self.width() and self._pressed_x is None:
+        if follows and not 0 <= after <= self.width() and self._pressed_x is None:
             self._look_at(position_s - 0.05 * self.span_s, self.span_s)
-        if (colour, lit_from_s) != (self._colour, self._lit_from_s):
-            self._colour, self._lit_from_s = colour, lit_from_s
-            self.update()
         elif before != after:
             self.update(min(before, after) - 2, 0, abs(after - before) + 4, self.height())
 
@@ -145,45 +140,19 @@ class WaveformView(QWidget):
             self.marker_opened.emit(marker)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        if self._waveform is None:
-            return
-        playhead, lit_from = self._x_of(self._position_s), self._x_of(self._lit_from_s)
-        height = self.height() - RULER_HEIGHT
         with QPainter(self) as painter:
-            painter.drawPixmap(0, 0, self._outline(self._waveform, theme.FAINT))
-            painter.setClipRect(QRect(lit_from, 0, max(playhead - lit_from, 0), height))
-            painter.drawPixmap(0, 0, self._outline(self._waveform, self._colour))
+            if self._waveform is None:
+                painter.fillRect(event.rect(), QColor(theme.SURFACE))
+                return
+            playhead, lit_from = self._x_of(self._position_s), self._x_of(self._lit_from_s)
+            width, height = self.width(), self.height() - RULER_HEIGHT
+            painter.drawPixmap(0, 0, self._picture(self._waveform, theme.FAINT))
+            painter.setClipRect(lit_from, 0, max(playhead - lit_from, 0), height)
+            painter.drawPixmap(0, 0, self._picture(self._waveform, self._colour))
             painter.setClipping(False)
-            self._draw_loop(painter, height)
-            self._draw_markers(painter, height)
-            if 0 <= playhead <= self.width():
-                x = min(max(playhead - 1, 0), self.width() - 2)
+            if 0 <= playhead <= width:
+                x = min(max(playhead - 1, 0), width - 2)
                 painter.fillRect(x, 0, 2, height, QColor(theme.TEXT))
-
-    def _draw_loop(self, painter: QPainter, height: int) -> None:
-        if loop_s := self._dragged_s or self.overlay.loop_s:
-            left, right = map(self._x_of, loop_s)
-            on = self._dragged_s or self.overlay.looping
-            colour = QColor(theme.CLEANED if on else theme.MUTED)
-            for x in (left, right):
-                painter.fillRect(x - 1, 0, 2 if on else 1, height, colour)
-            painter.fillRect(left, height - 3, right - left, 3 if on else 1, colour)
-            colour.setAlpha(48 if on else 16)
-            painter.fillRect(left, 0, right - left, height, colour)
-
-    def _draw_markers(self, painter: QPainter, height: int) -> None:
-        painter.setFont(theme.font(13, bold=True))
-        painter.setPen(QColor(theme.BACKGROUND))
-        self._flags, metrics = [], painter.fontMetrics()
-        for marker in self.overlay.markers:
-            x = self._x_of(marker.time_s)
-            name = metrics.elidedText(marker.name, Qt.TextElideMode.ElideRight, WIDEST_FLAG)
-            flag = QRect(x, 0, metrics.horizontalAdvance(name) + 12, FLAGS_HEIGHT - 1)
-            painter.fillRect(flag.adjusted(-1, 0, 0, 0), QColor(theme.SURFACE))
-            painter.fillRect(flag, QColor(theme.ACCENT))
-            painter.fillRect(x, 0, 1, height, QColor(theme.ACCENT))
-            painter.drawText(flag, Qt.AlignmentFlag.AlignCenter, name)
-            self._flags.append((flag, marker))
 
     def _look_at(self, start_s: float, span_s: float) -> None:
         whole_s = max(self._waveform.duration_s if self._waveform else 1.0, 1e-3)
@@ -210,15 +179,23 @@ class WaveformView(QWidget):
             (m for flag, m in reversed(self._flags) if flag.contains(point.toPoint())), None
         )
 
-    def _outline(self, waveform: Waveform, colour: str) -> QPixmap:
-        ratio, grid = self.devicePixelRatioF(), self.overlay.grid
-        wanted = Outline(waveform, self.start_s, self.span_s, self.size(), grid, self.marks_s)
-        outline, pixmap = self._outlines.get(colour, (None, None))
-        if pixmap is None or outline != wanted or pixmap.devicePixelRatio() != ratio:
-            pixmap = QPixmap(self.size() * ratio)
-            pixmap.setDevicePixelRatio(ratio)
-            pixmap.fill(QColor(theme.SURFACE))
-            with QPainter(pixmap) as painter:
-                wanted.draw(painter, QColor(colour))
-            self._outlines[colour] = wanted, pixmap
-        return pixmap
+    def _picture(self, waveform: Waveform, colour: str) -> QPixmap:
+        """The outline is cached apart from the overlay, which changes while a loop is dragged."""
+        overlay = self.overlay
+        if self._dragged_s:
+            overlay = replace(overlay, loop_s=self._dragged_s, looping=True)
+        view = waveform, self.start_s, self.span_s
+
+        def draw_outline(painter: QPainter) -> None:
+            Outline(*view, self.size(), overlay.grid, self.marks_s).draw(painter, QColor(colour))
+
+        def draw(painter: QPainter) -> None:
+            outline = self._outlines[colour].get(
+                self, draw_outline, view, overlay.grid, self.marks_s
+            )
+            painter.drawPixmap(0, 0, outline)
+            height = self.height() - RULER_HEIGHT
+            overlay.draw_loop(painter, self._x_of, height)
+            self._flags = overlay.draw_markers(painter, self._x_of, height)
+
+        return self._pictures[colour].get(self, draw, view, overlay, self.marks_s)

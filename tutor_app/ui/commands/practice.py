@@ -1,7 +1,5 @@
 """What the actions of the Loop, Speed and Beat menus do."""
 
-from typing import TYPE_CHECKING
-
 from tutor_app.music.beat_grid import BeatGrid
 from tutor_app.music.song_state import MOST_CENTS, MOST_SEMITONES, Marker, SongState
 from tutor_app.music.speed_trainer import FASTEST, SLOWEST
@@ -9,9 +7,7 @@ from tutor_app.practice.session import Session
 from tutor_app.practice.takes.passes import take_passes
 from tutor_app.ui.dialogs.marker import MarkerDialog
 from tutor_app.ui.dialogs.practice import PracticeDialog
-
-if TYPE_CHECKING:
-    from tutor_app.ui.window import MainWindow
+from tutor_app.ui.workspace import Workspace
 
 SPEED_STEP, CENTS_STEP, BPM_STEP = 0.05, 5, 2
 METRES = (2, 3, 4, 5, 6, 7)
@@ -19,7 +15,7 @@ ZOOM_STEP = 2.0
 
 
 class PracticeCommands:
-    _window: "MainWindow"
+    _window: Workspace
     _session: Session
 
     # Loop

@@ -1,28 +1,23 @@
-"""What each action does: ask the user whatever is needed, and pass it on to the session."""
+"""What the actions of the File, Play, Sound, Take, View and Help menus do."""
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QDesktopServices
 
 from tutor_app.errors import WoodshedError
-from tutor_app.practice.session import Session
 from tutor_app.practice.snapshot import Banner, Hear, Mode, Remedy
 from tutor_app.practice.takes.export_options import ExportOptions
 from tutor_app.storage.takes.take import Take
+from tutor_app.ui.commands.practice import PracticeCommands
+from tutor_app.ui.commands.tutor import TutorCommands
 from tutor_app.ui.dialogs.export import ExportDialog
 from tutor_app.ui.dialogs.files import ask_for_audio, ask_where_to_save
 from tutor_app.ui.dialogs.help import AboutDialog, PlacingDialog
 from tutor_app.ui.dialogs.keys import KeysDialog
 from tutor_app.ui.dialogs.settings import SettingsDialog
-from tutor_app.ui.memory import Memory
-from tutor_app.ui.practice_commands import PracticeCommands
-from tutor_app.ui.tutor.commands import TutorCommands
-
-if TYPE_CHECKING:
-    from tutor_app.ui.window import MainWindow
+from tutor_app.ui.workspace import Workspace
 
 SKIP_S = 5.0
 
@@ -30,10 +25,10 @@ SKIP_S = 5.0
 class Commands(PracticeCommands, TutorCommands):
     """Has one method for each row of the table in `action_table`."""
 
-    def __init__(self, window: "MainWindow", session: Session, memory: Memory) -> None:
+    def __init__(self, window: Workspace) -> None:
         self._window = window
-        self._session = session
-        self._memory = memory
+        self._session = window.session
+        self._memory = window.memory
 
     def apply_remedy(self, banner: Banner) -> None:
         """Do what a banner's button offers."""
@@ -165,12 +160,10 @@ class Commands(PracticeCommands, TutorCommands):
     # View
 
     def show_takes(self) -> None:
-        """Hidden takes come back while there is work to watch or cancel."""
-        wanted = self._window.action["show_takes"].isChecked()
-        self._window.takes.setVisible(wanted or bool(self._session.snapshot().jobs))
+        self._window.refresh()
 
     def show_details(self) -> None:
-        self._window.sound.details.setVisible(self._window.action["show_details"].isChecked())
+        self._window.refresh()
 
     def full_screen(self) -> None:
         self._window.setWindowState(self._window.windowState() ^ Qt.WindowState.WindowFullScreen)

@@ -4,14 +4,14 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from tutor_app.practice.session import Session
+from tutor_app.ui.workspace import Workspace
 
 if TYPE_CHECKING:
     from tutor_app.ui.tutor.feedback import FeedbackPanel
-    from tutor_app.ui.window import MainWindow
 
 
 class TutorCommands:
-    _window: "MainWindow"
+    _window: Workspace
     _session: Session
 
     def show_sound(self) -> None:

@@ -1,0 +1,1 @@
+"""What each action does: ask the user whatever is needed, and pass it on to the session."""

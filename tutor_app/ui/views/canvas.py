@@ -1,0 +1,41 @@
+"""What makes a moving view cheap to paint."""
+
+import math
+from collections.abc import Callable
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QColor, QPainter, QPixmap
+from PySide6.QtWidgets import QWidget
+
+from tutor_app.ui import theme
+
+
+class Canvas(QWidget):
+    """A widget that paints every one of its pixels, so that Qt repaints nothing behind it."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+
+
+class CachedPicture:
+    """A picture as large as a widget, drawn again only when its size or its key changes."""
+
+    def __init__(self, ground: str = theme.SURFACE) -> None:
+        self._ground = QColor(ground)
+        self._key: object = None
+        self._pixmap = QPixmap()
+
+    def get(self, widget: QWidget, draw: Callable[[QPainter], None], *key: object) -> QPixmap:
+        """`key` is everything else that the drawing depends on."""
+        size, ratio = widget.size(), widget.devicePixelRatioF()
+        if (wanted := (size, ratio, key)) != self._key:
+            pixels = QSize(math.ceil(size.width() * ratio), math.ceil(size.height() * ratio))
+            if self._pixmap.size() != pixels:
+                self._pixmap = QPixmap(pixels)
+            self._pixmap.setDevicePixelRatio(ratio)
+            self._pixmap.fill(self._ground)
+            with QPainter(self._pixmap) as painter:
+                draw(painter)
+            self._key = wanted
+        return self._pixmap
