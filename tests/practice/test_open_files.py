@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,7 +11,7 @@ from tests.file_locks import instead_of_waiting, lock_open_files
 from tests.helpers import read
 from tutor_app.practice.takes.export_options import Content, ExportOptions
 from tutor_app.storage.takes.files import BACKING, CLEANED, RAW
-from tutor_app.storage.takes.folder import take_audio
+from tutor_app.storage.takes.folder import load_take, take_audio
 
 
 @pytest.fixture(autouse=True)
@@ -66,3 +67,17 @@ def test_deleting_and_undoing_can_be_asked_for_again_once_a_program_lets_go(star
             assert len(me.wait().takes) == 1 - count
         command()
         me.wait(lambda now, count=count: len(now.takes) == count)
+
+
+def test_details_that_a_scanner_is_holding_are_not_taken_for_damaged(start, monkeypatch):
+    me = start()
+    take = me.take(0.5)
+    me.session.close()
+
+    def in_use(_):
+        raise PermissionError
+
+    with pytest.MonkeyPatch.context() as scanner:
+        scanner.setattr(Path, "read_bytes", in_use)
+        instead_of_waiting(monkeypatch, scanner.undo)
+        assert load_take(take.folder) == take

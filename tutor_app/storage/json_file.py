@@ -11,6 +11,7 @@ from typing import Any, Generic, TypeVar, get_type_hints
 import msgspec
 
 from tutor_app.audio.atomic import replacing
+from tutor_app.audio.file_sharing import retry_while_in_use
 from tutor_app.errors import WoodshedError
 from tutor_app.storage.binding import Binding
 from tutor_app.storage.formats.versioning import Fields, JsonFormat
@@ -40,7 +41,8 @@ class JsonFile(Generic[Value]):
     def read(self, path: Path) -> Contents:
         """Read each field by itself, so that a damaged one costs no other. No file is no damage."""
         try:
-            document = json.loads(path.read_bytes(), parse_float=_finite, parse_constant=_finite)
+            text = retry_while_in_use(path.read_bytes)
+            document = json.loads(text, parse_float=_finite, parse_constant=_finite)
         except (FileNotFoundError, NotADirectoryError):
             return Contents()
         except (OSError, ValueError, RecursionError):
@@ -109,7 +111,8 @@ class JsonFile(Generic[Value]):
             partial.write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="ascii")
             if present.damaged:
                 spares = (path.with_name(f"{path.name}.damaged-{n}") for n in count(1))
-                path.rename(next(spare for spare in spares if not spare.exists()))
+                spare = next(spare for spare in spares if not spare.exists())
+                retry_while_in_use(lambda: path.rename(spare))
 
 
 def _finite(text: str) -> object:

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from tutor_app.audio.atomic import cannot_write
+from tutor_app.audio.file_sharing import retry_while_in_use
 from tutor_app.errors import WoodshedError
 from tutor_app.music.parts import Part, PartNote, Target, TargetPart
 from tutor_app.storage.beat_grids import BEAT_GRID
@@ -46,6 +47,6 @@ def save_target(path: Path, part: TargetPart | None) -> None:
         if part:
             TARGET_FILE.write(path, part)
         elif not TARGET_FILE.read(path).newer:
-            path.unlink(missing_ok=True)
+            retry_while_in_use(lambda: path.unlink(missing_ok=True))
     except OSError as error:
         raise cannot_write(path, error) from error
