@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field
 from enum import Enum
-from pathlib import Path
 
 from tutor_app.audio.device import Device
 from tutor_app.cancel.interface import Status
@@ -11,6 +10,8 @@ from tutor_app.jobs.runner import JobView
 from tutor_app.music.song_state import SongState
 from tutor_app.music.speed_trainer import Training
 from tutor_app.practice.feedback.views import TutorView
+from tutor_app.practice.songs.song import SongView
+from tutor_app.practice.songs.waveform import Waveform
 from tutor_app.practice.takes.passes import TakePass
 from tutor_app.storage.settings import Settings
 from tutor_app.storage.takes.take import Take
@@ -54,25 +55,6 @@ class Banner:
     text: str
     """Plain text, never markup: the cause, then the cure."""
     remedy: Remedy | None = None
-
-
-@dataclass(frozen=True, eq=False)
-class Waveform:
-    """The lowest and highest sample in equal slices of a recording, each (slices,)."""
-
-    low: Array
-    high: Array
-    duration_s: float
-
-
-@dataclass(frozen=True)
-class SongView:
-    title: str
-    path: Path | None
-    """None for the demo tune and the metronome."""
-    duration_s: float
-    waveform: Waveform
-    is_metronome: bool = False
 
 
 @dataclass(frozen=True)

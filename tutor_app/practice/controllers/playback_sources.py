@@ -7,8 +7,9 @@ import numpy as np
 from tutor_app.dsp import signals
 from tutor_app.dsp.arrays import Array, Signal, excerpt
 from tutor_app.music.song_state import SHORTEST_LOOP_S, Loop, SongState
-from tutor_app.practice.snapshot import Hear, Replay, Waveform
-from tutor_app.practice.songs.song import Song, waveform
+from tutor_app.practice.snapshot import Hear, Replay
+from tutor_app.practice.songs.song import Song
+from tutor_app.practice.songs.waveform import Waveform, waveform
 from tutor_app.practice.takes.passes import TakePass, take_passes
 from tutor_app.realtime.cleaning.spectrogram import Columns, Spectrogram
 from tutor_app.realtime.playback.mixer import plain_mix

@@ -12,16 +12,13 @@ from tutor_app.dsp import signals
 from tutor_app.dsp.arrays import Progress, Signal
 from tutor_app.music.beat_grid import BeatGrid
 from tutor_app.music.song_state import SongState
-from tutor_app.practice.snapshot import SongView, Waveform
+from tutor_app.practice.songs.waveform import Waveform, waveform
 from tutor_app.storage.file_names import plain_title
 
 DEMO_ID = "0" * 16
 DEMO_RATE = 48_000
 METRONOME_ID = "f" * 16
 METRONOME_S = 3600
-WAVEFORM_SLICE_S = 0.004
-"""Fine enough to place a loop by eye, when zoomed in."""
-FEWEST_SLICES, MOST_SLICES = 4000, 200_000
 
 
 def metronome_grid(bpm: float, beats_per_bar: int) -> BeatGrid:
@@ -30,6 +27,16 @@ def metronome_grid(bpm: float, beats_per_bar: int) -> BeatGrid:
 
 
 METRONOME_STATE = SongState(click=True, beats_sought=True, grid=metronome_grid(100, 4))
+
+
+@dataclass(frozen=True)
+class SongView:
+    title: str
+    path: Path | None
+    """None for the demo tune and the metronome."""
+    duration_s: float
+    waveform: Waveform
+    is_metronome: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,16 +85,3 @@ def _song(
     overview = waveform(audio, rate)
     view = SongView(title, path, overview.duration_s, overview)
     return Song(song_id, view, audio, rate, signals.rms(audio), warnings)
-
-
-def waveform(audio: Signal, rate: int) -> Waveform:
-    samples = audio.shape[1]
-    slices = min(max(round(samples / rate / WAVEFORM_SLICE_S), FEWEST_SLICES), MOST_SLICES)
-    edges = np.linspace(0, samples, min(slices, samples) + 1).astype(int)
-    low, high = np.zeros((2, len(edges) - 1), np.float32)
-    for first in range(0, len(low), 200):
-        group = edges[first : first + 201]
-        part, starts = audio[:, group[0] : group[-1]], group[:-1] - group[0]
-        low[first : first + 200] = np.minimum.reduceat(part, starts, axis=1).min(axis=0)
-        high[first : first + 200] = np.maximum.reduceat(part, starts, axis=1).max(axis=0)
-    return Waveform(low, high, samples / rate)

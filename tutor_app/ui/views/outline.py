@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor, QPainter, QPolygonF
 
 from tutor_app.dsp.arrays import Array
 from tutor_app.music.beat_grid import BeatGrid
-from tutor_app.practice.snapshot import Waveform
+from tutor_app.practice.songs.waveform import Waveform
 from tutor_app.ui import theme
 from tutor_app.ui.text import clock
 

@@ -8,7 +8,7 @@ from PySide6.QtCore import QPointF, QRect, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPixmap, QWheelEvent
 
 from tutor_app.music.song_state import Marker
-from tutor_app.practice.snapshot import Waveform
+from tutor_app.practice.songs.waveform import Waveform
 from tutor_app.ui import theme
 from tutor_app.ui.views.canvas import CachedPicture, Canvas
 from tutor_app.ui.views.outline import FLAGS_HEIGHT, RULER_HEIGHT, Outline
