@@ -20,10 +20,10 @@ from tutor_app.analysis.backing.harmony import backing_tuning
 from tutor_app.audio.files import write_audio
 from tutor_app.demo import room as demo_room
 from tutor_app.judging.pipeline import JudgingReference
+from tutor_app.practice.feedback.demo_lesson import demo_part
 from tutor_app.practice.feedback.progress import add_report
 from tutor_app.practice.feedback.reports import report_on
 from tutor_app.practice.feedback.take_notes import transcribe_take
-from tutor_app.practice.feedback.target_parts import demo_part
 from tutor_app.realtime.cleaning.pitch_tracker import Tracer
 from tutor_app.realtime.engine import QUEUE_S
 from tutor_app.storage.history import History
