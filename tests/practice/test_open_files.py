@@ -73,11 +73,13 @@ def test_details_that_a_scanner_is_holding_are_not_taken_for_damaged(start, monk
     me = start()
     take = me.take(0.5)
     me.session.close()
+    read_bytes, waited = Path.read_bytes, []
 
-    def in_use(_):
-        raise PermissionError
+    def in_use_until_waited_for(path):
+        if not waited:
+            raise PermissionError
+        return read_bytes(path)
 
-    with pytest.MonkeyPatch.context() as scanner:
-        scanner.setattr(Path, "read_bytes", in_use)
-        instead_of_waiting(monkeypatch, scanner.undo)
-        assert load_take(take.folder) == take
+    monkeypatch.setattr(Path, "read_bytes", in_use_until_waited_for)
+    instead_of_waiting(monkeypatch, lambda: waited.append(True))
+    assert load_take(take.folder) == take
