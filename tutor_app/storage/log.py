@@ -6,6 +6,7 @@ from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 
+from tutor_app.errors import library_fault
 from tutor_app.storage.home import Home
 
 MAX_BYTES = 1_000_000
@@ -39,4 +40,6 @@ def log_error(path: Path, error: BaseException) -> None:
 def explain_unexpected(error: Exception) -> str:
     """Log an error where there is no session, and return the sentence that says where it went."""
     log_error(log := usable_log(Home.find().log), error)
+    if isinstance(error, ImportError):
+        return library_fault("A library that Woodshed needs", error)
     return f"Something unexpected went wrong ({type(error).__name__}); {log} has the details."

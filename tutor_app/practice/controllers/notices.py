@@ -5,7 +5,7 @@ import threading
 import time
 from pathlib import Path
 
-from tutor_app.errors import WoodshedError
+from tutor_app.errors import WoodshedError, library_fault
 from tutor_app.practice.snapshot import Banner, Remedy, Severity
 from tutor_app.storage.log import log_error
 
@@ -69,7 +69,10 @@ class Notices:
             self.show(key, Severity.ERROR, str(error))
         else:
             log_error(self.log_path, error)
-            self.show("unexpected", Severity.ERROR, UNEXPECTED, Remedy.OPEN_LOG)
+            text = UNEXPECTED
+            if isinstance(error, ImportError):
+                text = library_fault("A library that Woodshed needs", error)
+            self.show("unexpected", Severity.ERROR, text, Remedy.OPEN_LOG)
 
     def _put(self, banner: Banner, until: float) -> None:
         with self._lock:
