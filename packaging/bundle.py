@@ -17,10 +17,10 @@ import run
 def main(arguments: list[str]) -> None:
     if len(arguments) > 1 or any(word.startswith("-") for word in arguments):
         sys.exit(__doc__)
-    run.require_python()
     folder = Path(arguments[0]).resolve() if arguments else run.ROOT / "dist"
-    run.install_system_packages("bundle")
-    run.install_woodshed("bundle")
+    python = run.choose_python()
+    run.install_system_packages(python, "bundle")
+    run.install_woodshed(python, "bundle")
     run.say("Building the app. This takes a few minutes.")
     with tempfile.TemporaryDirectory(prefix="woodshed-build-") as work:
         options = ["--noconfirm", "--log-level=WARN", f"--distpath={folder}", f"--workpath={work}"]

@@ -173,6 +173,7 @@ def main(app: Path) -> None:
         check_papers(user)
         check_commands(user, check_window(user, f":{screen.stdout.readline().strip()}"))
     require(not user.errors(), "no error was logged")
+    require(not any(home.rglob("*onnxruntime*")), "onnxruntime kept no device id or events")
     shutil.rmtree(home)
 
 

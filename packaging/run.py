@@ -4,14 +4,14 @@
     python3 packaging/run.py --test [ARGUMENTS]  run the tests, giving ARGUMENTS to pytest
 
 What is missing is installed first: Python packages into `.venv`, and on Debian and Ubuntu the
-system's libraries too. This file uses only the standard library, and old Pythons can parse it.
+system's libraries too. If those packages have no wheels for this Python, another one is looked
+for. This needs only the standard library of Python 3.7 or later.
 """
 
 from __future__ import annotations
 
 import ctypes.util
 import hashlib
-import importlib.util
 import os
 import re
 import shutil
@@ -20,10 +20,13 @@ import subprocess
 import sys
 from pathlib import Path
 
+import interpreters
+from interpreters import Interpreter
+
 ROOT = Path(__file__).resolve().parent.parent
 VENV = ROOT / ".venv"
+VENV_MADE = VENV / "made"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
-OLDEST_PYTHON = (3, 11)
 
 # Debian's package for each library that Qt or PortAudio loads, and the library's own name. With
 # what they depend on, these are enough on a minimal Debian 12.
@@ -79,7 +82,7 @@ def installed_debian_packages() -> set[str]:
     return {name for line in lines for name in re.findall(r",\s*([^\s,]+)", line)}
 
 
-def install_system_packages(extra: str = "") -> None:
+def install_system_packages(python: Interpreter, extra: str = "") -> None:
     """Carry on if they cannot be had: much of Woodshed works without them."""
     if sys.platform != "linux":
         return  # the wheels for Windows and macOS bring their own libraries
@@ -92,10 +95,10 @@ def install_system_packages(extra: str = "") -> None:
             say(f"Please install these with your system's package manager: {', '.join(missing)}")
         return
     wanted = [*libraries, FONT, *FOR_EXTRA.get(extra, [])]
-    if not importlib.util.find_spec("ensurepip"):
-        wanted.append(f"python3.{sys.version_info.minor}-venv")
-    if extra == "bundle" and sys.base_prefix == "/usr":
-        wanted.append(f"libpython3.{sys.version_info.minor}")
+    if not python.has_venv:
+        wanted.append(f"python3.{python.version[1]}-venv")
+    if extra == "bundle" and python.base_prefix == "/usr":
+        wanted.append(f"libpython3.{python.version[1]}")
     installed = installed_debian_packages()
     missing = [name for name in dict.fromkeys(wanted) if name not in installed]
     if missing and not apt_install(missing):
@@ -121,23 +124,36 @@ def agrees(question: str) -> bool:
         return False
 
 
-def install_woodshed(extra: str = "") -> bool:
+def choose_python() -> Interpreter:
+    """Keep the virtual environment's if it will do, and else find one to make it again with."""
+    python = interpreters.describe([str(PYTHON)]) if VENV_MADE.exists() else None
+    try:
+        if python is None or interpreters.objection(python):
+            python = interpreters.choose()
+            if VENV_MADE.exists():
+                VENV_MADE.unlink()
+        interpreters.require_visual_cpp(python)
+    except interpreters.Unsupported as error:
+        sys.exit(str(error))
+    return python
+
+
+def install_woodshed(python: Interpreter, extra: str = "") -> bool:
     """Return False, with no use of the network, if it was done for these requirements and place."""
     recipe = (ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)
     digest = hashlib.sha256(recipe).hexdigest()[:16]
     stamps = [VENV / f"installed-{digest}-{name}" for name in ("", extra)]
-    if not (PYTHON.exists() and (VENV / "made").exists()):
-        say(f"Making a virtual environment in {VENV}")
-        run_step([sys.executable, "-m", "venv", "--clear", VENV], "make a virtual environment")
-        (VENV / "made").touch()
+    if not VENV_MADE.exists():
+        say(f"Making a virtual environment in {VENV}, with {python.path}")
+        run_step([python.path, "-m", "venv", "--clear", VENV], "make a virtual environment")
+        VENV_MADE.touch()
     if stamps[-1].exists():
         return False
     say("Installing Woodshed's Python packages. The first time, this takes a few minutes.")
     pip = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    pip.append("--prefer-binary")  # an older Mac has wheels only of older releases
     if not sys.dont_write_bytecode:
-        pip.append(
-            "--no-compile"
-        )  # most modules are never used, and the rest compile when they are
+        pip.append("--no-compile")  # most modules are never used, and the rest compile on use
     run_step([*pip, "--editable", f".[{extra}]" if extra else "."], "install the Python packages")
     for stamp in VENV.glob("installed-*"):
         if digest not in stamp.name:
@@ -161,20 +177,15 @@ def hand_over(arguments: list[str]) -> int:
     return subprocess.run(command).returncode
 
 
-def require_python() -> None:
-    if sys.version_info < OLDEST_PYTHON:
-        sys.exit("Woodshed needs Python {}.{} or later.".format(*OLDEST_PYTHON))
-
-
 def main(arguments: list[str]) -> int:
-    require_python()
     if arguments in (["-h"], ["--help"]):
         print(__doc__)
         return 0
     testing = arguments[:1] == ["--test"]
     extra = "test" if testing else ""
-    install_system_packages(extra)
-    if install_woodshed(extra):
+    python = choose_python()
+    install_system_packages(python, extra)
+    if install_woodshed(python, extra):
         say("Compiling the room model.")
         subprocess.run([PYTHON, "-m", "tutor_app.cancel.warm_up"], cwd=ROOT)
     if testing:

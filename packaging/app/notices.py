@@ -21,6 +21,9 @@ The wheels are built by https://github.com/PyAV-Org/pyav-ffmpeg, which names eac
 Qt and PySide6, libsndfile and libsoxr are used under the GNU Lesser General Public License. They
 are separate files in the app, and can be replaced. Qt's source is at https://download.qt.io.
 
+On Windows, the app includes Microsoft's Visual C++ runtime (msvcp140.dll and its companions),
+under Microsoft's terms for redistributing it.
+
 The icons come from QtAwesome, whose fonts have licences of their own. Woodshed draws only the
 Material Design Icons, which are under the Apache License 2.0.
 """

@@ -1,5 +1,6 @@
 """PyInstaller's recipe for Linux, macOS and Windows. `packaging/bundle.py` runs it."""
 
+import os
 import shutil
 import sys
 import uuid
@@ -17,9 +18,14 @@ from PySide6.QtGui import QImageReader
 
 HERE, WORK = Path(CONF["specpath"]), Path(CONF["workpath"])
 ROOT = HERE.parents[1]
-sys.path.insert(0, str(HERE))
+sys.path[:0] = [str(HERE), str(HERE.parent)]
 
+from interpreters import VISUAL_CPP_LIBRARIES  # noqa: E402
 from notices import notices  # noqa: E402
+
+from tutor_app.telemetry import switch_off_telemetry  # noqa: E402
+
+switch_off_telemetry()  # PyInstaller imports onnxruntime to see what it loads
 
 # Other libraries would pull these in if they happened to be installed. Readline is GPL.
 UNUSED_MODULES = [
@@ -60,6 +66,20 @@ def drawn_icon():
     return str(WORK / "woodshed.png")
 
 
+def visual_cpp_libraries():
+    """Windows may lack these. Qt's own copies are in a folder where other libraries do not look."""
+    if sys.platform != "win32":
+        return []
+    folders = Path(os.environ["SYSTEMROOT"], "System32"), Path(sys.base_prefix)
+    paths = {
+        name: next((folder / name for folder in folders if (folder / name).exists()), None)
+        for name in VISUAL_CPP_LIBRARIES
+    }
+    if not all(paths.values()):
+        sys.exit("Install the Microsoft Visual C++ Redistributable (x64) first.")
+    return [(str(path), ".") for path in paths.values()]
+
+
 def program(name, *, console):
     options = {"icon": icon, "entitlements_file": str(HERE / "entitlements.plist")}
     options = {} if sys.platform == "linux" else options
@@ -81,6 +101,7 @@ found = Analysis(
     pathex=[str(ROOT)],
     hiddenimports=[*collect_submodules("tutor_app"), "_cffi_backend"],
     excludes=UNUSED_MODULES,
+    binaries=visual_cpp_libraries(),
     datas=[
         (str(ROOT / "resources"), "tutor_app/resources"),
         (str(WORK / "build-id"), "."),
