@@ -10,6 +10,7 @@ from types import SimpleNamespace
 
 import pytest
 
+import tutor_app
 from tests.helpers import WOODSHED, tone, write
 from tutor_app.telemetry import switch_off_telemetry
 
@@ -25,7 +26,10 @@ def traces_after(tmp_path):
     kept = ("PATH", "SYSTEMROOT", "NUMBA_CACHE_DIR")
     environment = {name: os.environ[name] for name in kept if name in os.environ}
     environment |= dict.fromkeys(("HOME", "USERPROFILE", "LOCALAPPDATA"), str(home))
-    environment |= {"PYTHONPATH": str(Path(__file__).parents[1]), "ORT_DISABLE_TELEMETRY": "0"}
+    environment |= {
+        "PYTHONPATH": str(Path(tutor_app.__file__).parents[1]),
+        "ORT_DISABLE_TELEMETRY": "0",
+    }
 
     def run(*command):
         subprocess.run(command, env=environment, cwd=tmp_path, check=True)
