@@ -24,8 +24,8 @@ from tutor_app.practice.feedback.demo_lesson import demo_part
 from tutor_app.practice.feedback.progress import add_report
 from tutor_app.practice.feedback.reports import report_on
 from tutor_app.practice.feedback.take_notes import transcribe_take
-from tutor_app.realtime.cleaning.pitch_tracker import Tracer
-from tutor_app.realtime.engine import QUEUE_S
+from tutor_app.realtime.cleaning.pitch_tracker import TunerReader
+from tutor_app.realtime.playback.playback_thread import QUEUE_S
 from tutor_app.storage.history import History
 from tutor_app.storage.takes.files import BACKING, CLEANED, RAW
 from tutor_app.storage.takes.take import Take
@@ -56,7 +56,7 @@ def main() -> int:
     take = demo_room.play(demo_room.Scene(RATE, latency_s=0), seconds=SECONDS)
     cleaned = take.solo + RESIDUE * (take.mic[0] - take.solo)
     low_e = np.sin(2 * np.pi * 41.2 * np.arange(cleaned.size) / RATE).astype(np.float32) ** 3 / 10
-    loading_s = longest_hold_s(lambda: Tracer(RATE))
+    loading_s = longest_hold_s(lambda: TunerReader(RATE))
 
     def feedback(sound: np.ndarray) -> float:
         """Everything from a finished take's files to its history, and the song's share too."""
@@ -76,7 +76,7 @@ def main() -> int:
             return share(work)
 
     def live(sound: np.ndarray) -> None:
-        tracer = Tracer(RATE)
+        tracer = TunerReader(RATE)
         for start in range(0, sound.size, BLOCK):
             tracer.push(*[sound[start : start + BLOCK]] * 2)
 

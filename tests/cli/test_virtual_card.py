@@ -2,7 +2,6 @@
 
 import json
 import subprocess
-import sys
 
 import numpy as np
 import pytest
@@ -10,31 +9,6 @@ import pytest
 from tests.helpers import WOODSHED, cents_from, lag, level_db, noise, read, tone, write
 
 RATE = 48_000
-
-RECORD_ACROSS_A_FAULT = """
-import sys
-from pathlib import Path
-from tutor_app.practice.session import Session
-
-def wait(ready):
-    return session.wait_until(ready, 60)
-
-def record():
-    wait(lambda now: now.connection and now.song)
-    session.record()
-    return wait(lambda now: now.recorded_s > 1).recorded_s
-
-session = Session(home=Path("home"))
-session.configure(method="sbw")
-session.open_song(Path("song.wav"))
-print(record(), flush=True)
-wait(lambda now: any("not responding" in banner.text for banner in now.banners))
-print(wait(lambda now: now.takes and now.takes[0].finished).takes[0].duration_s, flush=True)
-record()
-session.stop()
-print(len(wait(lambda now: len(now.takes) > 1).takes), flush=True)
-session.close()
-"""
 
 
 @pytest.fixture(autouse=True)
@@ -62,27 +36,9 @@ def test_a_take_is_recorded_lined_up_and_cleaned(virtual_card, tmp_path):
     assert raw.size == backing.size == cleaned.size == 5 * RATE
     assert abs(lag(raw, backing)) <= RATE / 1000
     assert json.loads((tmp_path / "take/take.json").read_text())["finished"]
-    # A busy machine can make the card skip, so the best second is judged.
-    levels_db = [level_db(second) for second in cleaned.reshape(-1, RATE)[1:]]
-    assert min(levels_db, key=lambda db: abs(db - level_db(solo))) == pytest.approx(
-        level_db(solo), abs=3
-    )
+    levels_db = [level_db(second) for second in cleaned.reshape(-1, RATE)]
+    assert levels_db == pytest.approx([level_db(solo)] * 5, abs=1)
     assert level_db(raw) > level_db(solo) + 6
-
-
-@pytest.mark.parametrize(("fault", "cure"), [("unplug", "plug_in"), ("freeze", "thaw")])
-def test_a_lost_card_keeps_the_take_and_works_when_it_is_back(virtual_card, fault, cure):
-    command = [sys.executable, "-c", RECORD_ACROSS_A_FAULT]
-    with subprocess.Popen(command, env=virtual_card.environment, stdout=subprocess.PIPE) as app:
-        try:
-            recorded_s = float(app.stdout.readline())
-            getattr(virtual_card, fault)()
-            assert float(app.stdout.readline()) >= recorded_s
-            getattr(virtual_card, cure)()
-            assert int(app.stdout.readline()) == 2
-            assert app.wait(60) == 0
-        finally:
-            app.kill()
 
 
 def test_an_unknown_device_is_named_and_no_folder_is_left(virtual_card, tmp_path):

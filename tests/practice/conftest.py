@@ -1,6 +1,6 @@
 """A real session on the demo card, which runs faster than the clock."""
 
-import time
+import math
 
 import pytest
 
@@ -30,25 +30,34 @@ class Musician:
         return self.wait(lambda now: now.connection and now.song and now.song.path == song)
 
     def wait(self, ready=lambda now: True):
+        """Once the commands so far have been obeyed, let the room's time run until it is ready."""
+        self.now()
+        self.card.stop_at_s = math.inf
+        return self.now(ready)
+
+    def now(self, ready=lambda now: True):
+        """Wait without letting any more time pass in the room than has been allowed."""
         return self.session.wait_until(ready, PATIENCE_S)
+
+    def allow(self, seconds):
+        """Let this much more time pass in the room, and then no more until the next `wait`."""
+        self.card.stop_at_s = self.card.time_s + seconds
 
     def told(self, words):
         """Wait for a banner with these words."""
         now = self.wait(lambda now: any(words in banner.text for banner in now.banners))
         return next(banner for banner in now.banners if words in banner.text)
 
-    def seconds_until_told(self, words):
-        """Less any time for which a busy machine kept this process from running."""
-        steps = 0
-        while not any(words in banner.text for banner in self.session.snapshot().banners):
-            time.sleep(0.05)
-            steps += 1
-            assert steps < PATIENCE_S * 20
-        return steps * 0.05
+    def told_within(self, seconds, words):
+        self.allow(seconds)
+        self.now(lambda now: any(words in banner.text for banner in now.banners))
 
     def record_until(self, seconds):
+        """Start a take or go on with one, and stop the room's time just after it is this long."""
+        self.allow(0)
         self.session.record()
-        return self.wait(lambda now: now.recorded_s >= seconds)
+        self.allow(seconds - self.now().recorded_s + 0.1)
+        return self.now(lambda now: now.recorded_s >= seconds)
 
     def finish(self):
         """End the take, and return it when it has been cleaned."""

@@ -43,9 +43,9 @@ def in_the_room(state, rate=RATE, seconds=SECONDS):
     transport.play()
     played, solo = [], []
     for _ in range(seconds * rate // BLOCK_SAMPLES):
-        audio, cues = zip(*transport.parts(BLOCK_SAMPLES), strict=True)
-        played += audio
-        solo.append(player.play(cues[0]))
+        parts = transport.parts(BLOCK_SAMPLES)
+        played += [part.audio for part in parts]
+        solo.append(player.play(parts[0].cue))
     return demo_room.play(Scene(rate), backing=np.hstack(played), solo=np.hstack(solo))
 
 

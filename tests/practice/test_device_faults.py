@@ -19,6 +19,12 @@ from tutor_app.practice.takes.export_options import Content, ExportOptions
 
 RATE = 32_000
 MS = RATE // 1000
+ROOM = {
+    "layout": np.arange(3),
+    "weights": np.zeros([1] * 5),
+    "covariance": np.zeros([1] * 3),
+    "drift_ppm": np.zeros(()),
+}
 
 
 @pytest.mark.parametrize("faults", ["unplugged", "frozen hangs_on_close"])
@@ -27,7 +33,7 @@ def test_a_lost_device_is_reported_keeps_the_take_and_works_when_it_is_back(star
     recorded_s = me.record_until(1).recorded_s
     for fault in faults.split():
         setattr(me.faults, fault, True)
-    assert me.seconds_until_told("The mic (Demo room mics) is not responding") <= 2
+    me.told_within(2, "The mic (Demo room mics) is not responding")
     me.told("has been kept")
     now = me.idle()
     assert now.connection is None and not now.demo
@@ -70,9 +76,9 @@ def test_the_demo_room_leaves_the_choice_of_real_devices_alone(start):
 
 
 def test_a_mic_of_zeros_points_to_mute_switches_and_permission_until_it_is_back(start):
-    me = start(speed=1)
+    me = start()
     me.faults.mic = lambda mic: 0 * mic
-    assert me.seconds_until_told("permission") <= 2
+    me.told_within(2, "permission")
     me.faults.mic = None
     me.wait(lambda now: not now.banners)
 
@@ -127,7 +133,7 @@ def test_after_a_silent_stall_it_locks_again_marks_the_take_and_exports_in_time(
     me = start()
     stalled_s = me.record_until(4).recorded_s
     me.faults.stall_s = 0.5
-    now = me.wait(lambda now: now.recorded_s > stalled_s + 6)
+    now = me.record_until(stalled_s + 6)
     take = me.finish()
     assert now.status.lock is Lock.LOCKED and now.status.removed_db > 3
     assert take.stalls_s == pytest.approx([stalled_s + 0.5], abs=1.5)
@@ -220,10 +226,10 @@ def test_a_room_is_remembered_for_its_own_pair_of_devices(start, monkeypatch):
     make = methods.make_canceller
     monkeypatch.setattr(methods, "make_canceller", make_canceller)
     with monkeypatch.context() as patch:
-        patch.setattr(Sbw, "room", lambda _: {"taps": np.arange(3)})
+        patch.setattr(Sbw, "room", lambda _: ROOM)
         start().session.close()
     me = start()
-    assert given[-1]["taps"].tolist() == [0, 1, 2]
+    assert given[-1]["layout"].tolist() == [0, 1, 2]
     me.session.configure(output=HEADPHONES)
     me.wait(lambda now: now.connection and now.connection.output.id == HEADPHONES)
     assert given[-1] is None

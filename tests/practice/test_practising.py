@@ -52,8 +52,9 @@ def test_each_pass_is_where_the_take_says_and_can_be_replayed_and_exported(start
     me.session.export(take, me.home / "all.wav", ExportOptions(from_song_start=True))
     me.told("Choose one pass")
 
+    me.allow(0)
     me.session.replay(take, 2)
-    now = me.wait(lambda now: now.mode is Mode.PLAYING)
+    now = me.now(lambda now: now.mode is Mode.PLAYING)
     assert now.replay.chosen == passes[1]
     assert passes[1].start_s <= now.position_s <= passes[1].stop_s + 0.001
 
@@ -66,9 +67,7 @@ def test_a_slow_take_in_another_key_is_exported_right(start, tmp_path):
     me.open(write(tmp_path / "band.wav", band, RATE))
     me.session.adjust(speed=0.75, semitones=-2)
     me.session.set_loop(4, 5.5)
-    me.session.record()
-    me.wait(lambda now: now.position_s > 4.1)
-    take = me.take(me.session.snapshot().recorded_s + 5)
+    take = me.take(5.2)
     second = take_passes(take)[1]
     assert (second.speed, second.stop_s - second.start_s) == pytest.approx((0.75, 2), abs=0.002)
 
@@ -93,9 +92,9 @@ def test_the_trainer_is_recorded_pass_by_pass(start):
     me.session.set_loop(2, 2.6)
     me.session.adjust(trainer=Trainer(start=0.8, step=0.1, passes=1, target=1))
     me.session.set_training(True)
-    me.session.record()
-    now = me.wait(lambda now: now.training.arrived and now.state.speed == 1)
-    passes = take_passes(me.take(now.recorded_s + 1))
+    now = me.record_until(2.6)
+    assert now.training.arrived and now.state.speed == 1
+    passes = take_passes(me.finish())
     speeds = [one.passages[-1].speed for one in passes]
     assert speeds == sorted(speeds) and (speeds[0], speeds[-1]) == (0.8, 1)
     assert all(a.stop_s == pytest.approx(b.start_s, abs=0.001) for a, b in pairwise(passes))
@@ -203,7 +202,7 @@ def test_restarting_a_take_begins_at_the_same_place_and_loses_nothing(start):
 
 
 def test_a_stall_after_the_songs_end_is_not_marked(start):
-    me = start(speed=2)
+    me = start()
     me.session.seek(28)
     me.record_until(2.7)
     me.card.outputs[0].dropouts += 1

@@ -9,8 +9,9 @@ from tests.slow_cleaning import hold_first_cleaning
 from tutor_app.cancel.take import clean
 from tutor_app.demo import room as demo_room
 from tutor_app.demo.room import Scene
-from tutor_app.practice.snapshot import Hear, Mode, Remedy
+from tutor_app.practice.snapshot import Mode, Remedy
 from tutor_app.practice.takes.export_options import FORMATS, Content, ExportOptions
+from tutor_app.realtime.cleaning.monitor import Hear
 
 RATE = 32_000
 MS = RATE // 1000
@@ -56,7 +57,7 @@ def test_a_take_ends_by_itself_after_the_song_and_the_devices_stay_open(start):
         me.session.record()
         now = me.idle()
     assert [take.name for take in now.takes] == ["Take 2", "Take 1"]
-    assert now.takes[0].duration_s == pytest.approx(3.3, abs=0.1)
+    assert now.takes[0].duration_s == pytest.approx(3.1, abs=0.1)
     assert me.card.outputs == opened
 
 

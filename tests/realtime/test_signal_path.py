@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 from tests.helpers import lag, level_db, noise, tone
+from tests.realtime.rendering import render
 from tutor_app.demo import tune as demo_tune
 from tutor_app.demo.card import DemoCard
-from tutor_app.practice.snapshot import Hear
 from tutor_app.practice.takes import timeline
 from tutor_app.realtime import sound_check
-from tutor_app.realtime.cleaning.monitor import HowlDetector, Monitor
+from tutor_app.realtime.cleaning.monitor import Hear, HowlDetector, Monitor
 from tutor_app.realtime.cleaning.spectrogram import ROW_HZ, Spectrogram, collect, no_columns
 from tutor_app.realtime.playback.transport import Transport
 from tutor_app.storage.takes.take import Take
@@ -26,9 +26,9 @@ def test_switching_a_replay_makes_no_click_and_no_jump_in_time():
     transport = Transport(RATE, 1)
     transport.load(np.stack([LOW, -LOW]), RATE, np.array([[1, 0]] * 2), is_song=False)
     transport.play()
-    before = transport.render(5000)
+    before = render(transport, 5000)
     transport.set_mix(np.array([[0, 1]] * 2))
-    (heard,) = np.hstack([before, transport.render(5000)])
+    (heard,) = np.hstack([before, render(transport, 5000)])
     assert np.abs(np.diff(heard)).max() < 1.3 * STEEPEST
     assert heard[:5000] == pytest.approx(LOW[:5000])
     assert heard[6000:] == pytest.approx(-LOW[6000:10_000])
@@ -39,7 +39,7 @@ def test_seeking_and_pausing_make_no_click():
     transport.load(LOW[np.newaxis], RATE, np.ones((2, 1)), is_song=True)
     for command in (transport.play, lambda: transport.seek(1.002), transport.pause, transport.play):
         command()
-        blocks.append(transport.render(1000))
+        blocks.append(render(transport, 1000))
     assert np.abs(np.diff(np.hstack(blocks))).max() < 1.3 * STEEPEST
 
 

@@ -8,6 +8,7 @@ import pytest
 from scipy.signal import find_peaks, hilbert
 
 from tests.helpers import cents_from, lag, level_db, noise, tone
+from tests.realtime.rendering import render
 from tutor_app.audio.renditions import Renditions, Style
 from tutor_app.music.beat_grid import BeatGrid
 from tutor_app.music.song_state import Loop, SongState
@@ -37,12 +38,13 @@ def listen(transport, seconds):
             assert not transport.renditions.fault
             transport.renditions.prepare(wishes)
             time.sleep(0.002)
-        blocks.append(transport.render(RATE // 20)[0])
+        blocks.append(render(transport, RATE // 20)[0])
     return np.hstack(blocks)
 
 
 def change(transport, **changes):
-    transport.programme.state = replace(transport.programme.state, **changes)
+    programme = transport.programme
+    transport.programme = replace(programme, state=replace(programme.state, **changes))
 
 
 def pulses(seconds, rate=RATE):
@@ -126,7 +128,7 @@ def test_a_change_of_speed_leaves_no_gap_and_keeps_the_place():
     transport = playing(song := tone(110, 20, RATE))
     blocks = [listen(transport, 1)]
     change(transport, speed=0.5)
-    blocks.append(transport.render(400)[0])  # too soon for the new speed
+    blocks.append(render(transport, 400)[0])  # too soon for the new speed
     assert transport.position_s == pytest.approx(1.025)
     heard = np.hstack([*blocks, listen(transport, 2)])
     assert transport.position_s == pytest.approx(2.025)
@@ -161,7 +163,7 @@ def speeds_of_passes(transport, seconds):
     speeds = {}
     for _ in range(round(seconds * 10)):
         listen(transport, 0.05)
-        speeds |= {cue.run: cue.speed for _, cue in transport.parts(RATE // 20) if cue}
+        speeds |= {p.cue.run: p.cue.speed for p in transport.parts(RATE // 20) if p.cue}
     return list(speeds.values())
 
 
@@ -175,7 +177,7 @@ def test_the_trainer_can_wait_for_a_pass_to_be_credited():
     training = Training(Trainer(start=0.5, step=0.5, passes=1, by_credit=True), 0.5)
     transport = playing(noise(2, RATE), loop=Loop(0, 0.5), looping=True, training=training)
     assert speeds_of_passes(transport, 2.3) == [0.5] * 3
-    transport.programme.training = transport.programme.training.credited(0.5)
+    transport.programme = transport.programme.credited(0.5)
     assert speeds_of_passes(transport, 1) == [0.5, 1]
 
 

@@ -18,10 +18,10 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit
 from tutor_app.audio.device import Device, DeviceId
 from tutor_app.demo.card import DemoCard
 from tutor_app.practice.session import Session
-from tutor_app.practice.snapshot import Connection, Snapshot, Spectra
+from tutor_app.practice.snapshot import Connection, Snapshot
 from tutor_app.practice.songs.song import SongView
 from tutor_app.practice.songs.waveform import Waveform
-from tutor_app.realtime.cleaning.spectrogram import ROW_HZ
+from tutor_app.realtime.cleaning.spectrogram import ROW_HZ, Spectra
 from tutor_app.storage.takes.take import Take
 from tutor_app.ui.app import application
 from tutor_app.ui.window import MainWindow

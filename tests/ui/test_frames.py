@@ -11,8 +11,9 @@ from PySide6.QtWidgets import QWidget
 from tests.ui.pixels import brightness
 from tutor_app.cancel.interface import Lock, Status
 from tutor_app.music.song_state import Marker, SongState
-from tutor_app.practice.feedback.views import LivePitch, TutorView
+from tutor_app.practice.feedback.views import TutorView
 from tutor_app.practice.snapshot import Banner, Mode, Severity
+from tutor_app.realtime.cleaning.pitch_tracker import LivePitch
 from tutor_app.realtime.cleaning.spectrogram import ROW_HZ
 from tutor_app.ui.app import application
 from tutor_app.ui.frames import FRAME_MS, IDLE_FRAME_MS

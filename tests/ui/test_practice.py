@@ -9,8 +9,9 @@ from tests.helpers import lag, level_db
 from tests.ui.pixels import brightness
 from tutor_app.demo import tune as demo_tune
 from tutor_app.demo.room import Room
-from tutor_app.practice.snapshot import Hear, Mode, Remedy
+from tutor_app.practice.snapshot import Mode, Remedy
 from tutor_app.practice.takes.export_options import Content
+from tutor_app.realtime.cleaning.monitor import Hear
 from tutor_app.ui.app import reporting_errors
 
 

@@ -2,7 +2,6 @@
 
 import math
 import threading
-from collections import OrderedDict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
@@ -45,10 +44,12 @@ class Renditions:
         self._source, self._rate = source, rate
         self._piece, self._join = round(PIECE_S * rate), round(JOIN_S * rate)
         self._capacity = max(cache_bytes // (4 * source.shape[0] * (self._piece + self._join)), 4)
-        self._pieces: OrderedDict[Key, Audio] = OrderedDict()
+        self._pieces: dict[Key, Audio] = {}
         self._wanted: list[Key] = []
-        self._working = False
-        self._lock = threading.RLock()
+        self.pieces_made = 0
+        self._job: Job[None] | None = None
+        self._lock = threading.Lock()
+        """Taken only to add a piece, so that playback never waits for it."""
         self._joined = lru_cache(maxsize=4)(self._make_join)
 
     @property
@@ -67,13 +68,14 @@ class Renditions:
         return all(key in self._pieces for key in self._keys(style, start_s, stop_s))
 
     def prepare(self, wishes: Iterable[Wish]) -> None:
-        """Make these in the background, in order, in place of whatever was wished before."""
+        """Make these in the background, in order, in place of whatever was wished before.
+
+        Call it again and again: a call that meets the last job as it ends starts none.
+        """
         keys = list(dict.fromkeys(key for wish in wishes for key in self._keys(*wish)))
-        with self._lock:
-            self._wanted = keys[: self._capacity - 1]
-            if not self._working and self._next():
-                self._working = True
-                Job(lambda _: self._work()).start()
+        self._wanted = keys[: self._capacity - 1]
+        if self._next() and (not self._job or self._job.done):
+            self._job = Job(lambda _: self._work(), title="stretching").start()
 
     def _keys(self, style: Style, start_s: float, stop_s: float) -> list[Key]:
         if style == PLAIN:
@@ -90,26 +92,20 @@ class Renditions:
         return None if self.fault else next(missing, None)
 
     def _work(self) -> None:
-        while True:
-            with self._lock:
-                if not (key := self._next()):
-                    self._working = False
-                    return
-            try:
+        try:
+            while key := self._next():
                 self._fetch(key)
-            except Exception as error:
-                self.fault = error
+        except Exception as error:
+            self.fault = error
 
     def _fetch(self, key: Key) -> Audio:
-        with self._lock:
-            if key in self._pieces:
-                self._pieces.move_to_end(key)
-                return self._pieces[key]
-        piece = self._make_piece(*key)
-        with self._lock:
-            if len(self._pieces) >= self._capacity:
-                del self._pieces[next(old for old in self._pieces if old not in self._wanted)]
-            self._pieces[key] = piece
+        if (piece := self._pieces.get(key)) is None:
+            piece = self._make_piece(*key)
+            with self._lock:
+                if len(self._pieces) >= self._capacity:
+                    del self._pieces[next(old for old in self._pieces if old not in self._wanted)]
+                self._pieces[key] = piece
+                self.pieces_made += 1
         return piece
 
     def _make_piece(self, style: Style, index: int) -> Audio:

@@ -100,6 +100,9 @@ class Canceller(Protocol):
         been fed counts as silence, which costs quality and nothing else.
         """
 
+    def retract_backing(self, samples: int) -> None:
+        """Take back the newest backing, whose echo has not reached the mic, to feed other."""
+
     def process(self, mic: Audio) -> Output:
         """Clean the next (channels, samples) of the mic."""
 

@@ -55,6 +55,9 @@ class StreamingCanceller(ABC):
     def feed_backing(self, backing: Audio) -> None:
         self._backing.append(finite(backing))
 
+    def retract_backing(self, samples: int) -> None:
+        self._backing.truncate(self._backing.end - samples)
+
     def process(self, mic: Audio) -> Output:
         first, mic = self._mic.end, finite(mic)
         monitor, done = np.empty((2, mic.shape[1]), np.float32), 0

@@ -1,5 +1,7 @@
 """The demo room as a sound card, with faults that can be switched on while it runs."""
 
+import math
+import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -13,7 +15,7 @@ from tutor_app.demo.room import BLOCK_SAMPLES, Room, Scene
 from tutor_app.dsp.arrays import Array, Audio
 from tutor_app.dsp.fifo import Fifo
 from tutor_app.errors import WoodshedError
-from tutor_app.realtime.devices.card import Card, Cue, choose
+from tutor_app.realtime.devices.card import Card, Cue, Cues, choose
 from tutor_app.realtime.devices.clock_bridge import ClockBridge
 
 MICS = DeviceId("Demo room mics", "Simulation")
@@ -42,7 +44,9 @@ class Faults:
 class DemoCard:
     """Time passes in the room as its input is read, `speed` times as fast as on the clock.
 
-    With `ears`, a real card, the simulation can be heard on that card's default output.
+    Above a speed of 1 the engine reads it only while every part keeps up, so what happens in the
+    room does not depend on how busy the computer is. With `ears`, a real card, the simulation
+    can be heard on that card's default output.
     """
 
     def __init__(
@@ -63,6 +67,9 @@ class DemoCard:
         self.solo = solo
         self.ears = ears
         self.outputs: list[_Output] = []
+        self.time_s = 0.0
+        self.stop_at_s = math.inf
+        """The room's time stands still once it gets here."""
 
     def devices(self) -> tuple[Device, ...]:
         flipped = self.faults.reordered
@@ -97,29 +104,54 @@ class _Stream:
 
 
 class _Output(_Stream):
+    block_samples = BLOCK_SAMPLES
+
     def __init__(self, card: DemoCard, device: Device, *, is_monitor: bool) -> None:
         super().__init__(card, device, 2)
         self.is_monitor = is_monitor
-        # Beside the audio travel the whole seconds of song time (-1 for none), their fraction, the
-        # speed and the key.
+        # Beside the audio travel the song's time, in two terms for precision, its speed (0 outside
+        # the song) and its key.
         self._queue = Fifo(6)
+        self._lock = threading.Lock()
+        self.played_samples = 0
 
     @property
     def queued_samples(self) -> int:
         return len(self._queue)
 
-    def write(self, audio: Audio, *, cue: Cue | None = None) -> None:
-        cue, ones = cue or Cue(-1, speed=0), np.ones(audio.shape[1])
-        times_s = cue.song_s + np.arange(ones.size) * cue.speed / self.rate
-        self._queue.push(
-            np.vstack([audio, *np.divmod(times_s, 1), cue.speed * ones, cue.semitones * ones])
-        )
+    def write(self, audio: Audio, cues: Cues = ()) -> None:
+        rows = self._with_cues(audio, cues)
+        with self._lock:
+            self._queue.push(rows)
+
+    def overwrite(self, position: int, audio: Audio, cues: Cues = ()) -> bool:
+        rows = self._with_cues(audio, cues)
+        with self._lock:
+            if in_time := position >= self.played_samples + self.block_samples:
+                kept = self._queue.pop(position - self.played_samples)
+                self._queue.drop(len(self._queue))
+                self._queue.push(kept)
+                self._queue.push(rows)
+        return in_time
+
+    def _with_cues(self, audio: Audio, cues: Cues) -> Array:
+        rows = np.zeros((6, audio.shape[1]), np.float32)
+        rows[:2] = audio
+        stops = [*(start for start, _ in cues), audio.shape[1]][1:]
+        for (start, cue), stop in zip(cues, stops, strict=True):
+            if cue:
+                whole_s, fraction_s = divmod(cue.song_s, 1)
+                rows[2:, start:stop] = [[whole_s], [fraction_s], [cue.speed], [cue.semitones]]
+                rows[3, start:stop] += np.arange(stop - start) * (cue.speed / self.rate)
+        return rows
 
     def take(self, samples: int) -> tuple[Audio, Cue | None]:
         """Return the next audio, and where in the song it begins."""
-        queued = len(self._queue)
-        self.dropouts += 0 < queued < samples
-        block = self._queue.pop(samples)
+        with self._lock:
+            queued = len(self._queue)
+            self.dropouts += 0 < queued < samples
+            self.played_samples += min(queued, samples)
+            block = self._queue.pop(samples)
         seconds, fraction, speed, semitones = block[2:, 0].tolist()
         return block[:2], Cue(seconds + fraction, speed, semitones) if speed else None
 
@@ -145,11 +177,21 @@ class _Input(_Stream):
                 self._ears = ClockBridge(output, card.output_rate)
         self._read_at = time.monotonic()
 
+    @property
+    def speed(self) -> float:
+        return self._card.speed
+
+    @property
+    def time_s(self) -> float:
+        return self._card.time_s
+
     def read(self) -> Audio:
-        faults, before, self._read_at = self._card.faults, self._read_at, time.monotonic()
+        card, before, self._read_at = self._card, self._read_at, time.monotonic()
+        faults, left_s = card.faults, max(card.stop_at_s - card.time_s, 0)
+        passed_s = min((self._read_at - before) * card.speed, _LONGEST_READ_S, left_s)
+        card.time_s += passed_s
         if not (faults.unplugged or faults.frozen):
-            passed_s = (self._read_at - before) * self._card.speed
-            self._due += min(passed_s, _LONGEST_READ_S) * self.rate
+            self._due += passed_s * self.rate
         blocks, self._due = divmod(self._due, BLOCK_SAMPLES)
         if not blocks:
             return np.zeros((self.channels, 0), np.float32)

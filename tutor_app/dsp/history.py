@@ -36,6 +36,12 @@ class History:
         held = self._buffer[:, self._keep_from - self._start : self.end - self._start]
         return excerpt(held, start - self._keep_from, stop - self._keep_from)
 
+    def truncate(self, end: int) -> None:
+        """Discard the samples from number `end` on, so that others can be appended there."""
+        self.end = min(end, self.end)
+        if end < self._keep_from:
+            self._start = self._keep_from = end
+
     def forget(self, before: int) -> None:
         """Discard the samples before number `before`."""
         self._keep_from = max(self._keep_from, min(before, self.end))

@@ -35,7 +35,7 @@ def resampled(signal: Signal, rate: int, new_rate: int) -> Signal:
     periods = math.ceil(_RESAMPLING_MARGIN_S * common)
     margin, new_margin = periods * rate // common, periods * new_rate // common
 
-    @lru_cache(maxsize=4)
+    @lru_cache(maxsize=8)  # more than the speakers' queue, which is rendered again and again
     def second(index: int) -> Array:
         piece = excerpt(signal, index * rate - margin, (index + 1) * rate + margin)
         return soxr.resample(piece.T, rate, new_rate).T[:, new_margin : new_margin + new_rate]

@@ -11,11 +11,12 @@ from tutor_app.practice.controllers.notices import Notices
 from tutor_app.practice.controllers.take_recording import LAST_FLUSH_WITHIN_S
 from tutor_app.practice.controllers.wiring import Controllers
 from tutor_app.practice.practice_commands import PracticeCommands
-from tutor_app.practice.snapshot import Hear, Snapshot, Spectra
+from tutor_app.practice.snapshot import Snapshot, unchanged
 from tutor_app.practice.takes.export import export_name
 from tutor_app.practice.takes.export_options import ExportOptions
 from tutor_app.practice.tutor_commands import TutorCommands
-from tutor_app.realtime.cleaning.spectrogram import collect
+from tutor_app.realtime.cleaning.monitor import Hear
+from tutor_app.realtime.cleaning.spectrogram import Spectra, collect
 from tutor_app.realtime.devices.card import Card
 from tutor_app.storage.home import Home
 from tutor_app.storage.log import usable_log
@@ -50,7 +51,7 @@ class Session(PracticeCommands, TutorCommands):
         self._home = Home.find(home)
         self._notices = Notices(usable_log(self._home.log))
         self._controllers = Controllers(self._home, self._notices, demo=demo, card=card)
-        self._publish()
+        self._snapshot = self._controllers.snapshot()
         self._control = ControlThread(self._notices.report)
         self._control.post(self._controllers.start)
         self._begun = False
@@ -61,7 +62,9 @@ class Session(PracticeCommands, TutorCommands):
         """Let a held session start."""
         if not self._begun:
             self._begun = True
-            self._control.start(self._controllers.tick, self._publish)
+            self._control.start(
+                self._controllers.tick, self._publish, lambda: self._controllers.idle
+            )
 
     @property
     def log_path(self) -> Path:
@@ -76,7 +79,7 @@ class Session(PracticeCommands, TutorCommands):
         return self._home.takes
 
     def snapshot(self) -> Snapshot:
-        """Describe the present. It is cheap enough for every frame."""
+        """Describe the present. It is the same object for as long as nothing changes."""
         return self._snapshot
 
     def new_spectra(self) -> Spectra:
@@ -236,4 +239,5 @@ class Session(PracticeCommands, TutorCommands):
         self._control.post(self._controllers.transfers.export, take, path, options)
 
     def _publish(self) -> None:
-        self._snapshot = self._controllers.snapshot()
+        if not unchanged(self._snapshot, snapshot := self._controllers.snapshot()):
+            self._snapshot = snapshot

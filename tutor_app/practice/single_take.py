@@ -10,6 +10,7 @@ from tutor_app.realtime.engine import Engine
 from tutor_app.realtime.meter import DEAD_MIC
 from tutor_app.realtime.playback.mixer import plain_mix
 from tutor_app.realtime.playback.programme import Programme
+from tutor_app.realtime.playback.transport import Transport
 from tutor_app.realtime.recorder import Recorder, low_space_warning
 from tutor_app.storage.settings import Settings, gain
 from tutor_app.storage.takes.folder import make_folder
@@ -34,34 +35,37 @@ def record_take(
     """
     channels, speakers = len(streams.channels), streams.output.channels
     # The take is cleaned afterwards, so the cheapest canceller will do while it is played.
-    engine = Engine.started(streams)
-    transport, loop = engine.transport, state.active_loop
+    engine = Engine(streams)
+    playback, loop = engine.playback, state.active_loop
     start_s, stop_s = (loop.start_s, loop.stop_s) if loop else (0.0, song.view.duration_s)
+    mix = plain_mix(song.audio.shape[0], gain(volume_db))
+    programme = Programme(state, click_gain=gain(volume_db) * gain(Settings().click_db))
+
+    def load(transport: Transport) -> None:
+        transport.load(song.audio, song.rate, mix, is_song=True, programme=programme)
+        transport.seek(start_s)
+
     try:
+        renditions = playback.steer(load).renditions
         make_folder(take.folder)
         for warning in (streams.warning(), low_space_warning(take.folder, take.rate, channels)):
             if warning:
                 warn(warning)
         recorder = Recorder(take, channels=channels, speakers=speakers)
         try:
-            with engine.lock:
-                mix = plain_mix(song.audio.shape[0], gain(volume_db))
-                programme = Programme(state, click_gain=gain(volume_db) * gain(Settings().click_db))
-                transport.load(song.audio, song.rate, mix, is_song=True, programme=programme)
-                transport.seek(start_s)
-                engine.record(recorder, seconds)
+            engine.record(recorder, seconds)
             warned = False
-            while not (recorder.done or engine.fault or transport.renditions.fault):
-                through = min((transport.position_s - start_s) / (stop_s - start_s), 1)
+            while not (recorder.done or engine.fault or renditions.fault):
+                through = min((playback.heard_s - start_s) / (stop_s - start_s), 1)
                 if not carry_on(recorder.samples / take.rate / seconds if seconds else through):
                     break
-                if engine.meter.dead and not warned:
+                if engine.capture.meter.dead and not warned:
                     warn(DEAD_MIC)
                     warned = True
                 time.sleep(0.05)
         finally:
-            engine.stop()
+            engine.capture.drain()
             recorder.end()
     finally:
         engine.close()
-    return recorder.take, recorder.error or engine.fault or transport.renditions.fault
+    return recorder.take, recorder.error or engine.fault or renditions.fault

@@ -5,7 +5,6 @@ from enum import Enum
 
 from tutor_app.audio.device import Device
 from tutor_app.cancel.interface import Status
-from tutor_app.dsp.arrays import Array
 from tutor_app.jobs.runner import JobView
 from tutor_app.music.song_state import SongState
 from tutor_app.music.speed_trainer import Training
@@ -13,10 +12,10 @@ from tutor_app.practice.feedback.views import TutorView
 from tutor_app.practice.songs.song import SongView
 from tutor_app.practice.songs.waveform import Waveform
 from tutor_app.practice.takes.passes import TakePass
+from tutor_app.realtime.cleaning.monitor import Hear
+from tutor_app.realtime.meter import SILENCE_DB
 from tutor_app.storage.settings import Settings
 from tutor_app.storage.takes.take import Take
-
-SILENCE_DB = -120.0
 
 
 class Mode(Enum):
@@ -24,11 +23,6 @@ class Mode(Enum):
     PLAYING = "playing"
     RECORDING = "recording"
     SOUND_CHECK = "sound check"
-
-
-class Hear(Enum):
-    RAW = "raw"
-    CLEANED = "cleaned"
 
 
 class Severity(Enum):
@@ -82,14 +76,6 @@ class Connection:
 
 
 @dataclass(frozen=True, eq=False)
-class Spectra:
-    """Spectrogram columns, oldest first: (columns, rows) in dB, where a full-scale sine is 0."""
-
-    raw_db: Array
-    cleaned_db: Array
-
-
-@dataclass(frozen=True, eq=False)
 class Snapshot:
     """Parts that have not changed are the same objects as before, so `is` finds what to redraw."""
 
@@ -132,3 +118,10 @@ class Snapshot:
     banners: tuple[Banner, ...] = ()
     """Most severe first."""
     jobs: tuple[JobView, ...] = ()
+
+
+def unchanged(old: object, new: object) -> bool:
+    """Compare two snapshots cheaply: their parts by identity, and plain values by equality."""
+    if isinstance(old, Snapshot | TutorView):
+        return old is new or all(map(unchanged, vars(old).values(), vars(new).values()))
+    return old is new or (isinstance(old, float | int | str) and old == new)

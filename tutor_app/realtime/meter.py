@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from tutor_app.dsp.arrays import Audio
-from tutor_app.practice.snapshot import SILENCE_DB
+from tutor_app.dsp.arrays import MAX_SAMPLE, Audio
 
+SILENCE_DB = -120.0
 CLIP_LEVEL = 0.99
 CLIP_HOLD_S = 1.5
 FALL_DB_PER_S = 20.0
@@ -36,10 +36,10 @@ class Meter:
     def dead(self) -> bool:
         return self._zeros_s >= DEAD_AFTER_S
 
-    def add(self, mic: Audio, channels: tuple[int, ...]) -> None:
-        """Measure a block. Only `channels` count towards the level."""
+    def add(self, in_use: Audio, mic: Audio) -> None:
+        """Measure a block's channels that are in use. The mic is dead only if all of its are."""
         seconds = mic.shape[1] / self._rate
-        peak = float(np.abs(np.nan_to_num(mic[list(channels)])).max())
+        peak = min(float(np.fmax.reduce(np.abs(in_use), axis=None, initial=0)), MAX_SAMPLE)
         self.level_db = max(decibels(peak), self.level_db - FALL_DB_PER_S * seconds)
         self._since_clip_s = 0 if peak >= CLIP_LEVEL else self._since_clip_s + seconds
         self._zeros_s = 0 if peak or mic.any() else self._zeros_s + seconds

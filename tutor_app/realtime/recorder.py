@@ -17,6 +17,7 @@ from tutor_app.audio.growing_wav import GrowingWav
 from tutor_app.audio.limits import MAX_DURATION_S
 from tutor_app.dsp.arrays import Audio
 from tutor_app.errors import WoodshedError
+from tutor_app.jobs.job import Job
 from tutor_app.realtime.devices.card import Cue
 from tutor_app.storage.takes.files import PLAYED, RAW
 from tutor_app.storage.takes.folder import acquire, make_folder, save_take
@@ -46,7 +47,7 @@ def low_space_warning(folder: Path, rate: int, channels: int) -> str | None:
 
 
 class Recorder:
-    """The processing thread adds audio, and a thread of the recorder's own writes it."""
+    """The capture thread adds audio, and a job writes it, so that a slow disk loses nothing."""
 
     def __init__(self, take: Take, *, channels: int, speakers: int) -> None:
         self.take = take
@@ -71,13 +72,17 @@ class Recorder:
                 raise cannot_write(take.folder, error) from error
             save_take(take)
             self._files, self._resources = (raw, played), stack.pop_all()
-        self._thread = threading.Thread(target=self._run, name="take writer", daemon=True)
-        self._thread.start()
+        self._job = Job(lambda _: self._run(), title="take writer").start()
+
+    @property
+    def ending(self) -> bool:
+        """Whether it takes no more audio."""
+        return self._ending.is_set()
 
     @property
     def done(self) -> bool:
         """Whether the take has ended and its files are closed."""
-        return not self._thread.is_alive()
+        return self._job.done
 
     def begin(self, expected_delay_samples: int) -> None:
         self.take = replace(self.take, passages=(), expected_delay_samples=expected_delay_samples)
@@ -118,7 +123,7 @@ class Recorder:
     def end(self, timeout_s: float | None = None) -> None:
         """End the take now, and wait for it to reach the disk."""
         self._ending.set()
-        self._thread.join(timeout_s)
+        self._job.wait(timeout_s)
 
     def _run(self) -> None:
         with self._resources:

@@ -3,7 +3,8 @@
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QWidget
 
-from tutor_app.practice.snapshot import Hear, Mode, Snapshot
+from tutor_app.practice.snapshot import Mode, Snapshot
+from tutor_app.realtime.cleaning.monitor import Hear
 from tutor_app.storage.takes.take import Take
 from tutor_app.ui import theme
 from tutor_app.ui.action_table import SPECS, Spec

@@ -16,6 +16,7 @@ from tests.cancel.scenes import (
     take_in,
 )
 from tutor_app.cancel.interface import Lock, Trouble
+from tutor_app.cancel.methods import make_canceller
 from tutor_app.demo import room as demo_room
 
 
@@ -191,3 +192,23 @@ def test_a_dropped_canceller_frees_its_memory_at_once():
         assert held() is None
     finally:
         gc.enable()
+
+
+def test_backing_that_is_taken_back_leaves_no_trace():
+    take, block, lead = take_in(), RATE // 10, RATE // 5
+
+    def cleaned(mistaken):
+        canceller, blocks = make_canceller("live", RATE, channels=1, speakers=2), []
+        canceller.feed_backing(take.backing[:, :lead])
+        for start in range(0, 8 * RATE, block):
+            coming = take.backing[:, start + lead : start + lead + block]
+            wrong = mistaken and start % RATE == 0
+            canceller.feed_backing(coming[:, ::-1] if wrong else coming)
+            blocks.append(canceller.process(take.mic[:1, start : start + block]).cleaned)
+            if wrong:
+                canceller.retract_backing(block)
+                canceller.feed_backing(coming)
+        return np.hstack(blocks)[canceller.latency_samples :]
+
+    plain, corrected = cleaned(False)[5 * RATE :], cleaned(True)[5 * RATE :]
+    assert level_db(corrected - plain) < level_db(plain) - 40

@@ -7,8 +7,8 @@ import pytest
 
 from tests.ui.pixels import brightness
 from tutor_app.cancel.interface import Status
-from tutor_app.practice.snapshot import Mode, Spectra
-from tutor_app.realtime.cleaning.spectrogram import COLUMNS_PER_S, ROW_HZ
+from tutor_app.practice.snapshot import Mode
+from tutor_app.realtime.cleaning.spectrogram import COLUMNS_PER_S, ROW_HZ, Spectra
 from tutor_app.ui.views.column_pacer import ColumnPacer
 from tutor_app.ui.views.spectrogram import AXIS_WIDTH, HISTORY_S
 

@@ -102,8 +102,4 @@ class BeatEditor:
 
         loop = state.loop and Loop(moved(state.loop.start_s), moved(state.loop.stop_s))
         markers = tuple(replace(each, time_s=moved(each.time_s)) for each in state.markers)
-        with self._playback.steering() as transport:
-            position_s = moved(transport.position_s)
-            self._practice.adjust({"grid": new, "loop": loop, "markers": markers})
-            if not self._playback.replay:
-                self._playback.seek(position_s)
+        self._practice.adjust({"grid": new, "loop": loop, "markers": markers}, move=moved)

@@ -9,7 +9,7 @@ from tutor_app.practice.cleaning import kernels
 from tutor_app.practice.controllers.device_connection import DeviceConnection
 from tutor_app.practice.controllers.notices import Notices
 from tutor_app.practice.controllers.preferences import Preferences
-from tutor_app.practice.snapshot import Mode
+from tutor_app.practice.snapshot import Mode, Severity
 from tutor_app.practice.takes.finishing import LIKE_A_STALL, STALL_LINGERS_S
 from tutor_app.realtime.engine import Engine
 from tutor_app.realtime.meter import DEAD_MIC
@@ -18,6 +18,10 @@ from tutor_app.storage.settings import Settings
 
 STAND_IN = "sbw"
 """It needs no compiling, and takes over if the room model fails."""
+BUSY = (
+    "The computer is busy, so the live views and the tuner have gaps. "
+    "Takes do not, and are cleaned in full afterwards."
+)
 
 
 def cleaning_options(settings: Settings) -> Options:
@@ -45,20 +49,26 @@ class CancellerSelection:
             if self._was_playing and not playing:
                 self._remember_room(engine)
         self._was_playing = playing
-        troubles = set(engine.status.troubles if engine and playing and not replaying else ())
-        if engine and engine.since_stall_s < STALL_LINGERS_S:
+        troubles = set(
+            engine.cleaning.status.troubles if engine and playing and not replaying else ()
+        )
+        if engine and engine.capture.since_stall_s < STALL_LINGERS_S:
             troubles.difference_update(LIKE_A_STALL)
-        if engine and mode is Mode.RECORDING and engine.meter.clipping:
+        behind = engine is not None and engine.cleaning.since_behind_s < STALL_LINGERS_S
+        if behind:  # the gaps in what the canceller hears can pass for any of the others
+            troubles &= {Trouble.CLIPPING}
+        self._notices.hold("busy", BUSY if behind else None, Severity.INFO)
+        if engine and mode is Mode.RECORDING and engine.capture.meter.clipping:
             troubles.add(Trouble.CLIPPING)
         for trouble in Trouble:
             self._notices.hold(trouble.name.lower(), trouble.value if trouble in troubles else None)
-        self._notices.hold("dead mic", DEAD_MIC if engine and engine.meter.dead else None)
+        self._notices.hold("dead mic", DEAD_MIC if engine and engine.capture.meter.dead else None)
 
     def _choose(self, engine: Engine, *, busy: bool) -> None:
         from tutor_app.cancel.methods import make_canceller
 
-        if engine.canceller_fault and not self._failed:
-            self._notices.report(engine.canceller_fault)
+        if engine.cleaning.fault and not self._failed:
+            self._notices.report(engine.cleaning.fault)
             self._failed, self.method = True, ""
         settings = self._preferences.settings
         method = settings.method if kernels.ready() and not self._failed else STAND_IN
@@ -76,17 +86,13 @@ class CancellerSelection:
                 options=options,
                 room=load_room(self._room_path(engine)),
             )
-            engine.use_canceller(canceller)
+            engine.cleaning.use_canceller(canceller)
         except Exception as error:
-            engine.canceller_fault = error
+            engine.cleaning.fault = error
 
     def _remember_room(self, engine: Engine) -> None:
-        if not engine.canceller_fault:
-            with engine.lock:
-                room = engine.aligner.canceller.room() or {}
-                room = {name: array.copy() for name, array in room.items()}
-            if room:
-                save_room(self._room_path(engine), room)
+        if room := engine.cleaning.room():
+            save_room(self._room_path(engine), room)
 
     def _room_path(self, engine: Engine) -> Path:
         streams = engine.streams

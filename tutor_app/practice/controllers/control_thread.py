@@ -7,8 +7,12 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
+from tutor_app.jobs.job import Job
+
 TICK_S = 0.015
 """Half a frame of the window, so that the playhead moves evenly."""
+IDLE_TICK_S = 0.06
+"""Often enough for the level meter. A command does not wait for a tick."""
 
 
 class ControlThread:
@@ -20,10 +24,10 @@ class ControlThread:
         self._ended = threading.Event()
         self._last_fault = ""
 
-    def start(self, tick: Callable[[], None], publish: Callable[[], None]) -> None:
-        threading.Thread(
-            target=self._run, args=(tick, publish), name="control", daemon=True
-        ).start()
+    def start(
+        self, tick: Callable[[], None], publish: Callable[[], None], idle: Callable[[], bool]
+    ) -> None:
+        Job(lambda _: self._run(tick, publish, idle), title="control").start()
 
     def post(self, command: Callable[..., object], *arguments: Any) -> None:
         self._commands.put(partial(command, *arguments))
@@ -46,11 +50,13 @@ class ControlThread:
         self.post(finish)
         self._ended.wait(timeout_s)
 
-    def _run(self, tick: Callable[[], None], publish: Callable[[], None]) -> None:
+    def _run(
+        self, tick: Callable[[], None], publish: Callable[[], None], idle: Callable[[], bool]
+    ) -> None:
         while True:
             try:
                 with suppress(queue.Empty):
-                    self._commands.get(timeout=TICK_S)()
+                    self._commands.get(timeout=IDLE_TICK_S if idle() else TICK_S)()
             except Exception as error:
                 self._report(error)
             if self._ended.is_set():

@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Callable
-from functools import partial
 
 from tutor_app.audio.device import Device
 from tutor_app.errors import WoodshedError
@@ -30,10 +29,10 @@ class DeviceConnection:
         """Only while both devices run."""
         self.connection: Connection | None = None
         self.cardless = False
-        """The last attempt found no input or no output at all."""
+        """The last try found no input or no output at all."""
         self.before_closing: list[Callable[[Engine], None]] = []
         self._preferences, self._notices = preferences, notices
-        self._attempt: Job[Engine] | None = None
+        self._opening: Job[Engine] | None = None
         self._chosen: object = None
         self._retry_at = 0.0
         self._lost = False
@@ -46,17 +45,16 @@ class DeviceConnection:
 
     def close(self) -> None:
         """Let go of the devices. The next tick opens them anew."""
-        if attempt := self._attempt:
-            self._attempt = None
-            attempt.cancel()
-            attempt.wait(0.3)
+        if opening := self._opening:
+            self._opening = None
+            opening.cancel()
+            opening.wait(0.3)
         if engine := self.engine:
-            engine.stop()
-            self.engine = self.connection = None
             try:
                 for callback in self.before_closing:
                     callback(engine)
             finally:
+                self.engine = self.connection = None
                 engine.close()
         self._retry_at = 0.0
 
@@ -70,11 +68,11 @@ class DeviceConnection:
         elif chosen != self._chosen and not busy:
             self._chosen, self._lost = chosen, False
             self.close()
-        if self._attempt:
-            self._follow(self._attempt)
+        if self._opening:
+            self._follow(self._opening)
         elif not self.engine and time.monotonic() >= self._retry_at:
-            opening = partial(self._open, self.card, settings)
-            self._attempt = Job(lambda _: opening(), discard=Engine.close).start()
+            card = self.card
+            self._opening = Job(lambda _: self._open(card, settings), discard=Engine.close).start()
         if self.engine and (connection := _describe(self.engine)) != self.connection:
             self.connection = connection
 
@@ -90,16 +88,16 @@ class DeviceConnection:
                 )
         mic = choose(devices, settings.input, "input")
         speakers = choose(devices, settings.output, "output")
-        return Engine.started(Streams.open(card, mic, speakers, settings.input_channels))
+        return Engine(Streams.open(card, mic, speakers, settings.input_channels))
 
-    def _follow(self, attempt: Job[Engine]) -> None:
-        if not attempt.done:
-            if attempt.elapsed_s > PATIENCE_S:
+    def _follow(self, opening: Job[Engine]) -> None:
+        if not opening.done:
+            if opening.elapsed_s > PATIENCE_S:
                 self._say(NO_ANSWER)
             return
-        self._attempt = None
+        self._opening = None
         try:
-            self.engine = attempt.result()
+            self.engine = opening.result()
         except Exception as error:
             self._fail(error)
         else:
@@ -122,7 +120,7 @@ class DeviceConnection:
 
 def _describe(engine: Engine) -> Connection:
     streams = engine.streams
-    in_use = tuple(streams.channels[index] for index in engine.status.channels)
+    in_use = tuple(streams.channels[index] for index in engine.cleaning.status.channels)
     return Connection(
-        streams.input.device, streams.output.device, engine.rate, in_use, engine.dropouts
+        streams.input.device, streams.output.device, engine.rate, in_use, streams.dropouts
     )

@@ -1,7 +1,5 @@
 """Switching the monitor on and off, safely."""
 
-from functools import partial
-
 from tutor_app.audio.device import DeviceId
 from tutor_app.jobs.job import Job
 from tutor_app.practice.controllers.device_connection import DeviceConnection
@@ -27,7 +25,7 @@ class MonitorSwitch:
         self, connection: DeviceConnection, preferences: Preferences, notices: Notices
     ) -> None:
         self._connection, self._preferences, self._notices = connection, preferences, notices
-        self._attempt: Job[OutputStream] | None = None
+        self._opening: Job[OutputStream] | None = None
         self._monitor: Monitor | None = None
         self._chosen: DeviceId | None = None
         self._on_speakers = False
@@ -35,7 +33,7 @@ class MonitorSwitch:
 
     @property
     def on(self) -> bool:
-        return bool(self._attempt or self._monitor)
+        return bool(self._opening or self._monitor)
 
     def switch(self, on: bool, on_speakers: bool) -> None:
         if not (engine := self._connection.engine):
@@ -49,32 +47,33 @@ class MonitorSwitch:
             if self._on_speakers and not on_speakers:
                 self._notices.show(KEY, Severity.WARNING, MAY_HOWL, Remedy.MONITOR_ANYWAY)
             else:
-                opening = partial(self._connection.card.open_output, device, quick=True)
-                self._attempt = Job(lambda _: opening(), discard=close_soon).start()
+                card = self._connection.card
+                self._opening = Job(
+                    lambda _: card.open_output(device, quick=True), discard=close_soon
+                ).start()
 
     def tick(self) -> None:
         if not (engine := self._connection.engine) or not self.on:
             return
         if self._chosen != self._preferences.settings.monitor_output:
             self.switch(True, False)
-        elif (attempt := self._attempt) and attempt.done:
-            self._attempt = None
+        elif (opening := self._opening) and opening.done:
+            self._opening = None
             try:
                 self._monitor = Monitor(
-                    attempt.result(), engine.rate, on_speakers=self._on_speakers
+                    opening.result(), engine.rate, on_speakers=self._on_speakers
                 )
             except Exception as error:
                 self._notices.report(error, KEY)
-            engine.monitor = self._monitor
+            engine.cleaning.monitor = self._monitor
         elif (monitor := self._monitor) and (monitor.howled or monitor.lost):
             self._switch_off(engine)
             self._notices.warn(KEY, HOWLED if monitor.howled else LOST)
 
     def _switch_off(self, engine: Engine) -> None:
-        with engine.lock:
-            engine.monitor = None
-        if self._attempt:
-            self._attempt.cancel()
+        engine.cleaning.monitor = None
+        if self._opening:
+            self._opening.cancel()
         if self._monitor:
             close_soon(self._monitor.stream, wait_s=0.1)
-        self._attempt = self._monitor = None
+        self._opening = self._monitor = None

@@ -1,17 +1,20 @@
 """What is in the transport, and where. It outlives any one opening of the devices."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import replace
 
 from tutor_app.audio import stretch
+from tutor_app.dsp.arrays import Array, Audio
 from tutor_app.practice.controllers.device_connection import DeviceConnection
 from tutor_app.practice.controllers.playback_sources import SongSource, TakeSource
 from tutor_app.practice.controllers.preferences import Preferences
-from tutor_app.practice.snapshot import Hear, Replay
+from tutor_app.practice.snapshot import Replay
 from tutor_app.practice.songs.song import Song
+from tutor_app.realtime.cleaning.monitor import Hear
 from tutor_app.realtime.cleaning.spectrogram import Spectrogram, no_columns
 from tutor_app.realtime.engine import Engine
+from tutor_app.realtime.playback.mixer import plain_mix
+from tutor_app.realtime.playback.playback_thread import Command
 from tutor_app.realtime.playback.programme import Programme
 from tutor_app.realtime.playback.transport import Transport
 from tutor_app.storage.settings import gain
@@ -28,13 +31,15 @@ class PlaybackControl:
         self.position_s = 0.0
         self.columns = no_columns()
         self.programme = Programme()
-        """The song's."""
+        """The song's. It is changed through `change_programme`."""
         self._connection, self._preferences = connection, preferences
         self._replay: TakeSource | None = None
         self._song_position_s = 0.0
         self._with_backing = False
         self._loaded_in: Engine | None = None
         self._mixed: object = None
+        self._testing = False
+        """The transport holds the sound check's signal."""
 
     @property
     def replay(self) -> Replay | None:
@@ -42,8 +47,8 @@ class PlaybackControl:
 
     @property
     def playing(self) -> bool:
-        engine = self._connection.engine
-        return bool(engine and engine is self._loaded_in and engine.transport.playing)
+        transport = self._transport()
+        return bool(transport and transport.playing)
 
     @property
     def duration_s(self) -> float:
@@ -52,8 +57,8 @@ class PlaybackControl:
 
     @property
     def resting(self) -> bool:
-        engine = self._connection.engine
-        return bool(engine and self.playing and engine.transport.resting)
+        transport = self._transport()
+        return bool(transport and transport.resting)
 
     @property
     def song_s(self) -> float:
@@ -67,9 +72,40 @@ class PlaybackControl:
         loop = source and source.programme.state.active_loop
         return loop.start_s if loop else 0.0
 
-    def set_song(self, song: Song | None) -> None:
-        self.song, self._replay = song, None
+    def set_song(self, song: Song | None, programme: Programme) -> None:
+        self.song, self._replay, self.programme = song, None, programme
         self.load(self.home_s)
+
+    def change_programme(
+        self,
+        change: Callable[[Programme], Programme],
+        move: Callable[[float], float] | None = None,
+    ) -> None:
+        """`move` gives the playhead's new place from its old one, at the same sample."""
+
+        def command(transport: Transport) -> None:
+            transport.programme = change(transport.programme)
+            if move:
+                transport.seek(move(transport.position_s))
+
+        if self._holds_song() and (transport := self._steer(command)):
+            self.programme = transport.programme
+            if move:
+                self.position_s = transport.position_s
+        else:
+            self.programme = change(self.programme)
+            if move and not self._replay:
+                self.position_s = move(self.position_s)
+
+    def play_test_signal(self, signal: Audio, rate: int) -> None:
+        """Put the song aside until the next `load`."""
+
+        def command(transport: Transport) -> None:
+            transport.load(signal, rate, plain_mix(len(signal), 1), is_song=False)
+            transport.play()
+
+        self._testing = True
+        self._steer(command)
 
     def start_replay(
         self, take: Take, pass_number: int | None, *, only_s: tuple[float, float] | None = None
@@ -87,9 +123,8 @@ class PlaybackControl:
         self._song_position_s, self._replay = self.song_s, source
         source.choose(chosen)
         self.load(only_s[0] - NOTE_MARGIN_S if only_s else position_s)
-        with self.steering():
-            self.play()
-            source.until_s = only_s[1] if only_s else None
+        source.until_s = only_s[1] if only_s else None
+        self.play()
 
     def leave_replay(self) -> None:
         if self._replay:
@@ -112,23 +147,22 @@ class PlaybackControl:
     def play(self) -> None:
         if self._source():
             self.rewind_if_at_end()
-            with self.steering() as transport:
-                transport.play()
+            self._steer(Transport.play)
 
     def pause(self) -> None:
-        with self.steering() as transport:
-            if transport.playing:
-                transport.pause()
-                self.position_s = min(transport.position_s, self.duration_s)
-            if self._replay:
-                self._replay.until_s = None
+        if self.playing and (transport := self._steer(Transport.pause)) and not self._testing:
+            self.position_s = min(transport.position_s, self.duration_s)
+            if self._holds_song():
+                self.programme = transport.programme
+        if self._replay:
+            self._replay.until_s = None
 
     def seek(self, position_s: float) -> None:
         if self._replay and self._replay.until_s is not None:
             self.pause()
         self.position_s = min(max(0.0, position_s), self.duration_s)
-        with self.steering() as transport:
-            transport.seek(self.position_s)
+        if not self._testing:
+            self._steer(lambda transport: transport.seek(self.position_s))
 
     def seek_song(self, position_s: float) -> None:
         if self._replay:
@@ -152,60 +186,88 @@ class PlaybackControl:
             self.go_home()
 
     def take_rendering_fault(self) -> Exception | None:
-        if not (engine := self._connection.engine) or not (
-            fault := engine.transport.renditions.fault
-        ):
+        if not (transport := self._transport()) or not (fault := transport.renditions.fault):
             return None
-        engine.transport.renditions.fault = None
+        transport.renditions.fault = None
         return fault
 
     def load(self, position_s: float) -> None:
         """Put the song or the replay in the transport, stopped."""
         self._loaded_in = engine = self._connection.engine
-        source, backing_gain = self._source(), gain(self._preferences.settings.volume_db)
-        with self.steering() as transport:
+        self._testing, self._mixed = False, self._mix_settings()
+        self.programme = self._with_click_gain(self.programme)
+        self.position_s = min(max(0.0, position_s), self.duration_s)
+        source = self._source()
+
+        def command(transport: Transport) -> None:
             transport.pause()
             if source:
-                mix = source.mix(self.hear, backing_gain)
-                is_song, programme = not self._replay, source.programme
-                transport.load(source.audio, source.rate, mix, is_song=is_song, programme=programme)
-            if engine:
-                engine.spectrogram = (
-                    None if self._replay else Spectrogram(engine.rate, self.columns)
+                mix, is_song = self._mix(source), not self._replay
+                transport.load(
+                    source.audio, source.rate, mix, is_song=is_song, programme=source.programme
                 )
-        self.seek(position_s)
+                transport.seek(self.position_s)
+
+        self._steer(command)
+        if self._replay:
+            self._replay.until_s = None
+        if engine:
+            live = None if self._replay else Spectrogram(engine.rate, self.columns)
+            engine.cleaning.spectrogram = live
 
     def tick(self, *, stop_at_end: bool) -> None:
         if not (engine := self._connection.engine):
             return
         if engine is not self._loaded_in:
             self.load(self.position_s)
-        engine.hear = self.hear
-        volume_db, source = self._preferences.settings.volume_db, self._source()
-        if source and self._mixed != (mixed := (volume_db, self.hear, self._with_backing)):
-            self._mixed = mixed
-            with self.steering() as transport:
-                transport.set_mix(source.mix(self.hear, gain(volume_db)))
-        self.programme.click_gain = gain(volume_db) * gain(self._preferences.settings.click_db)
-        if engine.transport.playing:
+        engine.cleaning.hear = self.hear
+        self._follow_mix_settings()
+        transport = engine.playback.transport
+        if self._holds_song():
+            self.programme = transport.programme
+        if transport.playing:
             stretch.worker.wake()
-            self.position_s = min(engine.transport.heard_s(engine.lag_s), self.duration_s)
+            self.position_s = min(engine.playback.heard_s, self.duration_s)
             if self._replay:
                 self._replay.show_until(self.position_s)
                 if (until_s := self._replay.until_s) is not None and self.position_s >= until_s:
                     self.seek(until_s)  # which ends the playing of one note
-            if stop_at_end and engine.transport.is_over(engine.lag_s):
+            if stop_at_end and engine.playback.is_over:
                 self.pause()
                 self.go_home()
+
+    def _follow_mix_settings(self) -> None:
+        if (source := self._source()) and self._mixed != (mixed := self._mix_settings()):
+            self._mixed, mix = mixed, self._mix(source)
+
+            def command(transport: Transport) -> None:
+                transport.set_mix(mix)
+                transport.programme = self._with_click_gain(transport.programme)
+
+            self._steer(command)
+
+    def _mix_settings(self) -> object:
+        settings = self._preferences.settings
+        return settings.volume_db, settings.click_db, self.hear, self._with_backing
+
+    def _mix(self, source: SongSource | TakeSource) -> Array:
+        return source.mix(self.hear, gain(self._preferences.settings.volume_db))
+
+    def _with_click_gain(self, programme: Programme) -> Programme:
+        settings = self._preferences.settings
+        return replace(programme, click_gain=gain(settings.volume_db) * gain(settings.click_db))
 
     def _source(self) -> SongSource | TakeSource | None:
         return self._replay or (SongSource(self.song, self.programme) if self.song else None)
 
-    @contextmanager
-    def steering(self) -> Iterator[Transport]:
-        """Hold the transport still. With no devices open, commands go to one that nobody hears."""
-        if engine := self._connection.engine:
-            with engine.lock:
-                yield engine.transport
-        else:
-            yield Transport(1, 1)
+    def _holds_song(self) -> bool:
+        return bool(self._transport() and self.song and not (self._replay or self._testing))
+
+    def _transport(self) -> Transport | None:
+        engine = self._connection.engine
+        return engine.playback.transport if engine and engine is self._loaded_in else None
+
+    def _steer(self, command: Command) -> Transport | None:
+        """With no devices open there is no transport, and `load` will catch a new one up."""
+        engine = self._connection.engine
+        return engine.playback.steer(command) if engine and engine is self._loaded_in else None

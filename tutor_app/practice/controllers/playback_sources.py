@@ -7,10 +7,11 @@ import numpy as np
 from tutor_app.dsp import signals
 from tutor_app.dsp.arrays import Array, Signal, excerpt
 from tutor_app.music.song_state import SHORTEST_LOOP_S, Loop, SongState
-from tutor_app.practice.snapshot import Hear, Replay
+from tutor_app.practice.snapshot import Replay
 from tutor_app.practice.songs.song import Song
 from tutor_app.practice.songs.waveform import Waveform, waveform
 from tutor_app.practice.takes.passes import TakePass, take_passes
+from tutor_app.realtime.cleaning.monitor import Hear
 from tutor_app.realtime.cleaning.spectrogram import Columns, Spectrogram
 from tutor_app.realtime.playback.mixer import plain_mix
 from tutor_app.realtime.playback.programme import Programme
@@ -55,7 +56,7 @@ class TakeSource:
         """Repeat one pass, or with None play straight through."""
         self.view = replace(self.view, chosen=one)
         loop = Loop(one.start_s, max(one.stop_s, one.start_s + SHORTEST_LOOP_S)) if one else None
-        self.programme.state = SongState(loop=loop, looping=True)
+        self.programme = Programme(SongState(loop=loop, looping=True))
 
     def set_backing(self, on: bool) -> None:
         self.view = replace(self.view, with_backing=on)

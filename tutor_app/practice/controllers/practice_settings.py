@@ -1,6 +1,7 @@
 """The loop, speed, key, trainer and markers of the open song, which are saved as they change."""
 
 import time
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
@@ -20,6 +21,7 @@ from tutor_app.practice.controllers.notices import Notices
 from tutor_app.practice.controllers.playback_control import PlaybackControl
 from tutor_app.practice.controllers.preferences import SAVE_AFTER_S
 from tutor_app.practice.songs.song import METRONOME_ID, METRONOME_STATE, Song
+from tutor_app.realtime.playback.programme import Programme
 from tutor_app.realtime.playback.transport import OVERSHOOT_S
 from tutor_app.storage.file_names import plain_title
 from tutor_app.storage.songs import load_state, save_state
@@ -33,7 +35,6 @@ METRONOME_BARS = 4
 class PracticeSettings:
     def __init__(self, playback: PlaybackControl, folder: Path, notices: Notices) -> None:
         self._playback, self._folder, self._notices = playback, folder, notices
-        self._programme = playback.programme
         self._unsaved: tuple[str, SongState] | None = None
         self._changed_at = 0.0
         self.loop_from_s: float | None = None
@@ -41,7 +42,7 @@ class PracticeSettings:
 
     @property
     def state(self) -> SongState:
-        return self._programme.state
+        return self._playback.programme.state
 
     def set_song(self, song: Song | None) -> None:
         self.save()
@@ -53,10 +54,11 @@ class PracticeSettings:
         if song and state.loop and state.loop.stop_s > song.view.duration_s:
             state = replace(state, loop=None, looping=False)
         self._notices.warn("state", *filter(None, [warning]))
-        self._programme.state, self._programme.training, self.loop_from_s = state, None, None
-        self._playback.set_song(song)
+        self.loop_from_s = None
+        self._playback.set_song(song, Programme(state))
 
-    def adjust(self, changes: dict[str, Any]) -> None:
+    def adjust(self, changes: dict[str, Any], move: Callable[[float], float] | None = None) -> None:
+        """`move` gives the playhead's new place from its old one."""
         if not (song := self._playback.song):
             return
         before, state = self.state, replace(self.state, **changes)
@@ -64,12 +66,10 @@ class PracticeSettings:
             state = replace(state, loop=state.loop.within(song.view.duration_s))
         elif state.looping:
             state = replace(state, loop=self._obvious_loop(song))
-        with self._playback.steering():
-            if training := self._programme.training if state.looping else None:
-                training = replace(training, trainer=state.trainer)
-                if "speed" in changes and state.speed != training.speed:
-                    training = Training(state.trainer, state.speed)
-            self._programme.state, self._programme.training = state, training
+        set_speed = "speed" in changes
+        self._playback.change_programme(
+            lambda old: old.with_state(state, set_speed=set_speed), move
+        )
         self._unsaved, self._changed_at = (song.id, state), time.monotonic()
         if (loop := state.active_loop) and loop != before.active_loop:
             self.loop_from_s = None
@@ -108,18 +108,14 @@ class PracticeSettings:
             trainer = self.state.trainer
             self._playback.leave_replay()
             self.adjust({"looping": True, "speed": trainer.start})
-            with self._playback.steering():
-                self._programme.training = Training(trainer, trainer.start)
-                self._playback.start_over()
-        else:
-            with self._playback.steering():
-                self._follow_training()
-                self._programme.training = None
+            self._set_training(Training(trainer, trainer.start))
+            self._playback.start_over()
+        elif self._playback.programme.training:
+            self._follow_training()
+            self._set_training(None)
 
     def credit_pass(self, speed: float) -> None:
-        with self._playback.steering():
-            if training := self._programme.training:
-                self._programme.training = training.credited(speed)
+        self._playback.change_programme(lambda programme: programme.credited(speed))
 
     def add_marker(self) -> None:
         time_s, markers = self._snapped(self._playback.song_s), self.state.markers
@@ -154,7 +150,7 @@ class PracticeSettings:
     def tick(self) -> None:
         self._follow_training()
         if fault := self._playback.take_rendering_fault():
-            self._programme.training = None
+            self._set_training(None)
             self.adjust({"speed": 1.0, "semitones": 0, "cents": 0.0})
             self._notices.report(fault)
         if time.monotonic() > self._changed_at + SAVE_AFTER_S:
@@ -168,11 +164,16 @@ class PracticeSettings:
             except WoodshedError as error:
                 self._notices.hold("songs", f"Loops and markers will not be remembered: {error}")
 
+    def _set_training(self, training: Training | None) -> None:
+        self._playback.change_programme(lambda programme: replace(programme, training=training))
+
     def _follow_training(self) -> None:
-        if self._programme.training:
-            with self._playback.steering():
-                if (speed := self._programme.training.speed) != self.state.speed:
-                    self.adjust({"speed": speed})
+        """Show and save the trainer's speed as the song's."""
+        training, song = self._playback.programme.training, self._playback.song
+        if song and training and training.speed != self.state.speed:
+            state = replace(self.state, speed=training.speed)
+            self._playback.change_programme(lambda programme: programme.with_state(state))
+            self._unsaved, self._changed_at = (song.id, state), time.monotonic()
 
     def _snapped(self, time_s: float) -> float:
         song = self._playback.song

@@ -18,7 +18,6 @@ from tutor_app.practice.snapshot import Mode, Severity
 from tutor_app.practice.songs.song import METRONOME_ID, Song
 from tutor_app.realtime import sound_check
 from tutor_app.realtime.engine import Engine
-from tutor_app.realtime.playback.mixer import plain_mix
 from tutor_app.realtime.recorder import Recorder, low_space_warning
 from tutor_app.storage.takes.take import Take
 
@@ -92,6 +91,8 @@ class TakeRecording:
         self._playback.pause()
         if recorder := self._recorder:
             self._recorder = None
+            if engine := self._connection.engine:
+                engine.capture.drain()
             recorder.end(FLUSH_WITHIN_S)
             self._flushing.append(recorder)
 
@@ -136,14 +137,12 @@ class TakeRecording:
             return
         self._playback.pause()
         self._playback.leave_replay()
-        speakers = engine.transport.speakers
+        speakers = engine.streams.output.channels
         signal = sound_check.check_signal(engine.rate, speakers)
         self._heard = []
         self._notices.show("sound check", Severity.INFO, "Sound check: keep quiet for a moment.")
-        with engine.lock:
-            engine.transport.load(signal, engine.rate, plain_mix(speakers, 1), is_song=False)
-            engine.transport.play()
-            engine.listener = self._heard.append
+        engine.capture.listener = self._heard.append
+        self._playback.play_test_signal(signal, engine.rate)
 
     def tick(self) -> None:
         if self._heard is None:
@@ -181,7 +180,7 @@ class TakeRecording:
         verdict = sound_check.judge(
             np.hstack(heard),
             engine.rate,
-            speakers=engine.transport.speakers,
+            speakers=engine.streams.output.channels,
             song_rms=song.rms if song and song.rms else None,
         )
         if verdict.volume_db is not None:
@@ -192,6 +191,6 @@ class TakeRecording:
     def _end_sound_check(self) -> None:
         self._heard = None
         if self._connection.engine:
-            self._connection.engine.listener = None
+            self._connection.engine.capture.listener = None
         self._notices.dismiss("sound check")
         self._playback.load(self._playback.position_s)

@@ -19,9 +19,10 @@ from tutor_app.practice.controllers.take_list import TakeList
 from tutor_app.practice.controllers.take_recording import TakeRecording
 from tutor_app.practice.controllers.take_transfers import TakeTransfers
 from tutor_app.practice.controllers.tutor.tutor import Tutor
-from tutor_app.practice.snapshot import SILENCE_DB, Severity, Snapshot
+from tutor_app.practice.snapshot import Mode, Severity, Snapshot
 from tutor_app.realtime.devices.card import Card
 from tutor_app.realtime.devices.portaudio import PortAudioCard
+from tutor_app.realtime.meter import SILENCE_DB
 from tutor_app.realtime.recorder import low_space_warning
 from tutor_app.storage.home import Home
 from tutor_app.storage.takes.library import Library
@@ -129,6 +130,13 @@ class Controllers:
                 if take.folder == replay.take.folder and take.name != replay.take.name:
                     self.playback.follow_take(take)
 
+    @property
+    def idle(self) -> bool:
+        """Whether nothing moves but the level meter."""
+        engine = self.connection.engine
+        listening = bool(engine and engine.cleaning.has_listener)
+        return self.recording.mode is Mode.STOPPED and not (listening or self.jobs.pending())
+
     def snapshot(self) -> Snapshot:
         engine, playback = self.connection.engine, self.playback
         return Snapshot(
@@ -148,9 +156,9 @@ class Controllers:
             recorded_s=self.recording.recorded_s,
             hear=playback.hear,
             monitoring=self.monitoring.on,
-            level_db=engine.meter.level_db if engine else SILENCE_DB,
-            clipping=bool(engine and engine.meter.clipping),
-            status=engine.status if engine else _IDLE.status,
+            level_db=round(engine.capture.meter.level_db * 2) / 2 if engine else SILENCE_DB,
+            clipping=bool(engine and engine.capture.meter.clipping),
+            status=engine.cleaning.status if engine else _IDLE.status,
             method=self.cleaning.method,
             takes=self.take_list.takes,
             tutor=self.tutor.view(),

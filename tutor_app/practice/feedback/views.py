@@ -4,11 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from tutor_app.dsp.arrays import Array
 from tutor_app.practice.feedback.progress import ExcerptProgress
 from tutor_app.practice.feedback.reports import Report
-
-TRACE_S = 8
+from tutor_app.realtime.cleaning.pitch_tracker import LivePitch
 
 
 @dataclass(frozen=True)
@@ -19,14 +17,6 @@ class ViewRequest:
     reports: tuple[Path, ...] = ()
     """Takes, by folder."""
     progress: bool = False
-
-
-@dataclass(frozen=True, eq=False)
-class LivePitch:
-    trace: Array
-    """The last `TRACE_S` in even steps, as MIDI numbers, with NaN where no note sounded."""
-    midi: float | None
-    """The note that is sounding, steadied for a tuner's needle."""
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,11 @@
 """Letting the musician hear the mic while they play."""
 
+from enum import Enum
+
 import numpy as np
 
 from tutor_app.dsp.arrays import Array
 from tutor_app.dsp.fifo import Fifo
-from tutor_app.practice.snapshot import Hear
 from tutor_app.realtime.devices.card import OutputStream
 from tutor_app.realtime.devices.clock_bridge import ClockBridge
 
@@ -17,6 +18,11 @@ OVERLOAD_RMS = 0.4
 RINGING_RMS = 0.1
 RINGING_SHARE = 0.85
 """On speakers, a tone that is that loud, has this share of the energy and holds is feedback."""
+
+
+class Hear(Enum):
+    RAW = "raw"
+    CLEANED = "cleaned"
 
 
 class HowlDetector:
@@ -48,7 +54,7 @@ class Monitor:
     def __init__(self, stream: OutputStream, rate: int, *, on_speakers: bool) -> None:
         self.stream = stream
         self.howled = False
-        self._follower = ClockBridge(stream, rate)
+        self._bridge = ClockBridge(stream, rate)
         self._detector = HowlDetector(rate, on_speakers=on_speakers)
         self._step = 1 / (FADE_S * rate)
         self._gains = np.zeros((2, 1))
@@ -64,5 +70,5 @@ class Monitor:
         gains = self._gains + np.clip(wanted - self._gains, -reach, reach)
         self._gains = gains[:, -1:]
         audio = (gains[0] * raw + gains[1] * cleaned).clip(-1, 1)
-        self._follower.write(audio[np.newaxis])
+        self._bridge.write(audio[np.newaxis])
         self.howled = self.howled or self._detector.howls(audio)

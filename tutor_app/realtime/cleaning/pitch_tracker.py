@@ -2,15 +2,18 @@
 
 import threading
 from collections import deque
+from dataclasses import dataclass
 
 import numpy as np
 
 from tutor_app.dsp.arrays import Array
-from tutor_app.practice.feedback.views import TRACE_S, LivePitch
+from tutor_app.jobs.job import Job
 
+TRACE_S = 8
 _POLL_S = 0.03
 _MOST_BEHIND_S = 1.0
 """On a computer that cannot keep up, the tuner skips ahead and the sound is left alone."""
+_SETTLED_BLOCKS = 4
 _NEEDLE_FRAMES, _FEWEST_FRAMES = 24, 4
 """The needle averages the present note over about two cycles of vibrato."""
 _SAME_NOTE = 0.7
@@ -20,8 +23,16 @@ _UNDER_MIC = 10 ** (-15 / 10)
 """What cleaning has turned down by this much is the backing's residue, and not the player."""
 
 
+@dataclass(frozen=True, eq=False)
+class LivePitch:
+    trace: Array
+    """The last `TRACE_S` in even steps, as MIDI numbers, with NaN where no note sounded."""
+    midi: float | None
+    """The note that is sounding, steadied for a tuner's needle."""
+
+
 class LivePitchTracker:
-    """The engine's thread only queues blocks here. Any thread may read `pitch`."""
+    """The cleaning thread only queues blocks here. Any thread may read `pitch`."""
 
     def __init__(self, rate: int) -> None:
         self.rate = rate
@@ -29,8 +40,11 @@ class LivePitchTracker:
         self.fault: Exception | None = None
         self._blocks: deque[Array] = deque(maxlen=1000)
         self._closing = threading.Event()
-        self._thread = threading.Thread(target=self._run, name="ear", daemon=True)
-        self._thread.start()
+        self._job = Job(lambda _: self._run(), title="pitch").start()
+
+    @property
+    def is_settled(self) -> bool:
+        return len(self._blocks) < _SETTLED_BLOCKS or self._job.done
 
     def add(self, raw: Array, cleaned: Array) -> None:
         if cleaned.size:
@@ -38,20 +52,20 @@ class LivePitchTracker:
 
     def close(self, timeout_s: float = 0) -> None:
         self._closing.set()
-        self._thread.join(timeout_s)
+        self._job.wait(timeout_s)
 
     def _run(self) -> None:
         try:
-            tracer = Tracer(self.rate)
+            reader = TunerReader(self.rate)
             while not self._closing.wait(_POLL_S):
                 if blocks := [self._blocks.popleft() for _ in range(len(self._blocks))]:
                     raw, cleaned = np.hstack(blocks)[:, -round(_MOST_BEHIND_S * self.rate) :]
-                    self.pitch = tracer.push(raw, cleaned) or self.pitch
+                    self.pitch = reader.push(raw, cleaned) or self.pitch
         except Exception as error:
             self.fault = error
 
 
-class Tracer:
+class TunerReader:
     """Turns blocks of sound into what a tuner shows."""
 
     def __init__(self, rate: int) -> None:

@@ -1,12 +1,13 @@
 """Spectrogram columns on a logarithmic frequency axis."""
 
 from collections import deque
+from dataclasses import dataclass
 
 import numpy as np
 
 from tutor_app.dsp.arrays import Array
 from tutor_app.dsp.fifo import Fifo
-from tutor_app.practice.snapshot import SILENCE_DB, Spectra
+from tutor_app.realtime.meter import SILENCE_DB
 
 COLUMNS_PER_S = 50
 ROWS_PER_OCTAVE = 30
@@ -14,11 +15,19 @@ ROW_HZ = 40.0 * 2 ** (np.arange(260) / ROWS_PER_OCTAVE)
 """The centre of each row, from 40 Hz to 16 kHz, the same at every sample rate."""
 WINDOW_S = 0.085
 """Long enough to separate a guitar's lowest notes, and short enough to show their rhythm."""
-MAX_WAITING = 500
-"""Columns that nobody collects are dropped beyond this many."""
+MAX_WAITING = 100
+"""With this many uncollected, nobody is looking, and no more are computed."""
 
 Columns = deque[Array]
 """Each is (2, rows): raw and cleaned. One thread may add while another collects."""
+
+
+@dataclass(frozen=True, eq=False)
+class Spectra:
+    """Spectrogram columns, oldest first: (columns, rows) in dB, where a full-scale sine is 0."""
+
+    raw_db: Array
+    cleaned_db: Array
 
 
 def no_columns() -> Columns:
@@ -49,6 +58,8 @@ class Spectrogram:
         self._end = int(np.ceil(centres[-1] * half_row))
 
     def add(self, raw: Array, cleaned: Array) -> None:
+        if len(self._columns) >= MAX_WAITING:
+            return
         self._waiting.push(np.stack([raw, cleaned]))
         while len(self._waiting) >= self._window.size:
             bins = np.abs(np.fft.rfft(self._waiting.peek(self._window.size) * self._window))

@@ -49,7 +49,19 @@ class Cue:
     """It changes only at a jump."""
 
 
+Cues = Sequence[tuple[int, Cue | None]]
+"""The samples at which the parts of some audio begin, each with its place in the song, if any."""
+
+
 class InputStream(Stream, Protocol):
+    @property
+    def speed(self) -> float:
+        """1, but for a simulation that outruns the clock. Its time passes only as it is read."""
+
+    @property
+    def time_s(self) -> float:
+        """A clock that runs at that speed, whether or not samples arrive."""
+
     def read(self) -> Audio:
         """Take the (channels, samples) that have arrived, which may be none."""
 
@@ -59,10 +71,24 @@ class OutputStream(Stream, Protocol):
     def queued_samples(self) -> int:
         """Written, and not yet taken by the device."""
 
-    def write(self, audio: Audio, *, cue: Cue | None = None) -> None:
+    @property
+    def played_samples(self) -> int:
+        """Taken by the device so far. Any thread may ask."""
+
+    @property
+    def block_samples(self) -> int:
+        """How many the device takes at a time."""
+
+    def write(self, audio: Audio, cues: Cues = ()) -> None:
         """Queue (channels, samples). The device plays silence when the queue is empty.
 
-        `cue` is for a simulated player to follow.
+        `cues` are for a simulated player to follow.
+        """
+
+    def overwrite(self, position: int, audio: Audio, cues: Cues = ()) -> bool:
+        """Replace all that is queued from the stream's sample `position` on, with as much.
+
+        If the device is within a block of that sample, change nothing and return False.
         """
 
 

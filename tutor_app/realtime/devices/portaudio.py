@@ -5,7 +5,10 @@ the interpreter, so a busy window cannot make them late.
 """
 
 import atexit
+import ctypes
+import sys
 import threading
+import time
 from contextlib import suppress
 from functools import cache
 from typing import Any
@@ -16,14 +19,15 @@ from tutor_app.audio.device import Device, DeviceId
 from tutor_app.audio.limits import MAX_CHANNELS, MAX_RATE, MIN_RATE
 from tutor_app.dsp.arrays import Audio
 from tutor_app.errors import WoodshedError
-from tutor_app.realtime.devices.card import Cue
+from tutor_app.realtime.devices.card import Cues
 
 SAFE_LATENCY_S = 0.1
-"""The drivers' buffer. It does not delay an input, and the backing's delay is measured anyway."""
+"""The drivers' buffer. A shorter one skips on a busy computer, and a longer one slows controls."""
 QUICK_LATENCY_S = 0.02
 _RING_SAMPLES = 2**19  # 11 s at 48 kHz
 _AT_ONCE = -1e9  # a start time that has passed on any stream's clock
-_WASAPI = "Windows WASAPI"
+_WASAPI, _CORE_AUDIO = "Windows WASAPI", "Core Audio"
+_COINIT_MULTITHREADED = 0
 
 # PortAudio is one per process, and may only be restarted while none of its streams is open.
 _lock = threading.Lock()
@@ -45,11 +49,26 @@ def _libraries() -> tuple[Any, Any]:
     return sounddevice, rtmixer
 
 
+def _initialise_com() -> None:
+    """WASAPI needs COM on each thread that calls it, and its objects outlive the thread."""
+    if sys.platform == "win32":
+        ctypes.windll.ole32.CoInitializeEx(None, _COINIT_MULTITHREADED)
+
+
+def _safe_latency_s(device: Device) -> float:
+    """Core Audio makes one buffer of the whole latency, which would delay the monitor by 85 ms.
+
+    Its callbacks have real-time priority, so it does not need the reserve.
+    """
+    return QUICK_LATENCY_S if device.id.host_api == _CORE_AUDIO else SAFE_LATENCY_S
+
+
 class PortAudioCard:
     def __init__(self) -> None:
         self._indices: dict[Device, int] = {}
 
     def devices(self) -> tuple[Device, ...]:
+        _initialise_com()
         fresh = not _libraries.cache_info().currsize
         sounddevice, _ = _libraries()
         with _lock:
@@ -108,9 +127,11 @@ class _Stream:
     def __init__(
         self, kind: Any, device: Device, index: int, channels: int, latency_s: float, block_s: float
     ) -> None:
+        _initialise_com()
         sounddevice, rtmixer = _libraries()
         self.device, self.rate, self.channels = device, device.rate, channels
-        self._ring = rtmixer.RingBuffer(4 * channels, _RING_SAMPLES)
+        self._memory = memoryview(bytearray(4 * channels * _RING_SAMPLES))
+        self._ring = rtmixer.RingBuffer(4 * channels, buffer=self._memory)
         self._action: Any = None
         self._earlier_dropouts = 0
         with _lock:
@@ -148,6 +169,7 @@ class _Stream:
         return int(self._earlier_dropouts + stats.input_overflows + stats.output_underflows)
 
     def close(self) -> None:
+        _initialise_com()
         self._stream.close()
         _open_streams.discard(self)
 
@@ -159,9 +181,16 @@ class _Stream:
 
 
 class _Input(_Stream):
+    speed = 1.0
+
     def __init__(self, device: Device, index: int, channels: int) -> None:
-        super().__init__(_libraries()[1].Recorder, device, index, channels, SAFE_LATENCY_S, 0.01)
+        latency_s = _safe_latency_s(device)
+        super().__init__(_libraries()[1].Recorder, device, index, channels, latency_s, 0.01)
         self.latency_s = self._stream.blocksize / self.rate
+
+    @property
+    def time_s(self) -> float:
+        return time.monotonic()
 
     def read(self) -> Audio:
         frames = np.empty((self._ring.read_available, self.channels), np.float32)
@@ -172,13 +201,39 @@ class _Input(_Stream):
 
 class _Output(_Stream):
     def __init__(self, device: Device, index: int, quick: bool) -> None:
-        timing = (QUICK_LATENCY_S, 0.005) if quick else (SAFE_LATENCY_S, 0.02)
+        timing = (QUICK_LATENCY_S, 0.005) if quick else (_safe_latency_s(device), 0.02)
         super().__init__(_libraries()[1].Mixer, device, index, min(device.outputs, 2), *timing)
+        self.block_samples = int(self._stream.blocksize)
+        self._written = 0
+        # The ring's methods give up the interpreter's lock, so their answers can be long stale.
+        self._indices = self._ring._ptr
 
     @property
     def queued_samples(self) -> int:
-        return int(self._ring.read_available)
+        return int((self._written - self._indices.readIndex) % (2 * _RING_SAMPLES))
 
-    def write(self, audio: Audio, *, cue: Cue | None = None) -> None:
-        self._ring.write(np.ascontiguousarray(audio.T, np.float32))
+    @property
+    def played_samples(self) -> int:
+        written = self._written
+        return int(written - (written - self._indices.readIndex) % (2 * _RING_SAMPLES))
+
+    def write(self, audio: Audio, cues: Cues = ()) -> None:
+        frames = np.ascontiguousarray(audio.T[: _RING_SAMPLES - self.queued_samples], np.float32)
+        self._written += len(frames)
+        self._ring.write(frames)
         self._keep_going(self._stream.play_ringbuffer)
+
+    def overwrite(self, position: int, audio: Audio, cues: Cues = ()) -> bool:
+        data = np.ascontiguousarray(audio.T, np.float32).data.cast("B")
+        start = position % _RING_SAMPLES * 4 * self.channels
+        head, tail = data[: len(self._memory) - start], data[len(self._memory) - start :]
+        stop, wrapped, samples = start + len(head), len(tail), audio.shape[1]
+        # With no call from the check to the copy, no other Python thread can run in between.
+        before = (self._written - self._indices.readIndex) % (2 * _RING_SAMPLES)
+        if before < samples + self.block_samples:
+            return False
+        self._memory[start:stop] = head
+        self._memory[:wrapped] = tail
+        after = (self._written - self._indices.readIndex) % (2 * _RING_SAMPLES)
+        self._earlier_dropouts += after < samples  # some of the old audio may have been played
+        return True

@@ -1,12 +1,12 @@
 """An input and an output, opened together."""
 
-import threading
 import time
 from dataclasses import dataclass
 
 from tutor_app.audio.device import Device
 from tutor_app.dsp.arrays import Audio
 from tutor_app.errors import WoodshedError
+from tutor_app.jobs.job import Job
 from tutor_app.realtime.devices.card import Card, InputStream, OutputStream, Stream
 
 MAX_SEARCHED_INPUTS = 8
@@ -37,6 +37,15 @@ class Streams:
             close_soon(mic)
             raise
 
+    @property
+    def latency_s(self) -> float:
+        """The drivers' guess at the way from the output's queue through the room to the input."""
+        return self.input.latency_s + self.output.latency_s
+
+    @property
+    def dropouts(self) -> int:
+        return self.input.dropouts + self.output.dropouts
+
     def read(self) -> Audio:
         return self.input.read()[list(self.channels)]
 
@@ -54,6 +63,8 @@ def close_soon(*streams: Stream, wait_s: float = 0.5) -> None:
     """Close streams on other threads, because a broken driver may never return."""
     deadline = time.monotonic() + wait_s
     for stream in streams:
-        thread = threading.Thread(target=stream.close, name="closing", daemon=True)
-        thread.start()
-        thread.join(max(deadline - time.monotonic(), 0))
+        _closing(stream).wait(max(deadline - time.monotonic(), 0))
+
+
+def _closing(stream: Stream) -> Job[None]:
+    return Job(lambda _: stream.close(), title="closing").start()

@@ -7,6 +7,8 @@ from tutor_app.dsp.signals import with_channels
 
 
 class Mixer:
+    """It never changes an array that it holds, so a shallow copy goes on independently."""
+
     def __init__(self, speakers: int, fade: int) -> None:
         self._speakers, self._fade, self._faded = speakers, fade, fade
         self._mix = self._old_mix = np.zeros((speakers, 1), np.float32)

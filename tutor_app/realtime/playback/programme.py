@@ -1,6 +1,6 @@
 """What the transport is to do with the sound that it holds."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from tutor_app.audio.renditions import PIECE_S, Style, Wish
 from tutor_app.music.song_state import SongState
@@ -12,9 +12,9 @@ AHEAD_S = 30.0
 """How much more is made in the background, in the song's time."""
 
 
-@dataclass
+@dataclass(frozen=True)
 class Programme:
-    """Shared with the engine's thread, which moves `training` on. Hold its lock to change that."""
+    """The transport moves `training` on at the end of each pass."""
 
     state: SongState = field(default_factory=SongState)
     training: Training | None = None
@@ -28,6 +28,17 @@ class Programme:
     @property
     def rests_between_passes(self) -> bool:
         return bool(self.state.pause_s or (self.state.count_in and self.state.count_each_pass))
+
+    def with_state(self, state: SongState, *, set_speed: bool = False) -> "Programme":
+        """The trainer ends with the loop. With `set_speed`, it goes on from the state's speed."""
+        if training := self.training if state.looping else None:
+            training = replace(training, trainer=state.trainer)
+            if set_speed and state.speed != training.speed:
+                training = Training(state.trainer, state.speed)
+        return replace(self, state=state, training=training)
+
+    def credited(self, speed: float) -> "Programme":
+        return replace(self, training=self.training and self.training.credited(speed))
 
     def wishes(self, position_s: float, sounding: Style) -> list[Wish]:
         """Return what will be played, soonest first. `sounding` is the style until a change."""

@@ -1,7 +1,8 @@
 """Deciding what the speakers play next."""
 
-from collections import deque
-from collections.abc import Iterator
+import math
+from copy import copy
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -20,7 +21,37 @@ JOIN_S = 0.006
 """A loop's join is quicker, so that its first beat keeps its attack."""
 OVERSHOOT_S = 1.0
 """A loop's end that was marked by ear has been passed already, by at most this much."""
-_LONGEST_PART_S = 0.1
+_PART_S = 0.5
+"""Long parts need few calls, which matters on a busy computer. It must be under `READY_S`."""
+_PROVISIONAL_PART_S = 0.1
+"""While a style is being made, it is looked for this often."""
+_HISTORY = 64
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """Some audio for the speakers, in which the song neither jumps nor changes its style."""
+
+    audio: Audio
+    cue: Cue | None
+    provisional: bool
+    """It stands in for a speed or key that had not been made yet."""
+    transport: "Transport"
+    """As it was at the part's first sample. It must not be changed."""
+
+    @property
+    def start(self) -> int:
+        return self.transport.clock
+
+    @property
+    def stop(self) -> int:
+        return self.start + self.audio.shape[1]
+
+    def transport_at(self, sample: int) -> "Transport":
+        """Return a transport that has played this part up to `sample`, to go on differently."""
+        transport = copy(self.transport)
+        transport._render(sample - self.start)
+        return transport
 
 
 class Transport:
@@ -30,7 +61,7 @@ class Transport:
     switching between them is only a change of the mix and cannot jump in time.
 
     It plays in runs, each of one style from one place. Between runs it may rest: for a pause, a
-    count-in, or a style that has not been made yet.
+    count-in, or a style that has not been made yet. A copy goes on independently.
     """
 
     def __init__(self, rate: int, speakers: int) -> None:
@@ -50,11 +81,18 @@ class Transport:
         """The song has not sounded since `play`, so there is no old style to carry on in."""
         self._to_count = False
         self._rest = 0
-        self._count: deque[tuple[int, bool]] = deque()
+        self._count: tuple[tuple[int, bool], ...] = ()
         self._clicked_to_s = 0.0
-        self._clock = self._runs = self._jumps = 0
-        self._history: deque[tuple[int, float, float]] = deque(maxlen=64)
+        self.clock = 0
+        """Samples rendered so far."""
+        self._runs = self._jumps = 0
+        self._history: tuple[tuple[int, float, float], ...] = ()
         """From this reading of the clock, the song went on from this time at this speed."""
+
+    def __copy__(self) -> "Transport":
+        twin = object.__new__(Transport)
+        twin.__dict__ = self.__dict__ | {"_mixer": copy(self._mixer)}
+        return twin
 
     @property
     def position_s(self) -> float:
@@ -65,18 +103,17 @@ class Transport:
     def resting(self) -> bool:
         return self.playing and not self._running
 
-    def heard_s(self, lag_s: float) -> float:
-        """The position that is sounding now, when the speakers are `lag_s` behind."""
+    def heard_s(self, clock: float) -> float:
+        """Return the position at a reading of the clock, from a moment ago to this part's end."""
         if not self.playing:
             return self.position_s
-        then = self._clock - lag_s * self.rate
-        past = (entry for entry in reversed(self._history) if entry[0] <= then)
-        clock, song_s, speed = next(past, self._history[0])
-        return song_s + max(then - clock, 0) * speed / self.rate
+        past = (entry for entry in reversed(self._history) if entry[0] <= clock)
+        since, song_s, speed = next(past, self._history[0])
+        return song_s + max(clock - since, 0) * speed / self.rate
 
-    def is_over(self, lag_s: float) -> bool:
-        """Whether the last sample has left the speakers. A loop can run past it by a fraction."""
-        return self.heard_s(lag_s) > self.duration_s + 2 / self.rate
+    def is_over(self, clock: float) -> bool:
+        """Whether the last sample had been played by then. A loop can pass it by a fraction."""
+        return self.heard_s(clock) > self.duration_s + 2 / self.rate
 
     def load(
         self,
@@ -89,7 +126,6 @@ class Transport:
     ) -> None:
         """Stop, and put `source` at its start. `mix` is (2, the source's channels)."""
         self.pause()
-        self.renditions.prepare(())
         if self._song and self._song[0] is source:  # back from a replay
             self.renditions = self._song[1]
         else:
@@ -114,62 +150,61 @@ class Transport:
     def pause(self) -> None:
         self._end_run(FADE_S)
         self.playing, self._rest = False, 0
-        self._count.clear()
+        self._count = ()
 
     def seek(self, position_s: float) -> None:
         self._end_run(FADE_S)
         self._fade_in = round(FADE_S * self.rate)
         self._rest, self._carry, self._to_count = 0, 0.0, self._fresh
-        self._count.clear()
+        self._count = ()
         self._jump(min(max(position_s, 0), self.duration_s))
         self._forget()
 
-    def render(self, samples: int) -> Audio:
-        return np.hstack([audio for audio, _ in self.parts(samples)])
+    def prepare(self) -> None:
+        """Have the speeds and keys that will be played from here on made in the background."""
+        sounding = self._style if self.playing and not self._fresh else PLAIN
+        self.renditions.prepare(self.programme.wishes(self.position_s, sounding))
 
-    def parts(self, samples: int) -> Iterator[tuple[Audio, Cue | None]]:
-        """Yield exactly what is to be played, each part with its place in the song, if any."""
-        while samples:
-            limit = min(samples, round(_LONGEST_PART_S * self.rate))
-            if self.playing:
-                self._steer()
-            sounding = self._style if self.playing and not self._fresh else PLAIN
-            self.renditions.prepare(self.programme.wishes(self.position_s, sounding))
-            cue = None
-            if self._running:
-                if self.is_song and self.position_s < self.duration_s:
-                    style = self._style
-                    cue = Cue(
-                        self.position_s, style.speed, style.semitones, self._runs, self._jumps
-                    )
-                out = self._run(limit)
-            else:
-                out = self._keep_quiet(limit)
-            self._clock += out.shape[1]
-            samples -= out.shape[1]
-            yield self._mixer.emit(out), cue
+    def parts(self, samples: int) -> list[Part]:
+        """Render exactly what is to be played next."""
+        parts, stop = [], self.clock + samples
+        while self.clock < stop:
+            provisional = self.playing and not self._start_or_end_run()
+            longest = round((_PROVISIONAL_PART_S if provisional else _PART_S) * self.rate)
+            cue, style, before = None, self._style, copy(self)
+            if self._running and self.is_song and self.position_s < self.duration_s:
+                cue = Cue(self.position_s, style.speed, style.semitones, self._runs, self._jumps)
+            audio = self._render(min(stop - self.clock, longest))
+            parts.append(Part(audio, cue, provisional, before))
+        return parts
 
-    def _steer(self) -> None:
-        """End the run if its time has come, and begin the next if that can be done."""
+    def _render(self, limit: int) -> Audio:
+        out = self._run(limit) if self._running else self._keep_quiet(limit)
+        self.clock += out.shape[1]
+        return self._mixer.emit(out)
+
+    def _start_or_end_run(self) -> bool:
+        """Do either if its time has come, and return whether the wanted style is ready."""
         if self._running and (loop := self._loop()) and self._left(loop) <= 0:
             self._go_round(loop)
         wanted = self.programme.style
-        at_hand = self._has(wanted, READY_S)
+        ready = self._has(wanted, READY_S)
         if self._running:
-            if (wanted == self._style or not at_hand) and self._has(self._style):
-                return
+            if (wanted == self._style or not ready) and self._has(self._style):
+                return ready
             self._end_run(FADE_S)
-        if at_hand:
+        if ready:
             self._style = wanted
         elif self._fresh or not self._has(self._style):
-            return
+            return False
         if self._to_count:
             self._count_in()
         if not self._rest:
             self._running, self._fresh, self._runs = True, False, self._runs + 1
-            self._history.append((self._clock, self._origin_s, self._style.speed))
+            self._mark(self._style.speed)
+        return ready
 
-    def _has(self, style: Style, seconds: float = _LONGEST_PART_S + 2 * FADE_S) -> bool:
+    def _has(self, style: Style, seconds: float = _PROVISIONAL_PART_S + 2 * FADE_S) -> bool:
         return self.renditions.ready(
             style, self.position_s, self.position_s + seconds * style.speed
         )
@@ -195,7 +230,7 @@ class Transport:
         self._carry = 0.0 if late else self._length(loop) - self._elapsed
         if programme.training:
             whole = self._pass_from_s < loop.start_s + 0.1 * (loop.stop_s - loop.start_s)
-            programme.training = programme.training.after_pass(whole=whole)
+            self.programme = replace(programme, training=programme.training.after_pass(whole=whole))
         self._end_run(JOIN_S, faded=not late and self._ends_in_silence(loop))
         self._rest = round(programme.state.pause_s * self.rate)
         self._to_count = programme.state.count_each_pass
@@ -210,18 +245,20 @@ class Transport:
                 self._mixer.add(self._next(fade) * np.linspace(1, 0, fade))
             self._fade_in = fade
             self._origin_s, self._elapsed, self._running = self.position_s, 0, False
-            self._history.append((self._clock, self._origin_s, 0.0))
+            self._mark(0.0)
 
     def _jump(self, position_s: float) -> None:
         self._origin_s = self._pass_from_s = position_s
         self._clicked_to_s = position_s - JOIN_S
         self._jumps += 1
-        self._history.append((self._clock, position_s, 0.0))
+        self._mark(0.0)
 
     def _forget(self) -> None:
         """The playhead answers a command at once, and not when the speakers have caught up."""
-        self._history.clear()
-        self._history.append((self._clock, self.position_s, 0.0))
+        self._history = ((self.clock, self.position_s, 0.0),)
+
+    def _mark(self, speed: float) -> None:
+        self._history = (*self._history[-_HISTORY:], (self.clock, self._origin_s, speed))
 
     def _count_in(self) -> None:
         self._to_count, state = False, self.programme.state
@@ -229,20 +266,23 @@ class Transport:
             beats = clicks.count_in(state.grid, self._origin_s, state.count_in_beats)
             leads = [round((self._origin_s - t) / self._style.speed * self.rate) for t, _ in beats]
             self._rest += leads[0]
-            start = self._clock + self._rest
-            self._count.extend((start - n, beat[1]) for n, beat in zip(leads, beats, strict=True))
+            start = self.clock + self._rest
+            self._count += tuple((start - n, b[1]) for n, b in zip(leads, beats, strict=True))
 
     def _keep_quiet(self, limit: int) -> Audio:
         samples = min(limit, self._rest or limit)
         self._rest = max(self._rest - samples, 0)
-        while self._count and self._count[0][0] < self._clock + samples:
-            clock, accent = self._count.popleft()
-            self._click(clock - self._clock, accent)
+        while self._count and self._count[0][0] < self.clock + samples:
+            (clock, accent), self._count = self._count[0], self._count[1:]
+            self._click(clock - self.clock, accent)
         return np.zeros((self.speakers, samples), np.float32)
 
     def _run(self, limit: int) -> Audio:
         loop, state, start_s = self._loop(), self.programme.state, self.position_s
         samples = max(min(limit, self._left(loop)), 1) if loop else limit
+        if not loop and start_s < self.duration_s:  # the song's end is where its cues stop
+            left = (self.duration_s - start_s) / self._style.speed * self.rate
+            samples = min(samples, math.ceil(left))
         out = self._next(samples)
         if loop and self._ends_in_silence(loop):
             out *= np.clip((self._left(loop) - np.arange(samples)) / (JOIN_S * self.rate), 0, 1)

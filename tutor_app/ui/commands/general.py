@@ -7,8 +7,9 @@ from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QDesktopServices
 
 from tutor_app.errors import WoodshedError
-from tutor_app.practice.snapshot import Banner, Hear, Mode, Remedy
+from tutor_app.practice.snapshot import Banner, Mode, Remedy
 from tutor_app.practice.takes.export_options import ExportOptions
+from tutor_app.realtime.cleaning.monitor import Hear
 from tutor_app.storage.takes.take import Take
 from tutor_app.ui.commands.practice import PracticeCommands
 from tutor_app.ui.commands.tutor import TutorCommands

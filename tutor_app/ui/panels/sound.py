@@ -6,7 +6,9 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QStackedWidget
 
-from tutor_app.practice.snapshot import Hear, Mode, Snapshot, Spectra
+from tutor_app.practice.snapshot import Mode, Snapshot
+from tutor_app.realtime.cleaning.monitor import Hear
+from tutor_app.realtime.cleaning.spectrogram import Spectra
 from tutor_app.ui import theme
 from tutor_app.ui.panels.tab_page import TabPage
 from tutor_app.ui.views.band_gains import BandGains

@@ -2,7 +2,8 @@
 
 from tutor_app.music.song_state import Marker
 from tutor_app.music.speed_trainer import Training
-from tutor_app.practice.snapshot import Hear, Mode, Snapshot
+from tutor_app.practice.snapshot import Mode, Snapshot
+from tutor_app.realtime.cleaning.monitor import Hear
 from tutor_app.ui import theme
 from tutor_app.ui.actions import Actions, key_name
 from tutor_app.ui.panels.passes import pass_name

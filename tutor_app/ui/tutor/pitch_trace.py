@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
 
 from tutor_app.dsp.arrays import Array
 from tutor_app.music.note_names import Naming
-from tutor_app.practice.feedback.views import TRACE_S
+from tutor_app.realtime.cleaning.pitch_tracker import TRACE_S
 from tutor_app.ui import theme
 from tutor_app.ui.tutor.staff import GUTTER, SCREEN, Staff
 from tutor_app.ui.views.canvas import CachedPicture, Canvas

@@ -7,9 +7,10 @@ from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QComboBox, QDoubleSpinBox
 
 from tutor_app.music.note_names import HIGHEST_A4_HZ, INSTRUMENT_KEYS, LOWEST_A4_HZ, Naming
-from tutor_app.practice.feedback.views import TRACE_S, LivePitch, ViewRequest
+from tutor_app.practice.feedback.views import ViewRequest
 from tutor_app.practice.session import Session
 from tutor_app.practice.snapshot import Mode, Snapshot
+from tutor_app.realtime.cleaning.pitch_tracker import TRACE_S, LivePitch
 from tutor_app.ui.panels.tab_page import TabPage
 from tutor_app.ui.tutor.needle import Needle
 from tutor_app.ui.tutor.pitch_trace import PitchTrace

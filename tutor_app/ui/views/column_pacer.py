@@ -5,8 +5,7 @@ import math
 import numpy as np
 
 from tutor_app.dsp.arrays import Array
-from tutor_app.practice.snapshot import Spectra
-from tutor_app.realtime.cleaning.spectrogram import COLUMNS_PER_S, ROW_HZ
+from tutor_app.realtime.cleaning.spectrogram import COLUMNS_PER_S, ROW_HZ, Spectra
 
 SPREAD_FRAMES = 4
 """More is smoother, and shows the sound later."""

@@ -9,11 +9,11 @@ from tutor_app.demo.card import DemoCard
 from tutor_app.demo.room import Scene
 from tutor_app.music.speed_trainer import Trainer
 from tutor_app.practice.feedback.views import ViewRequest
-from tutor_app.realtime.cleaning.pitch_tracker import Tracer
+from tutor_app.realtime.cleaning.pitch_tracker import TunerReader
 
 
 def readings(raw, cleaned):
-    tracer, blocks = Tracer(RATE), np.arange(0, raw.size, 512)
+    tracer, blocks = TunerReader(RATE), np.arange(0, raw.size, 512)
     found = (tracer.push(raw[at : at + 512], cleaned[at : at + 512]) for at in blocks)
     return [pitch.midi for pitch in found if pitch]
 

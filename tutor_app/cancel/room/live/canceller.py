@@ -68,6 +68,11 @@ class LiveCanceller(StreamingCanceller):
         self._bands = ErbBands(rate, grid.size, options.sbw.bands, bins=grid.bins)
         self._cleaned: Array | None = None
         self._first_channel = 0
+        self._frames_stale = False
+
+    def retract_backing(self, samples: int) -> None:
+        super().retract_backing(samples)
+        self._frames_stale = True
 
     def status(self) -> Status:
         status, supervisor, postfilter = super().status(), self._supervisor, self._postfilter
@@ -108,6 +113,10 @@ class LiveCanceller(StreamingCanceller):
         if self._selector.channels[0] != self._first_channel:
             self._first_channel = self._selector.channels[0]
             supervisor.stop()
+        if self._frames_stale and supervisor.subtractor:
+            played = supervisor.played  # its newest frames reach into the backing's future
+            played.restart(end - grid.hop, played.delay_samples, played.gain)
+        self._frames_stale = False
         samples = self._mics(end - grid.size, end)
         spectra = fft.rfft(samples * grid.window)
         mics = spectra[:, : grid.bins]

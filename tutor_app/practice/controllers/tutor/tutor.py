@@ -20,10 +20,11 @@ from tutor_app.practice.controllers.take_list import TakeList
 from tutor_app.practice.controllers.take_recording import TakeRecording
 from tutor_app.practice.controllers.tutor.demo_lesson import DemoLesson
 from tutor_app.practice.controllers.tutor.history_access import HistoryAccess
-from tutor_app.practice.controllers.tutor.listening import Listening
+from tutor_app.practice.controllers.tutor.loop_judge import LoopJudge
 from tutor_app.practice.controllers.tutor.practice_log import PracticeLog
 from tutor_app.practice.controllers.tutor.take_reports import TakeReports
 from tutor_app.practice.controllers.tutor.target_selection import TargetSelection
+from tutor_app.practice.controllers.tutor.tuner import Tuner
 from tutor_app.practice.feedback.reports import Report
 from tutor_app.practice.feedback.views import TutorView, ViewRequest
 from tutor_app.practice.snapshot import Mode, Severity
@@ -59,7 +60,7 @@ class Tutor:
         self.take_reports = TakeReports(history, jobs, notices)
         self.targets = TargetSelection(home.songs, jobs, notices)
         self._practice_log = PracticeLog(history, jobs)
-        self._listening = Listening(practice, jobs, notices)
+        self._tuner, self._loop_judge = Tuner(notices), LoopJudge(practice, jobs)
         self.demo_lesson = DemoLesson(practice, take_list, self.targets, self._practice_log, jobs)
         self._song: Song | None = None
         self._reference: tuple[tuple[object, ...], JudgingReference] | None = None
@@ -102,10 +103,8 @@ class Tutor:
         self.take_reports.tick(
             song.id if song else "", self._take_list.takes, reference, wanted.reports
         )
-        self._listening.tune(engine if wanted.tuner else None)
-        self._listening.examine(engine if examining else None, self._cleaning.method, reference)
-        if engine and not self._listening.verdict:
-            engine.examiner = None
+        self._tuner.tick(engine if wanted.tuner else None)
+        self._loop_judge.tick(engine, self._cleaning.method, reference, on=examining)
         practising = self._recording.mode in (Mode.PLAYING, Mode.RECORDING) and not playback.replay
         self._practice_log.count(song, playback.song_s if practising else None)
         if song and wanted.progress:
@@ -114,18 +113,18 @@ class Tutor:
 
     def view(self) -> TutorView:
         return TutorView(
-            pitch=self._listening.pitch,
+            pitch=self._tuner.pitch,
             song_a4_hz=self._song_a4_hz(),
             reports=self.take_reports.reports,
             failures=self.take_reports.failures,
             target=self.targets.view,
             progress=self._practice_log.progress,
-            verdict=self._listening.verdict,
+            verdict=self._loop_judge.verdict,
             busy=self.take_reports.busy or self._jobs.pending(Queue.ORDERED) > 0,
         )
 
     def close(self) -> None:
-        self._listening.close(timeout_s=1.0)
+        self._tuner.close(timeout_s=1.0)
         self._practice_log.save()
 
     def _current_reference(self) -> JudgingReference | None:
