@@ -14,6 +14,7 @@ from tests.slow_cleaning import hold_first_cleaning
 from tutor_app.audio.growing_wav import GrowingWav
 from tutor_app.practice.snapshot import Mode, Remedy
 from tutor_app.practice.takes.export_options import Content, ExportOptions
+from tutor_app.realtime.recorder import Recorder
 
 RATE = 32_000
 
@@ -62,17 +63,22 @@ def test_a_takes_folder_that_cannot_be_made_is_explained(start):
 
 
 def test_quitting_waits_for_a_slow_disk_to_take_the_last_notes(start, monkeypatch):
-    append, let_go = GrowingWav.append, threading.Event()
+    append, end, let_go = GrowingWav.append, Recorder.end, threading.Event()
 
     def held_up(file, audio):
         let_go.wait()
         append(file, audio)
 
+    def let_go_only_if_waited_for(recorder, timeout_s=None):
+        if timeout_s != 0:
+            let_go.set()
+        end(recorder, timeout_s)
+
     me = start()
     monkeypatch.setattr(GrowingWav, "append", held_up)
+    monkeypatch.setattr(Recorder, "end", let_go_only_if_waited_for)
     monkeypatch.setattr("tutor_app.practice.controllers.take_recording.FLUSH_WITHIN_S", 0)
     recorded_s = me.record_until(1).recorded_s
-    threading.Timer(1.5, let_go.set).start()
     me.session.close()
     (raw,) = me.home.rglob("raw.wav")
     assert read(raw).shape[1] >= recorded_s * RATE

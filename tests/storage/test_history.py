@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from tutor_app.judging.results import Mark
+from tutor_app.judging.summary import Mark
 from tutor_app.storage.history import History, NoteRow, PassRow
 from tutor_app.storage.takes.take import Take
 
