@@ -66,6 +66,7 @@ class User:
         seen = []
 
         def look():
+            self.window.draw_frame()
             seen[:] = [self.session.snapshot()]
             assert ready(seen[0]), [banner.text for banner in seen[0].banners]
 

@@ -8,7 +8,7 @@ import pytest
 from PySide6.QtCore import QEvent, QObject, QPoint, Qt
 from PySide6.QtWidgets import QWidget
 
-from tests.ui.pixels import brightness
+from tests.ui.pixels import stale_pixels
 from tutor_app.cancel.interface import Lock, Status
 from tutor_app.music.song_state import Marker, SongState
 from tutor_app.practice.feedback.views import TutorView
@@ -66,9 +66,7 @@ def test_repainting_in_parts_leaves_the_same_picture_as_painting_it_all(staged, 
             tutor=TutorView(pitch=LivePitch(midi + 0.1 * random.random(500), midi)),
         )
         staged.hear(*random.uniform(-70, -20, (2, 2, ROW_HZ.size)))
-    in_parts = brightness(window.screen().grabWindow(window.winId()))
-    window.repaint()
-    assert np.array_equal(in_parts, brightness(window.screen().grabWindow(window.winId())))
+    assert stale_pixels(window) == 0
 
 
 def test_the_clock_the_section_and_a_loop_being_marked_follow_the_playhead(staged):

@@ -8,6 +8,7 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 
 from tests.practice.staging import D5, GRID, score_file, stage_take
+from tests.ui.pixels import stale_pixels
 from tests.ui.test_standards import NASTY, as_shown, controls
 from tutor_app.music.note_names import Naming
 from tutor_app.practice.snapshot import Mode
@@ -40,6 +41,8 @@ def test_a_note_is_explained_and_heard_and_advice_loops_its_passage_slower(user)
     assert panel.footer.text() == "D5 in bar 2: 24 cents flat, on time"
     now = user.wait(lambda now: now.replay and now.mode is Mode.STOPPED)
     assert now.position_s == pytest.approx(judged.note.offset_s)
+    user.window.frame_timer.stop()
+    assert stale_pixels(user.window) == 0  # the playhead has left no trail
     panel.roll.setFocus()
     user.press("Right")
     assert panel.roll.selected == index + 1
@@ -109,6 +112,8 @@ def test_progress_compare_and_the_tuner_show_their_figures_and_fit_a_small_scree
     right.roll.horizontalScrollBar().setValue(round(1000 * GRID.bar_start_s(10)))
     song_s = left.roll.report.passes[0].song_s(left.roll.roll.start_s)
     assert song_s == pytest.approx(GRID.bar_start_s(10), abs=0.01)
+    user.qtbot.keyClick(left.chooser, Qt.Key.Key_Up)
+    user.wait(lambda _: left.roll.report is right.roll.report)
 
     user.press("F6")
     user.window.draw_frame()

@@ -76,6 +76,13 @@ class Report:
             midi = midi - np.array([one.fine_semitones for one in self.passes])[index]
         return times_s, midi - self.feedback.tuning_cents / 100
 
+    def first_reached_s(self, song_start_s: float, song_stop_s: float) -> float | None:
+        """Return when the take first came to a passage of the song, if it ever did."""
+        for one in self.passes:
+            if one.song_start_s < song_stop_s and one.song_s(one.stop_s) > song_start_s:
+                return max(one.time_s(song_start_s), one.start_s)
+        return None
+
     def same_place_s(self, other: "Report", other_s: float, *, near_s: float) -> float | None:
         """Return when this take was where another was in the song, in the pass nearest a time."""
         if not other.passes:

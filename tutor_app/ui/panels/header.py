@@ -68,7 +68,7 @@ class Header(Frame):
         self.mic.setText(_mic_words(snapshot))
 
     def show_status(self, snapshot: Snapshot) -> None:
-        text, tone = removal(snapshot)
+        text, tone = _removal(snapshot)
         self.removed.setText(text)
         theme.set_tone(self.removed, tone)
 
@@ -81,20 +81,20 @@ def _mic_words(snapshot: Snapshot) -> str:
     return "Not connected" if failed else "Connecting…"
 
 
-def removal(snapshot: Snapshot) -> tuple[str, str]:
+def _removal(snapshot: Snapshot) -> tuple[str, str]:
     """Return the words for how much backing is removed, and their tone."""
     if snapshot.replay:
-        return verdict(snapshot.replay.take.removed_db)
+        return _verdict(snapshot.replay.take.removed_db)
     if snapshot.mode is Mode.STOPPED:
-        return verdict(None)
+        return _verdict(None)
     if snapshot.status.lock is Lock.ABSENT:
         return "None in the mic", "muted"
     if snapshot.status.lock is Lock.SEARCHING or snapshot.status.removed_db is None:
         return "Listening…", "muted"
-    return verdict(snapshot.status.removed_db)
+    return _verdict(snapshot.status.removed_db)
 
 
-def verdict(removed_db: float | None) -> tuple[str, str]:
+def _verdict(removed_db: float | None) -> tuple[str, str]:
     if removed_db is None:
         return "–", "muted"
     shown_db = round(min(max(0, removed_db), 99))

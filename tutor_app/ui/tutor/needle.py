@@ -1,7 +1,7 @@
 """The tuner's needle, with the name of the note."""
 
 from PySide6.QtCore import QPointF, QRect, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QPolygonF
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QPolygonF, QResizeEvent
 
 from tutor_app.music.note_names import Naming
 from tutor_app.ui import theme
@@ -24,7 +24,8 @@ class Needle(Canvas):
         super().__init__()
         self.name, self.caption = "", ""
         self._cents = self._wanted_cents = 0.0
-        self._scale = CachedPicture()
+        self._scale, self._scale_y = CachedPicture(), 0
+        self._name_box = self._scale_box = self._caption_box = QRect()
         self.setMinimumHeight(130)
         describe(self, "Tuner", "The note that you are playing, and how sharp or flat it is.")
 
@@ -38,7 +39,7 @@ class Needle(Canvas):
             self._cents = cents
             self.update()
         elif caption != self.caption:
-            self.update(self._scale_box() | self._caption_box())
+            self.update(self._scale_box | self._caption_box)
         else:
             return
         self.name, self.caption = name, caption
@@ -48,7 +49,7 @@ class Needle(Canvas):
         """Move the needle one frame's way towards the pitch."""
         if abs(self._wanted_cents - self._cents) > 0.2:
             self._cents += _GLIDE * (self._wanted_cents - self._cents)
-            self.update(self._scale_box())
+            self.update(self._scale_box)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         colour = QColor(theme.CLEANED if self.caption == IN_TUNE else theme.ACCENT)
@@ -56,38 +57,33 @@ class Needle(Canvas):
         with QPainter(self) as painter:
             painter.drawPixmap(0, 0, scale)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            if dirty.intersects(box := self._name_box()):
+            if dirty.intersects(box := self._name_box):
                 painter.setFont(theme.font(round(box.height() * 0.85), bold=True))
                 painter.setPen(QColor(theme.TEXT if self.name else theme.LINE))
                 painter.drawText(box, _CENTRE, self.name or "–")
-            if dirty.intersects(box := self._caption_box()):
+            if dirty.intersects(box := self._caption_box):
                 painter.setFont(theme.font(22 if self.name else 16, bold=bool(self.name)))
                 painter.setPen(colour if self.name else QColor(theme.MUTED))
                 painter.drawText(box, _CENTRE, self.caption)
             if self.name:
                 painter.setPen(Qt.PenStyle.NoPen)
                 painter.setBrush(colour)
-                painter.drawPolygon(_POINTER.translated(self._x(self._cents), self._scale_y()))
+                painter.translate(self._x(self._cents), self._scale_y)
+                painter.drawPolygon(_POINTER)
 
-    def _name_box(self) -> QRect:
-        spare = self.height() - 92
-        height = min(spare, round(self.width() * 0.42))
-        return QRect(0, (spare - height) // 2, self.width(), height)
-
-    def _scale_y(self) -> int:
-        return self._name_box().bottom() + 29
-
-    def _scale_box(self) -> QRect:
-        return QRect(0, self._scale_y() - 27, self.width(), 48)
-
-    def _caption_box(self) -> QRect:
-        return QRect(0, self._scale_y() + 24, self.width(), 34)
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        width, spare = self.width(), self.height() - 92
+        letters = min(spare, round(width * 0.42))
+        self._scale_y = (spare + letters) // 2 + 28
+        self._name_box = QRect(0, (spare - letters) // 2, width, letters)
+        self._scale_box = QRect(0, self._scale_y - 27, width, 48)
+        self._caption_box = QRect(0, self._scale_y + 24, width, 34)
 
     def _x(self, cents: float) -> float:
         return self.width() / 2 + (self.width() / 2 - 26) * cents / 50
 
     def _draw_scale(self, painter: QPainter) -> None:
-        y, left, right = self._scale_y(), self._x(-SPOT_ON_CENTS), self._x(SPOT_ON_CENTS)
+        y, left, right = self._scale_y, self._x(-SPOT_ON_CENTS), self._x(SPOT_ON_CENTS)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.fillRect(QRectF(left, y - 16, right - left, 32), QColor(theme.CLEANED_DIM))
         painter.setPen(QPen(QColor(theme.FAINT), 2))

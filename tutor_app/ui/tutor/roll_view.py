@@ -96,12 +96,8 @@ class RollView(QAbstractScrollArea):
     def light(self, advice: Advice) -> None:
         """Pick out the notes that some advice rests on, and go to its passage."""
         self._lit = frozenset(advice.notes)
-        if self.report:
-            start_s, stop_s = advice.loop_s
-            own = [one for one in self.report.passes if one.song_start_s < stop_s]
-            own = [one for one in own if one.song_s(one.stop_s) > start_s]
-            if own:
-                self.scroll_to(max(own[0].time_s(start_s), own[0].start_s) - 0.1)
+        if self.report and (time_s := self.report.first_reached_s(*advice.loop_s)) is not None:
+            self.scroll_to(time_s - 0.1)
         self.viewport().update()
 
     def scroll_to(self, time_s: float) -> None:

@@ -1,8 +1,10 @@
 """The Wiener stage's gain in each band, as bars."""
 
+from functools import lru_cache
+
 import numpy as np
-from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPaintEvent
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QColor, QImage, QPainter, QPaintEvent
 
 from tutor_app.dsp.arrays import Array
 from tutor_app.ui import theme
@@ -42,32 +44,39 @@ class BandGains(Canvas):
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        backdrop = self._backdrop.get(self, self._draw_backdrop, self.heights.size)
+        ratio = self.devicePixelRatioF()
+        backdrop = self._backdrop.get(self, self._draw_labels, self.heights.size)
+        width, height = (round(length * ratio) for length in self._plot_size())
         with QPainter(self) as painter:
             painter.drawPixmap(0, 0, backdrop)
-            self._draw_bars(painter, self.heights, theme.CLEANED)
+            if self.heights.size and width > 0 and height > 0:
+                # Filling pixels with numpy costs less than making a rectangle for each bar.
+                bands, levels, lit, unlit = _bar_layout(self.heights.size, width, height)
+                pixels = np.where(levels < self.heights[bands], lit, unlit)
+                image = QImage(pixels.data, width, height, QImage.Format.Format_RGB32)
+                image.setDevicePixelRatio(ratio)
+                painter.drawImage(AXIS_WIDTH, TOP_MARGIN, image)
 
-    def _plot(self) -> QRectF:
-        return QRectF(self.rect()).adjusted(AXIS_WIDTH, TOP_MARGIN, 0, -LABEL_HEIGHT - 2)
+    def _plot_size(self) -> tuple[int, int]:
+        return self.width() - AXIS_WIDTH, self.height() - TOP_MARGIN - LABEL_HEIGHT - 2
 
-    def _draw_backdrop(self, painter: QPainter) -> None:
-        plot, count = self._plot(), self.heights.size
+    def _draw_labels(self, painter: QPainter) -> None:
+        plot, count = QRectF(AXIS_WIDTH, TOP_MARGIN, *self._plot_size()), self.heights.size
         draw_labels(painter, plot, left=[(0.04, "0%"), (0.5, "50%"), (1, "100%")])
         if count:
             places = (np.arange(count) + 0.5) / count
             names = [(np.interp(hz, self._centres_hz, places), n) for hz, n in LABELS_HZ.items()]
             draw_labels(painter, plot.translated(0, 1), below=names)
-            self._draw_bars(painter, np.ones(count), theme.RAISED)
 
-    def _draw_bars(self, painter: QPainter, heights: Array, colour: str) -> None:
-        plot = self._plot()
-        left, bottom, step = plot.left(), plot.bottom(), plot.width() / max(heights.size, 1)
-        width = step * (0.75 if heights.size < 64 else 1)
-        painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(QColor(colour))
-        painter.drawRects(
-            [
-                QRectF(left + index * step, bottom, width, -height)
-                for index, height in enumerate((heights * plot.height()).tolist())
-            ]
-        )
+
+@lru_cache(maxsize=1)
+def _bar_layout(count: int, width: int, height: int) -> tuple[Array, Array, Array, Array]:
+    """Return each column's band, each row's gain, and each column's colour in and over a bar."""
+    bands, within = np.divmod((np.arange(width) + 0.5) * count / width, 1)
+    in_bar = within < (0.75 if count < 64 else 1)
+    lit, unlit = (
+        np.where(in_bar, QColor(colour).rgb(), QColor(theme.SURFACE).rgb()).astype(np.uint32)
+        for colour in (theme.CLEANED, theme.RAISED)
+    )
+    levels = 1 - (np.arange(height) + 0.5) / height
+    return bands.astype(np.intp), levels[:, np.newaxis], lit, unlit

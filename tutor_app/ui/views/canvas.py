@@ -1,4 +1,8 @@
-"""What makes a moving view cheap to paint."""
+"""What makes a moving view cheap to paint.
+
+PySide gives up the interpreter's lock whenever it frees a Qt value, such as a QRect, and on a busy
+computer it is slow to come back. So code that runs for every frame passes plain numbers if it can.
+"""
 
 import math
 from collections.abc import Callable
@@ -28,9 +32,9 @@ class CachedPicture:
 
     def get(self, widget: QWidget, draw: Callable[[QPainter], None], *key: object) -> QPixmap:
         """`key` is everything else that the drawing depends on."""
-        size, ratio = widget.size(), widget.devicePixelRatioF()
-        if (wanted := (size, ratio, key)) != self._key:
-            pixels = QSize(math.ceil(size.width() * ratio), math.ceil(size.height() * ratio))
+        width, height, ratio = widget.width(), widget.height(), widget.devicePixelRatioF()
+        if (wanted := (width, height, ratio, key)) != self._key:
+            pixels = QSize(math.ceil(width * ratio), math.ceil(height * ratio))
             if self._pixmap.size() != pixels:
                 self._pixmap = QPixmap(pixels)
             self._pixmap.setDevicePixelRatio(ratio)

@@ -46,5 +46,6 @@ class ColourScale:
         tilted_db = np.fmax(columns_db + TILT_DB, QUIETEST_TOP_DB - RANGE_DB)  # also drops NaN
         fallen_db = self._top_db - FALL_DB_PER_S * columns_db.shape[1] / COLUMNS_PER_S
         self._top_db = min(max(fallen_db, float(tilted_db[0].max()), QUIETEST_TOP_DB), 0.0)
+        # Taking from the palette clips the steps to its two ends.
         steps = (np.fmin(tilted_db, 0) - (self._top_db - RANGE_DB)) * (255 / RANGE_DB)
         return PALETTE.take(steps.astype(np.intp), mode="clip")

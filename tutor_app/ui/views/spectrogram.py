@@ -52,13 +52,10 @@ class Spectrogram(Canvas):
             if self.is_empty or event.rect().left() < AXIS_WIDTH:
                 painter.drawPixmap(0, 0, self._backdrop.get(self, self._draw_backdrop))
             if self._ring:
-                self._ring.draw(painter, self._plot(), self.devicePixelRatioF())
-
-    def _plot(self) -> QRectF:
-        return QRectF(AXIS_WIDTH, 0, self.width() - AXIS_WIDTH, self.height())
+                self._ring.draw(painter, self.width(), self.height(), self.devicePixelRatioF())
 
     def _draw_backdrop(self, painter: QPainter) -> None:
-        plot = self._plot()
+        plot = QRectF(AXIS_WIDTH, 0, self.width() - AXIS_WIDTH, self.height())
         octaves = range(2, 10, 1 if self.height() > 130 else 2)
         draw_labels(painter, plot, left=[(height_of(C0_HZ * 2**n), f"C{n}") for n in octaves])
         painter.fillRect(plot, QColor(int(PALETTE[0])))
@@ -81,7 +78,7 @@ class _ColumnRing:
         self._pixels = np.full((ROWS, _RING_COLUMNS), PALETTE[0], np.uint32)
         self._image = QImage(self._pixels.data, _RING_COLUMNS, ROWS, QImage.Format.Format_RGB32)
         self._scaled = QPixmap()
-        self._scaled_size = (0, 0)
+        self._scaled_box = QRectF()
         self._next = 0
         self._unscaled = 0
         """How many of the columns before `_next` have not been scaled yet."""
@@ -94,12 +91,12 @@ class _ColumnRing:
         self._pixels[::-1, self._next] = columns[-1]
         self._unscaled += len(columns)
 
-    def draw(self, painter: QPainter, plot: QRectF, pixel_ratio: float) -> None:
+    def draw(self, painter: QPainter, right: int, height: int, pixel_ratio: float) -> None:
         # In whole pixels of the screen, or at 125% Qt would resample it for every frame.
-        left = math.floor(plot.left() * pixel_ratio)
-        width = math.ceil(plot.right() * pixel_ratio) - left
+        left = math.floor(AXIS_WIDTH * pixel_ratio)
+        width = math.ceil(right * pixel_ratio) - left
         ring_width = math.ceil(width * _RING_COLUMNS / COLUMNS)
-        self._scale(ring_width, math.ceil(plot.height() * pixel_ratio))
+        self._scale(ring_width, math.ceil(height * pixel_ratio))
         if pixel_ratio != 1:
             painter.scale(1 / pixel_ratio, 1 / pixel_ratio)
         newest = self._next * ring_width // _RING_COLUMNS
@@ -109,8 +106,8 @@ class _ColumnRing:
             painter.drawPixmap(left + older, 0, self._scaled, newest - newer, 0, newer, -1)
 
     def _scale(self, width: int, height: int) -> None:
-        if (width, height) != self._scaled_size:
-            self._scaled, self._scaled_size = QPixmap(width, height), (width, height)
+        if (width, height) != (self._scaled.width(), self._scaled.height()):
+            self._scaled, self._scaled_box = QPixmap(width, height), QRectF(0, 0, width, height)
             self._scaled.fill(Qt.GlobalColor.black)
             self._unscaled = _RING_COLUMNS
         if not self._unscaled:
@@ -122,5 +119,5 @@ class _ColumnRing:
             for start, stop in ((max(first, 0), last), (max(first + width, 0), width)):
                 if start < stop:
                     painter.setClipRect(start, 0, stop - start, height)
-                    painter.drawImage(QRectF(0, 0, width, height), self._image)
+                    painter.drawImage(self._scaled_box, self._image)
         self._unscaled = 0
