@@ -1,5 +1,6 @@
 """Windows for the tests: one on a real session in the demo room, and one on staged snapshots."""
 
+import math
 import os
 from dataclasses import replace
 from datetime import datetime
@@ -28,6 +29,8 @@ from tutor_app.ui.window import MainWindow
 
 PATIENCE_MS = 120_000
 """Only a test that is stuck waits this long."""
+ROOM_STEP_S = 0.2
+"""The furthest that the room runs on after a test has last looked."""
 
 
 class User:
@@ -61,25 +64,41 @@ class User:
         dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
         dialog.accept()
 
-    def wait(self, ready):
-        """Let the window run until a snapshot is ready, and return that."""
-        seen = []
-
-        def look():
-            self.window.draw_frame()
-            seen[:] = [self.session.snapshot()]
-            assert ready(seen[0]), [banner.text for banner in seen[0].banners]
-
-        self.wait_for(look)
-        self.window.draw_frame()
-        return seen[0]
-
     def wait_for(self, condition):
         self.qtbot.waitUntil(condition, timeout=PATIENCE_MS)
 
     def _activate(self):
         self.window.activateWindow()
         self.wait_for(self.window.isActiveWindow)
+
+
+class RoomUser(User):
+    """On a real session. Time passes in the demo room only while the test waits for something."""
+
+    def __init__(self, qtbot, home):
+        self.card = DemoCard(speed=3)
+        self.card.stop_at_s = 0.0
+        super().__init__(qtbot, Session(demo=True, home=home, card=self.card))
+
+    def wait(self, ready):
+        """Let the room and the window run until a snapshot is ready, and return that."""
+        seen = []
+
+        def look():
+            seen[:] = [self.session.wait_until(bool, PATIENCE_MS / 1000)]
+            self.window.draw_frame()
+            if ready(seen[0]):
+                return
+            self.card.stop_at_s = self.card.time_s + ROOM_STEP_S
+            raise AssertionError([banner.text for banner in seen[0].banners])
+
+        self.wait_for(look)
+        return seen[0]
+
+    def quit(self):
+        self.card.stop_at_s = math.inf
+        self.window.close()
+        self.session.close()
 
 
 class StagedUser(User):
@@ -146,16 +165,11 @@ def start(styled, qtbot, tmp_path):
 
     def quit_():
         while running:
-            user = running.pop()
-            user.window.close()
-            user.session.close()
+            running.pop().quit()
 
     def start_():
         quit_()
-        card = DemoCard(speed=3)
-        session = Session(demo=True, home=tmp_path / "home", card=card)
-        running.append(User(qtbot, session))
-        running[0].card = card
+        running.append(RoomUser(qtbot, tmp_path / "home"))
         running[0].wait(lambda now: now.connection and now.song)
         return running[0]
 

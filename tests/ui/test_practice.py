@@ -69,9 +69,7 @@ def test_open_record_compare_and_export(start, room_log, tmp_path):
     assert window.takes.selected == take
 
     user.press("P")
-    user.wait(lambda now: now.replay and now.position_s > 0.2)
-    user.card.speed = 0.2  # or on a busy machine the replay might end before the switch
-    before = user.wait(lambda now: now.replay)
+    before = user.wait(lambda now: now.replay and now.position_s > 0.2)
     assert window.sound.hearing[Hear.CLEANED].isVisible()
     user.press("A")
     after = user.wait(lambda now: now.hear is Hear.RAW)

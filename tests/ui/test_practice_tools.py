@@ -83,7 +83,7 @@ def test_every_one_of_several_quick_presses_counts(start):
     user = start()
     for name in ("slower", "slower", "slower", "key_up", "key_up"):
         user.window.action[name].trigger()
-    state = user.session.wait_until(bool).state
+    state = user.wait(bool).state
     assert (state.speed, state.semitones) == (0.85, 2)
 
 

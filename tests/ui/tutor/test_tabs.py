@@ -19,7 +19,6 @@ def user(start, tmp_path):
     stage_take(tmp_path / "home", section="Bridge", speeds=(0.7, 0.8), name=NASTY)
     stage_take(tmp_path / "home", flat_cents=24, rush_ms=45)
     user = start()
-    user.card.speed = 1
     user.session.configure(method="sbw")
     user.wait(lambda now: now.tutor.reports and not now.tutor.busy)
     assert user.window.tabs.bar.tabText(2) == "Feedback •"
