@@ -73,7 +73,7 @@ def test_every_action_has_a_key_of_its_own_and_is_in_the_manual(staged):
     actions = staged.window.action.values()
     keys = [key.toString() for action in actions for key in action.shortcuts()]
     assert len(keys) == len(set(keys)) and all(keys)
-    manual = (Path(__file__).parents[2] / "docs" / "practising.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[2] / "docs/guide/keys.md").read_text(encoding="utf-8")
     for spec in SPECS:
         assert key_name(staged.window.action[spec.name])
         assert f"`{spec.keys.split()[0]}`" in manual
