@@ -23,7 +23,6 @@ from tutor_app.demo.card import DemoCard
 from tutor_app.demo.room import Scene
 from tutor_app.practice.session import Session
 from tutor_app.practice.snapshot import Mode
-from tutor_app.realtime import engine
 
 COUNT, STEP = 2**20, 2.0**-40  # far too quiet to be taken for an instrument
 MAX_GROWTH = 1.15
@@ -83,7 +82,6 @@ def main() -> int:
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
     chance = random.Random(arguments.seed)
-    engine.POLL_S = 0.001
     card = DemoCard(Scene(arguments.rate, reverb_s=0.1, drift_ppm=80), speed=1000, inputs=2)
     card.faults.mic = NumberedMic()
     total_s, faults, broken, memory, threads = 0.0, 0, 0, [], []

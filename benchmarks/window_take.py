@@ -1,18 +1,21 @@
 """Record a long take through PortAudio on a virtual card, with the window painting.
 
-    python benchmarks/window_take.py [MINUTES] [--method live|sbw]
+    python benchmarks/window_take.py [MINUTES] [--method live|sbw] [--tab sound|tuner] [--busy N]
 
-It exits 1 unless the window paints 30 frames a second, no sample is lost and memory stays flat.
+It exits 1 unless the window paints 30 frames a second, the take costs at most 25% of a core, no
+sample is lost and memory stays flat. Beside N busy programs, only the samples count.
 The card wires the speakers to the mic, so every sample that was played must be in the recording.
 It needs PulseAudio. With no screen Qt paints off screen; `xvfb-run` adds the cost of a display.
 """
 
 import argparse
 import os
+import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -33,6 +36,7 @@ from tutor_app.ui.window import MainWindow
 
 RATE = 48_000
 LEAST_FRAMES_PER_S = 29.5
+MOST_CPU_SHARE = 0.25
 MOST_GROWTH_MB = 10.0
 """The allocator wanders by a few MB. Holding one channel of the take would add 11.5 a minute."""
 WARM_UP_S = 15
@@ -84,26 +88,38 @@ def damaged_seconds(take: Path) -> int:
     return int((np.abs(error).reshape(seconds, RATE).max(axis=1) > 1e-3).sum())
 
 
-def record(window: MainWindow, seconds: int) -> tuple[bool, Path]:
+@contextmanager
+def busy_programs(count: int) -> Iterator[None]:
+    with ExitStack() as running:
+        for _ in range(count):
+            spinning = subprocess.Popen([sys.executable, "-c", "while True: pass"])
+            running.callback(running.enter_context(spinning).terminate)
+        yield
+
+
+def record(window: MainWindow, seconds: int, tab: str, busy: int) -> tuple[bool, Path]:
     """Print the take's figures, and return whether they meet the goals, and its folder."""
     session, paints, process = window.session, PaintTimes(window), psutil.Process()
     window.resize(1280, 720)
     before = run_until(
         session, lambda now: now.song and now.connection and now.method == now.settings.method
     )
+    window.tabs.choose(tab)
     window.refresh()
-    window.action["record"].trigger()
-    run_until(session, lambda now: now.recorded_s >= 1)
-    window.sound.cleaned.installEventFilter(paints)
-    started_s, memory_mb = clocks_s(), []
-    for second in range(WARM_UP_S, seconds + 1):
-        now = run_until(session, lambda now, s=second: now.recorded_s >= s or not now.recorded_s)
-        if now.mode is not Mode.RECORDING:
-            sys.exit(f"The take ended early: {[banner.text for banner in now.banners]}")
-        memory_mb.append(process.memory_info().rss / 1e6)
-    wall_s, all_s, window_s = clocks_s() - started_s
+    view = window.tabs.tuner.trace if tab == "tuner" else window.sound.cleaned
+    with busy_programs(busy):
+        window.action["record"].trigger()
+        run_until(session, lambda now: now.recorded_s >= 1)
+        view.installEventFilter(paints)
+        started_s, memory_mb = clocks_s(), []
+        for second in range(WARM_UP_S, seconds + 1):
+            now = run_until(session, lambda now, s=second: not 0 < now.recorded_s < s)
+            if now.mode is not Mode.RECORDING:
+                sys.exit(f"The take ended early: {[banner.text for banner in now.banners]}")
+            memory_mb.append(process.memory_info().rss / 1e6)
+        wall_s, all_s, window_s = clocks_s() - started_s
     session.stop()
-    (take,) = session.wait_until(lambda now: now.takes).takes
+    (take,) = session.wait_until(lambda now: now.takes, PATIENCE_S).takes
 
     frames_per_s = len(paints.times_s) / wall_s
     gaps_ms = 1000 * np.diff(paints.times_s)
@@ -115,14 +131,18 @@ def record(window: MainWindow, seconds: int) -> tuple[bool, Path]:
     print(f"painting  {1000 * window_s / len(paints.times_s):.1f} ms a frame")
     print(f"memory    {first_mb:.0f} MB at {WARM_UP_S} s, {last_mb - first_mb:+.1f} MB by the end")
     print(f"dropouts  {dropouts} flagged, {len(take.stalls_s)} marked in the take")
-    smooth = frames_per_s >= LEAST_FRAMES_PER_S and not dropouts and not take.stalls_s
-    return smooth and last_mb - first_mb <= MOST_GROWTH_MB, take.folder
+    whole = not dropouts and not take.stalls_s
+    light = frames_per_s >= LEAST_FRAMES_PER_S and all_s / wall_s <= MOST_CPU_SHARE
+    flat = last_mb - first_mb <= MOST_GROWTH_MB
+    return whole and (busy > 0 or (light and flat)), take.folder
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("minutes", type=float, nargs="?", default=10)
     parser.add_argument("--method", choices=("live", "sbw"), default="live")
+    parser.add_argument("--tab", choices=("sound", "tuner"), default="sound")
+    parser.add_argument("--busy", type=int, default=0)
     arguments = parser.parse_args()
     seconds = round(60 * arguments.minutes)
     if seconds < 2 * WARM_UP_S:
@@ -140,7 +160,7 @@ def main() -> int:
             if session.wait_until(lambda now: now.connection).demo:
                 sys.exit("PortAudio did not find the virtual card.")
             with shown_window(session) as window:
-                good, take = record(window, seconds)
+                good, take = record(window, seconds, arguments.tab, arguments.busy)
         finally:
             session.close()
         damaged = damaged_seconds(take)

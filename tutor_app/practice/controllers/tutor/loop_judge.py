@@ -13,7 +13,7 @@ from tutor_app.realtime.cleaning.pass_collector import PassCollector, PlayedPass
 from tutor_app.realtime.engine import Engine
 
 WAITING, NEEDS_ROOM_MODEL = "Waiting for a clean pass", "Passes are judged only with the room model"
-NOT_JUDGED = "Last pass: not judged, the computer was busy"
+NOT_JUDGED = "Last pass: not judged, Woodshed lost a part of it"
 _MOST_WAITING = 2
 """Jobs ahead of a pass. With more, its verdict would come too late to mean anything."""
 
