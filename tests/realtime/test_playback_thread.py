@@ -45,7 +45,7 @@ def start(song=SONG, **state):
 def listen(playback, seconds):
     blocks = []
     for _ in range(round(seconds * 20)):
-        while not playback.is_settled:
+        while not playback.settle():
             time.sleep(0.001)
         blocks.append(playback.queue.stream.take(RATE // 20)[0])
     return np.hstack(blocks)

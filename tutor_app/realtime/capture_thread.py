@@ -119,7 +119,7 @@ class CaptureThread:
     def _may_read(self) -> bool:
         """A simulation that outruns the clock must not outrun Woodshed too."""
         paced = self._streams.input.speed > 1
-        return not paced or (self._playback.is_settled and self._cleaning.is_settled)
+        return not paced or (self._playback.settle() and self._cleaning.is_settled)
 
     def _cleaning_wanted(self) -> bool:
         return self._stopped_s < LINGER_S or self._cleaning.has_listener

@@ -39,8 +39,8 @@ class PlaybackThread:
         """The transport at the queue's end."""
         self._steered = copy(self._ahead)
         """The transport just after the last command, whose first sample may not be due yet."""
-        self._commands: SimpleQueue[tuple[Command, Future[None]] | None] = SimpleQueue()
-        self._steering = False
+        self._requests: SimpleQueue[tuple[Command, Future[None]] | None] = SimpleQueue()
+        self._steering = self._closing = False
         self._pieces_seen = 0
         self._top_up()
         self._job = Job(lambda _: self._run(), title="playback").start()
@@ -66,20 +66,26 @@ class PlaybackThread:
     def is_low(self) -> bool:
         return self._stream.queued_samples < LOW_S * self._stream.rate
 
-    @property
-    def is_settled(self) -> bool:
-        """Whether what is about to be played is what a computer of any speed would play."""
-        soon = self._stream.played_samples + TOP_UP_S * self._stream.rate
+    def settle(self) -> bool:
+        """Return whether what is next in the queue is what any computer would have put there.
+
+        If not, the thread is woken, since a simulation that waits for this may outrun its polling.
+        """
+        spare = TOP_UP_S * self._stream.rate
         start = self._first_provisional()
-        waits = start is not None and start < soon and not self._ahead.renditions.fault
-        return bool(self.fault) or not (self._steering or self.is_low or waits)
+        waits = start is not None and start < self._stream.played_samples + spare
+        short = self._stream.queued_samples < LOW_S * self._stream.rate + spare
+        if short and self._requests.empty():
+            self._requests.put(None)
+        unsettled = self._steering or short or (waits and not self._ahead.renditions.fault)
+        return self._job.done or not unsettled
 
     def steer(self, command: Command) -> Transport:
         """Change the transport as soon as can still be heard, and return it as it then is."""
         done: Future[None] = Future()
         self._steering = True
         try:
-            self._commands.put((command, done))
+            self._requests.put((command, done))
             while not (done.done() or self._job.done):
                 with suppress(TimeoutError):
                     done.exception(_ANSWER_POLL_S)
@@ -92,7 +98,8 @@ class PlaybackThread:
         return self._steered
 
     def close(self) -> None:
-        self._commands.put(None)
+        self._closing = True
+        self._requests.put(None)
         self._job.wait(1)
 
     def _heard_clock(self) -> float:
@@ -100,25 +107,23 @@ class PlaybackThread:
 
     def _run(self) -> None:
         try:
-            while self._step():
-                pass
+            while not self._closing:
+                self._step()
         except Exception as error:
             self._steered, self.fault = copy(self.transport), error
         self._ahead.renditions.prepare(())
 
-    def _step(self) -> bool:
+    def _step(self) -> None:
         poll_s = POLL_S if self._first_provisional() is None else _PROVISIONAL_POLL_S
         with suppress(Empty):
-            if not (request := self._commands.get(timeout=poll_s)):
-                return False
-            self._obey(*request)
+            if request := self._requests.get(timeout=poll_s):
+                self._obey(*request)
         self._top_up()
         self.transport.prepare()
         if (made := self._ahead.renditions.pieces_made) != self._pieces_seen:
             self._pieces_seen = made
             if (start := self._first_provisional()) is not None:
                 self._render_again(start, lambda _: None)
-        return True
 
     def _obey(self, command: Command, done: Future[None]) -> None:
         errors: list[Exception] = []
