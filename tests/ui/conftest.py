@@ -12,7 +12,7 @@ import pytest
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QDeadlineTimer, Qt
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit
 
@@ -25,6 +25,7 @@ from tutor_app.practice.songs.waveform import Waveform
 from tutor_app.realtime.cleaning.spectrogram import ROW_HZ, Spectra
 from tutor_app.storage.takes.take import Take
 from tutor_app.ui.app import application
+from tutor_app.ui.frames import FRAME_MS
 from tutor_app.ui.window import MainWindow
 
 PATIENCE_MS = 120_000
@@ -81,19 +82,21 @@ class RoomUser(User):
         super().__init__(qtbot, Session(demo=True, home=home, card=self.card))
 
     def wait(self, ready):
-        """Let the room and the window run until a snapshot is ready, and return that."""
-        seen = []
+        """Let the room and the window run until a snapshot is ready, and return that.
 
-        def look():
-            seen[:] = [self.session.wait_until(bool, PATIENCE_MS / 1000)]
+        Background work may take any time, as long as it makes progress.
+        """
+        jobs, patience = None, QDeadlineTimer()
+        while True:
+            now = self.session.wait_until(bool, PATIENCE_MS / 1000)
             self.window.draw_frame()
-            if ready(seen[0]):
-                return
+            if ready(now):
+                return now
+            if now.jobs != jobs:
+                jobs, patience = now.jobs, QDeadlineTimer(PATIENCE_MS)
+            assert not patience.hasExpired(), (now.banners, jobs)
             self.card.stop_at_s = self.card.time_s + ROOM_STEP_S
-            raise AssertionError([banner.text for banner in seen[0].banners])
-
-        self.wait_for(look)
-        return seen[0]
+            self.qtbot.wait(FRAME_MS)
 
     def quit(self):
         self.card.stop_at_s = math.inf
