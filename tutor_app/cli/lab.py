@@ -113,12 +113,7 @@ def compare(
 def sweep(
     names: Annotated[
         list[str] | None,
-        typer.Argument(
-            metavar="[NAME]...",
-            help="All, unless some of these are named: fft-size, window-shape, bands, "
-            "wiener-exponent, subtraction-exponent, solo-level, delay-mismatch, mic-spacing, "
-            "angle-mismatch.",
-        ),
+        typer.Argument(metavar="[NAME]...", help="The experiments to run. The default is all."),
     ] = None,
     output: Output = Path("woodshed-sweep"),
     songs: SongsFolder = None,
@@ -126,7 +121,12 @@ def sweep(
     seconds: Seconds = 20,
     mic_response: MicResponse = None,
 ) -> None:
-    """Repeat the paper's experiments on SBW. With no songs, use the demo tune."""
+    """Repeat the paper's experiments on SBW. With no songs, use the demo tune.
+
+    \b
+    The experiments: fft-size, window-shape, bands, wiener-exponent,
+    subtraction-exponent, solo-level, delay-mismatch, mic-spacing, angle-mismatch.
+    """
     from tutor_app.lab.inputs import Inputs
     from tutor_app.lab.reports import report_sweep
     from tutor_app.lab.sweep import choose_experiments
