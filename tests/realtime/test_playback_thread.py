@@ -51,18 +51,18 @@ def listen(playback, seconds):
     return np.hstack(blocks)
 
 
-def test_play_volume_seek_and_pause_leave_the_queue_within_35_ms(playback):
+def test_play_volume_seek_and_pause_leave_the_queue_within_40_ms(playback):
     """That includes their fades. The rest of the 150 ms is the sound driver's."""
     playback.steer(start())
-    assert np.abs(listen(playback, 1)[:, : 35 * MS]).max() > 0.1
+    assert np.abs(listen(playback, 1)[:, : 40 * MS]).max() > 0.1
     playback.steer(lambda transport: transport.set_mix(0.1 * np.eye(2)))
-    assert level_db(listen(playback, 1)[:, 35 * MS :]) == pytest.approx(-40, abs=0.1)
+    assert level_db(listen(playback, 1)[:, 40 * MS :]) == pytest.approx(-40, abs=0.1)
     late = playback.steer(lambda transport: transport.seek(10)).clock - 2 * RATE
-    assert listen(playback, 1)[:, 35 * MS :] == pytest.approx(
-        0.1 * SONG[:, 10 * RATE + 35 * MS - late : 11 * RATE - late], abs=1e-6
+    assert listen(playback, 1)[:, 40 * MS :] == pytest.approx(
+        0.1 * SONG[:, 10 * RATE + 40 * MS - late : 11 * RATE - late], abs=1e-6
     )
     playback.steer(Transport.pause)
-    assert not listen(playback, 4)[:, 35 * MS :].any()
+    assert not listen(playback, 4)[:, 40 * MS :].any()
 
 
 def test_rendering_the_queue_again_changes_no_sample_of_a_counted_in_loop_with_a_click(playback):

@@ -36,11 +36,11 @@ def test_the_queue_is_overwritten_in_place_across_the_rings_end(opened):
     for _ in range(3):  # so that the ring's indices wrap too
         output.write(np.zeros((2, size - 1000), np.float32))
         output._ring.advance_read_index(size - 1000)
-    old, new = noise(8000, 1, channels=2), noise(6000, 1, channels=2, seed=1)
+    old, new = noise(28_000, 1, channels=2), noise(26_000, 1, channels=2, seed=1)
     played = output.played_samples
     output.write(old)
-    assert (played, output.queued_samples) == (3 * size - 3000, 8000)
-    assert not output.overwrite(played + 1000, np.zeros((2, 7000), np.float32))
+    assert (played, output.queued_samples) == (3 * size - 3000, 28_000)
+    assert not output.overwrite(played + 500, np.zeros((2, 27_500), np.float32))
     assert output.overwrite(played + 2000, new)
     heard = np.frombuffer(output._ring.read(), np.float32).reshape(-1, 2).T
     assert np.array_equal(heard, np.hstack([old[:, :2000], new]))

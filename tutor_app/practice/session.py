@@ -62,9 +62,7 @@ class Session(PracticeCommands, TutorCommands):
         """Let a held session start."""
         if not self._begun:
             self._begun = True
-            self._control.start(
-                self._controllers.tick, self._publish, lambda: self._controllers.idle
-            )
+            self._control.start(self._controllers, self._publish)
 
     @property
     def log_path(self) -> Path:

@@ -2,21 +2,38 @@
 
 import queue
 import threading
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
-from typing import Any
+from typing import Any, Protocol
 
 from tutor_app.jobs.job import Job
 
-TICK_S = 0.015
-"""Half a frame of the window, so that the playhead moves evenly."""
-IDLE_TICK_S = 0.06
-"""Often enough for the level meter. A command does not wait for a tick."""
+TICK_S = 0.06
+"""Often enough for banners and the level meter. A command does not wait for a tick."""
+QUICK_S = 0.02
+"""Under a frame of the window, so that the playhead moves evenly."""
+
+
+class Controlled(Protocol):
+    @property
+    def moving(self) -> bool:
+        """Whether something changes with every frame of the window."""
+
+    @property
+    def expecting(self) -> bool:
+        """Whether a result that the user is waiting for may come at any moment."""
+
+    def tick(self) -> None:
+        """Bring everything up to date."""
+
+    def follow_playhead(self) -> None:
+        """Bring only the position up to date, which costs far less."""
 
 
 class ControlThread:
-    """Runs commands in order, and `tick` after each and whenever there are none."""
+    """Runs commands in order, and ticks after each and whenever there are none."""
 
     def __init__(self, report: Callable[[Exception], None]) -> None:
         self._report = report
@@ -24,10 +41,8 @@ class ControlThread:
         self._ended = threading.Event()
         self._last_fault = ""
 
-    def start(
-        self, tick: Callable[[], None], publish: Callable[[], None], idle: Callable[[], bool]
-    ) -> None:
-        Job(lambda _: self._run(tick, publish, idle), title="control").start()
+    def start(self, controlled: Controlled, publish: Callable[[], None]) -> None:
+        Job(lambda _: self._run(controlled, publish), title="control").start()
 
     def post(self, command: Callable[..., object], *arguments: Any) -> None:
         self._commands.put(partial(command, *arguments))
@@ -50,18 +65,23 @@ class ControlThread:
         self.post(finish)
         self._ended.wait(timeout_s)
 
-    def _run(
-        self, tick: Callable[[], None], publish: Callable[[], None], idle: Callable[[], bool]
-    ) -> None:
+    def _run(self, controlled: Controlled, publish: Callable[[], None]) -> None:
+        tick_at_s = 0.0
         while True:
             try:
+                quick = controlled.moving or controlled.expecting
                 with suppress(queue.Empty):
-                    self._commands.get(timeout=IDLE_TICK_S if idle() else TICK_S)()
+                    command = self._commands.get(timeout=QUICK_S if quick else TICK_S)
+                    tick_at_s = 0.0
+                    command()
             except Exception as error:
                 self._report(error)
             if self._ended.is_set():
                 return
-            for step in (tick, publish):
+            update = controlled.follow_playhead
+            if time.monotonic() >= tick_at_s or controlled.expecting:
+                update, tick_at_s = controlled.tick, time.monotonic() + TICK_S
+            for step in (update, publish):
                 try:
                     step()
                 except Exception as error:

@@ -227,14 +227,18 @@ class PlaybackControl:
             self.programme = transport.programme
         if transport.playing:
             stretch.worker.wake()
+            self.follow_playhead()
+            if stop_at_end and engine.playback.is_over:
+                self.pause()
+                self.go_home()
+
+    def follow_playhead(self) -> None:
+        if (engine := self._connection.engine) and self.playing and not self._testing:
             self.position_s = min(engine.playback.heard_s, self.duration_s)
             if self._replay:
                 self._replay.show_until(self.position_s)
                 if (until_s := self._replay.until_s) is not None and self.position_s >= until_s:
                     self.seek(until_s)  # which ends the playing of one note
-            if stop_at_end and engine.playback.is_over:
-                self.pause()
-                self.go_home()
 
     def _follow_mix_settings(self) -> None:
         if (source := self._source()) and self._mixed != (mixed := self._mix_settings()):

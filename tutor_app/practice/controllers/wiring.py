@@ -19,7 +19,7 @@ from tutor_app.practice.controllers.take_list import TakeList
 from tutor_app.practice.controllers.take_recording import TakeRecording
 from tutor_app.practice.controllers.take_transfers import TakeTransfers
 from tutor_app.practice.controllers.tutor.tutor import Tutor
-from tutor_app.practice.snapshot import Mode, Severity, Snapshot
+from tutor_app.practice.snapshot import Severity, Snapshot
 from tutor_app.realtime.devices.card import Card
 from tutor_app.realtime.devices.portaudio import PortAudioCard
 from tutor_app.realtime.meter import SILENCE_DB
@@ -131,11 +131,16 @@ class Controllers:
                     self.playback.follow_take(take)
 
     @property
-    def idle(self) -> bool:
-        """Whether nothing moves but the level meter."""
+    def moving(self) -> bool:
         engine = self.connection.engine
-        listening = bool(engine and engine.cleaning.has_listener)
-        return self.recording.mode is Mode.STOPPED and not (listening or self.jobs.pending())
+        return self.playback.playing or bool(engine and engine.cleaning.pitch_tracker)
+
+    @property
+    def expecting(self) -> bool:
+        return bool(self.jobs.pending()) and not self.recording.busy
+
+    def follow_playhead(self) -> None:
+        self.playback.follow_playhead()
 
     def snapshot(self) -> Snapshot:
         engine, playback = self.connection.engine, self.playback

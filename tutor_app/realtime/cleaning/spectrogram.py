@@ -61,12 +61,21 @@ class Spectrogram:
         if len(self._columns) >= MAX_WAITING:
             return
         self._waiting.push(np.stack([raw, cleaned]))
-        while len(self._waiting) >= self._window.size:
-            bins = np.abs(np.fft.rfft(self._waiting.peek(self._window.size) * self._window))
-            self._waiting.drop(self._hop)
-            low = bins[:, self._below] * (1 - self._share) + bins[:, self._below + 1] * self._share
-            high = np.maximum.reduceat(bins[:, : self._end], self._starts, axis=1)
-            rows = np.hstack([low, high])
-            column = np.full((2, ROW_HZ.size), SILENCE_DB, np.float32)
-            column[:, : rows.shape[1]] = 20 * np.log10(np.fmax(rows, 10 ** (SILENCE_DB / 20)))
-            self._columns.append(column)
+        if (count := (len(self._waiting) - self._window.size) // self._hop + 1) > 0:
+            audio = self._waiting.peek(self._window.size + (count - 1) * self._hop)
+            self._waiting.drop(count * self._hop)
+            starts = range(0, count * self._hop, self._hop)
+            frames = np.array([audio[:, start : start + self._window.size] for start in starts])
+            self._columns.extend(self._levels_db(frames))
+
+    def _levels_db(self, frames: Array) -> Array:
+        """From (columns, 2, samples) to (columns, 2, rows)."""
+        from scipy import fft  # twice as quick as numpy's in float32, and slow to import
+
+        bins = np.abs(fft.rfft(frames * self._window)[..., : self._end + 1])
+        low = bins[..., self._below] * (1 - self._share) + bins[..., self._below + 1] * self._share
+        high = np.maximum.reduceat(bins[..., : self._end], self._starts, axis=2)
+        rows = np.concatenate([low, high], axis=2)
+        levels_db = np.full((len(frames), 2, ROW_HZ.size), SILENCE_DB, np.float32)
+        levels_db[..., : rows.shape[2]] = 20 * np.log10(np.fmax(rows, 10 ** (SILENCE_DB / 20)))
+        return levels_db

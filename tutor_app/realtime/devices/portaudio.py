@@ -21,10 +21,14 @@ from tutor_app.dsp.arrays import Audio
 from tutor_app.errors import WoodshedError
 from tutor_app.realtime.devices.card import Cues
 
-SAFE_LATENCY_S = 0.1
-"""The drivers' buffer. A shorter one skips on a busy computer, and a longer one slows controls."""
+SAFE_INPUT_LATENCY_S = 0.1
+"""The drivers' buffer, which on most systems is only a reserve and does not delay an input."""
+SAFE_OUTPUT_LATENCY_S = 0.075
+"""A shorter one skips on a busy computer, and a longer one slows controls."""
 QUICK_LATENCY_S = 0.02
 _RING_SAMPLES = 2**19  # 11 s at 48 kHz
+_URGENT_SAMPLES = 2**14
+"""Overwritten first, in microseconds, so that the system can interrupt the rest harmlessly."""
 _AT_ONCE = -1e9  # a start time that has passed on any stream's clock
 _WASAPI, _CORE_AUDIO = "Windows WASAPI", "Core Audio"
 _COINIT_MULTITHREADED = 0
@@ -55,12 +59,12 @@ def _initialise_com() -> None:
         ctypes.windll.ole32.CoInitializeEx(None, _COINIT_MULTITHREADED)
 
 
-def _safe_latency_s(device: Device) -> float:
+def _latency_s(device: Device, safe_s: float) -> float:
     """Core Audio makes one buffer of the whole latency, which would delay the monitor by 85 ms.
 
     Its callbacks have real-time priority, so it does not need the reserve.
     """
-    return QUICK_LATENCY_S if device.id.host_api == _CORE_AUDIO else SAFE_LATENCY_S
+    return QUICK_LATENCY_S if device.id.host_api == _CORE_AUDIO else safe_s
 
 
 class PortAudioCard:
@@ -131,6 +135,7 @@ class _Stream:
         sounddevice, rtmixer = _libraries()
         self.device, self.rate, self.channels = device, device.rate, channels
         self._memory = memoryview(bytearray(4 * channels * _RING_SAMPLES))
+        np.frombuffer(self._memory, np.uint8).fill(0)  # so that no callback waits for a new page
         self._ring = rtmixer.RingBuffer(4 * channels, buffer=self._memory)
         self._action: Any = None
         self._earlier_dropouts = 0
@@ -184,7 +189,7 @@ class _Input(_Stream):
     speed = 1.0
 
     def __init__(self, device: Device, index: int, channels: int) -> None:
-        latency_s = _safe_latency_s(device)
+        latency_s = _latency_s(device, SAFE_INPUT_LATENCY_S)
         super().__init__(_libraries()[1].Recorder, device, index, channels, latency_s, 0.01)
         self.latency_s = self._stream.blocksize / self.rate
 
@@ -201,7 +206,8 @@ class _Input(_Stream):
 
 class _Output(_Stream):
     def __init__(self, device: Device, index: int, quick: bool) -> None:
-        timing = (QUICK_LATENCY_S, 0.005) if quick else (_safe_latency_s(device), 0.02)
+        safe = _latency_s(device, SAFE_OUTPUT_LATENCY_S), 0.01
+        timing = (QUICK_LATENCY_S, 0.005) if quick else safe
         super().__init__(_libraries()[1].Mixer, device, index, min(device.outputs, 2), *timing)
         self.block_samples = int(self._stream.blocksize)
         self._written = 0
@@ -224,16 +230,25 @@ class _Output(_Stream):
         self._keep_going(self._stream.play_ringbuffer)
 
     def overwrite(self, position: int, audio: Audio, cues: Cues = ()) -> bool:
-        data = np.ascontiguousarray(audio.T, np.float32).data.cast("B")
-        start = position % _RING_SAMPLES * 4 * self.channels
-        head, tail = data[: len(self._memory) - start], data[len(self._memory) - start :]
-        stop, wrapped, samples = start + len(head), len(tail), audio.shape[1]
-        # With no call from the check to the copy, no other Python thread can run in between.
-        before = (self._written - self._indices.readIndex) % (2 * _RING_SAMPLES)
-        if before < samples + self.block_samples:
+        frames, ring = np.ascontiguousarray(audio.T, np.float32), 2 * _RING_SAMPLES
+        samples, urgent = len(frames), min(len(frames), _URGENT_SAMPLES)
+        (at1, data1), (at2, data2) = self._placed(position, frames[:urgent])
+        (at3, data3), (at4, data4) = self._placed(position + urgent, frames[urgent:])
+        # With no call from the check to the copies, no other Python thread can run in between.
+        if (self._written - self._indices.readIndex) % ring < samples + self.block_samples:
             return False
-        self._memory[start:stop] = head
-        self._memory[:wrapped] = tail
-        after = (self._written - self._indices.readIndex) % (2 * _RING_SAMPLES)
-        self._earlier_dropouts += after < samples  # some of the old audio may have been played
+        self._memory[at1], self._memory[at2] = data1, data2
+        overtaken = (self._written - self._indices.readIndex) % ring < samples
+        self._memory[at3], self._memory[at4] = data3, data4
+        overtaken |= (self._written - self._indices.readIndex) % ring < samples - urgent
+        self._earlier_dropouts += overtaken  # some of the old audio may have been played
         return True
+
+    def _placed(self, position: int, frames: Audio) -> list[tuple[slice, memoryview]]:
+        """Cut frames where the ring wraps round, and say where each piece goes in its memory."""
+        data, start = (
+            frames.ravel().view(np.uint8).data,
+            position % _RING_SAMPLES * 4 * self.channels,
+        )
+        head, tail = data[: len(self._memory) - start], data[len(self._memory) - start :]
+        return [(slice(start, start + len(head)), head), (slice(0, len(tail)), tail)]

@@ -19,7 +19,7 @@ TOP_UP_S = 0.5
 LOW_S = 1.5
 """With less than this queued the computer is falling behind, and other work must give way."""
 POLL_S, _PROVISIONAL_POLL_S = 0.2, 0.015
-_FIRST_RENDERING_S = 0.005
+_FIRST_RENDERING_S = 0.012
 """The time that is allowed for a rendering at first. A miss raises it."""
 _ANSWER_POLL_S = 0.5
 
@@ -157,7 +157,7 @@ class PlaybackThread:
 
         The old audio plays on until the new is in place, so a slow computer is late but whole.
         """
-        stream, allowed_s = self._stream, _FIRST_RENDERING_S
+        stream, allowed_s, missed = self._stream, _FIRST_RENDERING_S, False
         while True:
             self._top_up()
             began_s = time.monotonic()
@@ -173,4 +173,6 @@ class PlaybackThread:
             if not parts or self.queue.replace(parts):
                 self._ahead = transport
                 return steered
-            allowed_s = max(2 * allowed_s, time.monotonic() - began_s)
+            if missed:  # one miss may only be the time to read and resample a new place
+                allowed_s = max(2 * allowed_s, time.monotonic() - began_s)
+            missed = True
