@@ -123,7 +123,7 @@ def test_a_damaged_state_keeps_what_makes_sense(start):
     me = start()
     me.session.adjust(semitones=3)
     me.session.close()
-    (path,) = (me.home / "songs").glob("*.json")
+    (path,) = (me.home / "songs").glob("?" * 16 + ".json")
     bad = {"speed": 9, "loop": {"start_s": 5, "stop_s": 1}, "grid": {"times_s": [1]}}
     path.write_text(json.dumps(json.loads(path.read_text()) | bad))
     again = start()
