@@ -91,7 +91,7 @@ def main() -> int:
         print(f"{name:24}{cost:6.1%}  (limit {limit:.0%}){'  OVER' if cost > limit else ''}")
     tracing_s = longest_hold_s(lambda: live(cleaned[: 20 * RATE]))
     print(
-        f"The tuner holds the engine up by {1000 * tracing_s:.0f} ms at most, and by "
+        f"The tuner holds other threads up by {1000 * tracing_s:.0f} ms at most, and by "
         f"{1000 * loading_s:.0f} ms as it loads. The speakers' queue is {1000 * QUEUE_S:.0f} ms."
     )
     held_up = max(loading_s, tracing_s) > QUEUE_S / 2

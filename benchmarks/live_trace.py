@@ -56,7 +56,8 @@ def record(window: MainWindow, card: VirtualCard, solo: Path, seconds: int) -> t
         started_s, followed = clocks_s(), []
         for second in range(10, seconds + 1):
             now = run_until(session, lambda now, second=second: now.recorded_s >= second)
-            followed.append(np.mean(~np.isnan(now.tutor.pitch.trace)))
+            pitch = now.tutor.pitch
+            followed.append(np.mean(~np.isnan(pitch.trace)) if pitch else 0)
         wall_s, all_s, window_s = clocks_s() - started_s
         busy = psutil.cpu_percent() / 100 * psutil.cpu_count()
         session.stop()

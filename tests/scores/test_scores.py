@@ -186,3 +186,10 @@ def test_random_damage_gives_notes_or_a_message(data):
         except WoodshedError:
             refused += 1
     assert refused > 50
+
+
+def test_a_broken_midi_library_is_not_called_a_damaged_file(monkeypatch):
+    data = midi.write([Note(0, 1, 60, -20, True, True, None)], bpm=120)
+    monkeypatch.setattr(mido, "MidiFile", lambda: None)
+    with pytest.raises(WoodshedError, match="mido is missing or broken"):
+        read_score(data, "tune.mid")

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import mido
 
+from tutor_app.errors import WoodshedError, library_fault
 from tutor_app.music.notes import Note
 from tutor_app.music.parts import Part
 from tutor_app.scores.written import BadScore, Written, timed_parts
@@ -22,8 +23,12 @@ def read(data: bytes) -> tuple[Part, ...]:
         raise BadScore("is larger than 4 MB, which is too large for a MIDI file")
     try:
         file = mido.MidiFile(file=io.BytesIO(data), clip=True)
-    except Exception as error:  # mido raises half a dozen kinds, some of them bare
+    except (OSError, EOFError, LookupError, ValueError, mido.KeySignatureError) as error:
         raise BadScore("is a MIDI file that is damaged or cut short") from error
+    except Exception as error:
+        raise WoodshedError(
+            f"MIDI cannot be read, because {library_fault('mido', error)}"
+        ) from error
     ticks, in_frames = file.ticks_per_beat, file.ticks_per_beat < 0
     if in_frames:  # SMPTE time, which is counted here as quarters of half a second
         ticks = -(ticks >> 8) * (ticks & 0xFF) / 2
