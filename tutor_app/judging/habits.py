@@ -48,9 +48,9 @@ def intonation_habits(notes: Sequence[JudgedNote], naming: Naming) -> Iterator[H
     judged = [(n, n.cents) for n in notes if n.cents is not None and n.verdict != "wrong"]
 
     def habit(
-        group: list[tuple[JudgedNote, float]], subject: str, allowed: float = 0
+        group: list[tuple[JudgedNote, float]], subject: str, overall_cents: float = 0
     ) -> Habit | None:
-        agree = _sharing_a_bias([cents - allowed for _, cents in group], _HABIT_CENTS)
+        agree = _sharing_a_bias([cents - overall_cents for _, cents in group], _HABIT_CENTS)
         cents = median(group[i][1] for i in agree) if agree else 0
         if abs(cents) < _HABIT_CENTS:
             return None
@@ -65,9 +65,9 @@ def intonation_habits(notes: Sequence[JudgedNote], naming: Naming) -> Iterator[H
     varied = len(judged) >= _FEWEST_IN_A_TAKE and len(by_number) >= 3
     commonest = max(map(len, by_number.values()), default=0)
     overall = habit(judged, "You were") if varied and commonest < 0.6 * len(judged) else None
-    allowed = median(cents for _, cents in judged) if overall else 0
+    overall_cents = median(cents for _, cents in judged) if overall else 0
     habits = [overall] + [
-        habit(group, f"Your {naming.name(number)} was", allowed)
+        habit(group, f"Your {naming.name(number)} was", overall_cents)
         for number, group in by_number.items()
         if len(group) >= _FEWEST_OF_A_PITCH
     ]

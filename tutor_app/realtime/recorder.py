@@ -39,7 +39,8 @@ def low_space_warning(folder: Path, rate: int, channels: int) -> str | None:
     with suppress(OSError, StopIteration):
         existing = next(path for path in (folder, *folder.absolute().parents) if path.exists())
         free_bytes = max(shutil.disk_usage(existing).free - RESERVE_BYTES, 0)
-        minutes = free_bytes // (60 * rate * 4 * (channels + 5))
+        stored_channels = channels + 2 + 2 + 1  # raw, played, backing and cleaned
+        minutes = free_bytes // (60 * rate * 4 * stored_channels)
         if minutes < LOW_SPACE_MINUTES:
             room = f"only about {minutes} min" if minutes else "less than a minute"
             return f"The disk has room for {room} of takes: free some space."
@@ -57,8 +58,9 @@ class Recorder:
         """Why the take ended early."""
         self._limit = MAX_DURATION_S * take.rate
         self._queues: tuple[deque[Audio], deque[Audio]] = deque(), deque()
-        self._run_now: int | None = None
-        self._jumps = 0
+        self._last_run: int | None = None
+        self._last_jumps = 0
+        """`run` and `jumps` of the last cue. A new run is a passage, and a new jump a pass."""
         self._ending = threading.Event()
         make_folder(take.folder)
         with ExitStack() as stack:
@@ -89,15 +91,15 @@ class Recorder:
 
     def follow(self, played_sample: int, cue: Cue | None) -> None:
         """Note what the song does from this sample of `played.wav` on."""
-        if self._ending.is_set() or (run := cue.run if cue else None) == self._run_now:
+        if self._ending.is_set() or (run := cue.run if cue else None) == self._last_run:
             return
-        self._run_now, passages = run, list(self.take.passages)
+        self._last_run, passages = run, list(self.take.passages)
         if passages and (last := passages[-1]).samples is None:
             passages[-1] = replace(last, samples=played_sample - last.played_sample)
         if cue:
-            number = passages[-1].pass_number + (cue.jumps != self._jumps) if passages else 1
+            number = passages[-1].pass_number + (cue.jumps != self._last_jumps) if passages else 1
             passages.append(Passage(played_sample, cue.song_s, cue.speed, cue.semitones, number))
-            self._jumps = cue.jumps
+            self._last_jumps = cue.jumps
         self.take = replace(self.take, passages=tuple(passages))
 
     def add_mic(self, mic: Audio) -> None:
@@ -136,7 +138,7 @@ class Recorder:
                 self._ending.set()
                 self.error = error
             self.take = replace(self.take, samples=self._files[0].samples)
-            with suppress(WoodshedError):  # the audio is safe, and says most of this itself
+            with suppress(WoodshedError):  # a take still opens from its audio alone
                 save_take(self.take)
 
     def _write_until_ended(self) -> None:

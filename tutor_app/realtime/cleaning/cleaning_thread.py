@@ -38,7 +38,7 @@ class Block:
     """Some of the mic, with all that is needed to clean it if earlier blocks were dropped."""
 
     start: int
-    """The backing's sample that went to the device as the mic's first came from its own."""
+    """The number of the backing's sample that went to the output as this block began."""
     mic: Audio
     backing: Audio
     """From `start` to beyond the mic's end, as far as it is known."""
@@ -97,7 +97,7 @@ class CleaningThread:
         self.since_behind_s = 0 if behind else self.since_behind_s + samples / self._rate
         if not self.giving_way:
             self._added, self._added_to = self._added + samples, block.start + samples
-            self._work.put(partial(self._take, block))
+            self._work.put(partial(self._process, block))
 
     def rest(self) -> None:
         """Note that a block was not wanted."""
@@ -141,7 +141,7 @@ class CleaningThread:
             except Exception as error:
                 self.fault = self.fault or error
 
-    def _take(self, block: Block) -> None:
+    def _process(self, block: Block) -> None:
         try:
             if not self.giving_way:
                 unbroken = block.start == self._mic_to

@@ -67,7 +67,7 @@ class PlaybackThread:
         return self._stream.queued_samples < LOW_S * self._stream.rate
 
     def settle(self) -> bool:
-        """Return whether what is next in the queue is what any computer would have put there.
+        """Return whether the queue is full enough, with no command or stretching still to come.
 
         If not, the thread is woken, since a simulation that waits for this may outrun its polling.
         """
