@@ -8,6 +8,7 @@ import numpy as np
 
 from tutor_app.demo.card import DemoCard
 from tutor_app.dsp.arrays import Audio
+from tutor_app.jobs.runner import JobRunner
 from tutor_app.practice.controllers.device_connection import DeviceConnection
 from tutor_app.practice.controllers.notices import Notices
 from tutor_app.practice.controllers.playback_control import PlaybackControl
@@ -34,12 +35,13 @@ class TakeRecording:
         playback: PlaybackControl,
         practice: PracticeSettings,
         take_list: TakeList,
+        jobs: JobRunner,
         preferences: Preferences,
         notices: Notices,
     ) -> None:
         self._connection, self._playback, self._take_list = connection, playback, take_list
         self._preferences, self._notices = preferences, notices
-        self._practice = practice
+        self._practice, self._jobs = practice, jobs
         self.take_start_s = 0.0
         """Where in the song the last take began."""
         self._abandoned: set[Recorder] = set()
@@ -115,6 +117,7 @@ class TakeRecording:
         engine, playback = self._connection.engine, self._playback
         if self.busy or not engine or not playback.song:
             return
+        self._jobs.pause_heavy(True)  # at once, or it would hold up the take's start
         playback.leave_replay()
         playback.rewind_if_at_end()
         state = self._practice.state
@@ -152,6 +155,7 @@ class TakeRecording:
         if self._recorder and self._recorder.done:
             self.pause()
             self._playback.rewind_if_at_end()
+        self._jobs.pause_heavy(self.busy)
         for recorder in [recorder for recorder in self._flushing if recorder.done]:
             self._flushing.remove(recorder)
             if recorder.error:

@@ -56,7 +56,13 @@ class Controllers:
         self.analyses = SongAnalyses(home.songs, self.jobs, notices)
         self.beat_editor = BeatEditor(self.playback, self.practice, self.analyses, notices)
         self.recording = TakeRecording(
-            connection, self.playback, self.practice, self.take_list, preferences, notices
+            connection,
+            self.playback,
+            self.practice,
+            self.take_list,
+            self.jobs,
+            preferences,
+            notices,
         )
         self.songs = SongOpener(self.recording, self.take_list, self.jobs, preferences, notices)
         self.tutor = Tutor(
@@ -116,7 +122,6 @@ class Controllers:
             self._notices.show("no card", Severity.WARNING, NO_CARD)
         self._may_fall_back &= not self.connection.engine
         self.recording.tick()
-        self.jobs.pause_heavy(self.recording.busy)
         self.cleaning.tick(self.recording.mode, replaying=bool(self.playback.replay))
         for part in (self.monitoring, self.jobs, self.songs, self.take_list, self.preferences):
             part.tick()
