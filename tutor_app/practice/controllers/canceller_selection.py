@@ -57,7 +57,8 @@ class CancellerSelection:
         behind = engine is not None and engine.cleaning.since_behind_s < STALL_LINGERS_S
         if behind:  # the gaps in what the canceller hears can pass for any of the others
             troubles &= {Trouble.CLIPPING}
-        self._notices.hold("busy", BUSY if behind else None, Severity.INFO)
+        shown = behind and not replaying  # a replay's views do not come from the live cleaning
+        self._notices.hold("busy", BUSY if shown else None, Severity.INFO)
         if engine and mode is Mode.RECORDING and engine.capture.meter.clipping:
             troubles.add(Trouble.CLIPPING)
         for trouble in Trouble:
