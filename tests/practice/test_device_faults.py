@@ -16,6 +16,7 @@ from tutor_app.practice.session import Session
 from tutor_app.practice.snapshot import Mode, Remedy, Severity
 from tutor_app.practice.takes.export import export_take
 from tutor_app.practice.takes.export_options import Content, ExportOptions
+from tutor_app.storage.takes.folder import save_take
 
 RATE = 32_000
 MS = RATE // 1000
@@ -117,6 +118,31 @@ def test_chosen_inputs_are_the_only_ones_recorded(start):
     me.wait(lambda now: now.connection and now.connection.input_channels == (5,))
     (raw,) = read(me.take(1).folder / "raw.wav")
     assert level_db(raw) > -40
+
+
+def test_a_pair_chosen_by_hand_is_kept_when_a_take_is_cleaned_again_or_recovered(start):
+    me = start(inputs=2)
+    me.faults.mic = lambda mic: np.outer((1, 1), mic[0])  # left to itself, a copy is not a pair
+    me.session.configure(input_channels=(0, 1))
+    me.wait(lambda now: now.connection)
+    take = me.take(1)
+    me.session.clean_again(take, "sbw")
+    again = me.idle().takes[0]
+    assert (again.method, again.channels) == ("sbw", (0, 1))
+    me.session.close()
+    save_take(replace(take, finished=False, channels=(0,)))
+    recovered = start(inputs=2).idle().takes[0]
+    assert recovered.finished and recovered.channels == (0, 1)
+
+
+def test_a_pair_chosen_later_does_not_give_an_older_take_a_silent_input(start):
+    me = start(inputs=2)
+    me.faults.mic = lambda mic: np.outer((0, 1), mic[0])
+    take = me.take(1)
+    me.session.configure(input_channels=(0, 1))
+    me.session.clean_again(take, "sbw")
+    again = me.idle().takes[0]
+    assert (again.method, again.channels) == ("sbw", (1,))
 
 
 def test_clipping_lights_the_lamp_and_warns_while_it_lasts(start):

@@ -8,7 +8,6 @@ from functools import partial
 from pathlib import Path
 
 from tutor_app.cancel.methods import DEFAULT_METHOD
-from tutor_app.cancel.options import Options
 from tutor_app.errors import WoodshedError
 from tutor_app.jobs.runner import JobRunner, Queue
 from tutor_app.practice.cleaning.take_job import clean_take
@@ -42,9 +41,7 @@ class TakeList:
         self.update(*self.library.takes())
         for take in self.takes:
             if not take.finished and not take.read_only:
-                self._clean(
-                    take, DEFAULT_METHOD, self._preferences.settings.options, skip_if_busy=True
-                )
+                self._clean(take, DEFAULT_METHOD, skip_if_busy=True)
 
     def show_song(self, song: Song | None) -> None:
         self.song = song
@@ -63,7 +60,7 @@ class TakeList:
         """List a take that has just been recorded, and clean it."""
         if take.samples and take.folder.is_dir():
             self.update(take)
-            self._clean(take, DEFAULT_METHOD, cleaning_options(self._preferences.settings))
+            self._clean(take, DEFAULT_METHOD)
 
     def finished(self, take: Take) -> Take:
         """Return a take as it is on disk now, if it can be replayed and exported."""
@@ -72,7 +69,7 @@ class TakeList:
         return present
 
     def clean_again(self, take: Take, method: str) -> None:
-        self._clean(take, method, self._preferences.settings.options)
+        self._clean(take, method)
 
     def rename(self, take: Take, name: str) -> None:
         def write() -> None:
@@ -120,9 +117,10 @@ class TakeList:
             except Exception as error:
                 self._notices.report(error)
 
-    def _clean(
-        self, take: Take, method: str, options: Options, *, skip_if_busy: bool = False
-    ) -> None:
+    def _clean(self, take: Take, method: str, *, skip_if_busy: bool = False) -> None:
+        settings = self._preferences.settings
+        # A take whose sound was found on a later channel was not recorded with the chosen pair.
+        options = cleaning_options(settings) if take.channels[0] == 0 else settings.options
         work = partial(
             clean_take,
             take,
