@@ -20,6 +20,12 @@ COARSE_SEARCH_S = 240.0
 """The coarse offset is sought in this much of the recording. More allows a longer wait before the
 song, and spreads the probes more thinly.
 """
+LONG_SILENCE_S = 20
+"""A silence this long within the backing ends a block. With a shorter one, each side of a rest is
+fitted alone, on less data.
+"""
+SILENCE_MARGIN_S = 2
+"""A block reaches this far into a silence, which covers the reverberation and the cross-fade."""
 
 
 @dataclass(frozen=True)
@@ -36,15 +42,17 @@ class AlignedBlock:
 
 
 def align(mics: Signal, backing: Signal, rate: int, progress: Progress) -> list[AlignedBlock]:
-    """Cut a recording into blocks of equal length, and find the backing in each."""
+    """Cut a recording into blocks, and find the backing in each."""
     pair, length = WhitenedPair.of(mics, backing, rate), mics.shape[1]
     plausible = range(round(MAX_DELAY_S * pair.rate))
     rough = coarse_delay(pair, 0, min(pair.mic.size, round(COARSE_SEARCH_S * pair.rate)), plausible)
     expected = float(pair.step * (len(plausible) // 2 if rough is None else rough))
-    edges = np.linspace(0, length, int(np.ceil(length / rate / BLOCK_S)) + 1).astype(int).tolist()
-    blocks, margin = [], round(MARGIN_S * rate)
+    sounding_s = _sounding_seconds(pair)
+    blocks: list[AlignedBlock] = []
     earlier: Track | None = None
-    for start, stop in pairwise(edges):
+    while (start := blocks[-1].stop if blocks else 0) < length:
+        stop, silent = _next_block(sounding_s * rate + round(expected), start, length, rate)
+        margin = 0 if silent else round(MARGIN_S * rate)
         track = find_track(
             pair, max(0, start - margin), min(length, stop + margin), expected, earlier
         )
@@ -57,6 +65,29 @@ def align(mics: Signal, backing: Signal, rate: int, progress: Progress) -> list[
         )
         progress(stop / length)
     return blocks
+
+
+def _sounding_seconds(pair: WhitenedPair) -> Array:
+    """The start of each second in which the backing is not silent."""
+    edges = (np.arange(pair.backing.size // pair.rate + 2) * pair.rate).astype(int)
+    return np.flatnonzero([pair.backing[first:last].any() for first, last in pairwise(edges)])
+
+
+def _next_block(sounding: Array, start: int, length: int, rate: int) -> tuple[int, bool]:
+    """Where the block from `start` ends, and whether the backing should be silent throughout.
+
+    `sounding` holds the mic sample of each second of backing. A stretch of it is cut into equal
+    blocks, apart from the silence around it, so that no block has only a few seconds to fit.
+    """
+    margin, ahead = SILENCE_MARGIN_S * rate, sounding[sounding + rate > start]
+    silent = not ahead.size or ahead[0] > start + 2 * margin
+    if silent:
+        end = ahead[0] - margin if ahead.size else length
+    else:
+        last = np.argmax(np.diff(ahead, append=np.inf) > LONG_SILENCE_S * rate)
+        end = ahead[last] + rate + margin
+    span = (length if end > length - margin else int(end)) - start
+    return start + span // int(np.ceil(span / rate / BLOCK_S)), bool(silent)
 
 
 def whole_track(blocks: list[AlignedBlock], rate: int) -> Array:

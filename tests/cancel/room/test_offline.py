@@ -133,6 +133,15 @@ def test_a_note_held_in_unison_with_the_backing_keeps_its_level(cents, within_db
     assert abs(unison_change_db(cents)) < within_db
 
 
+def test_a_recorder_that_is_started_early_and_stopped_late_loses_nothing(monkeypatch, plain_db):
+    monkeypatch.setattr(alignment, "BLOCK_S", 17)  # equal blocks would cut 2 s off the song
+    take, before, after = take_in(), 12 * RATE, 4 * RATE
+    mic = np.pad(take.mic, ((0, 0), (before, after)))
+    mic += np.random.default_rng(0).normal(0, 1e-5, mic.shape).astype(np.float32)
+    audio = clean(mic, take.backing, RATE).audio
+    assert sdr_db(take, audio[before:-after]) > plain_db - 1
+
+
 def test_blocks_join_without_a_seam_or_a_false_slip(monkeypatch):
     monkeypatch.setattr(alignment, "BLOCK_S", 8)
     take = take_in(24, drift_ppm=100)
