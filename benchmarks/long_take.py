@@ -3,7 +3,7 @@
     python benchmarks/long_take.py [--minutes 30] [--method offline]
 
 The recording is the demo room's, repeated, at 48 kHz. It exits 1 if a take of up to 30 minutes
-needs 1.5 GB, if a minute of it costs over 1.25 times a minute of the short one, or if its end is
+needs 0.8 GB, if a minute of it costs over 1.25 times a minute of the short one, or if its end is
 cleaned 3 dB worse than its start. It needs about 1 GB of temporary space for each 20 minutes.
 """
 
@@ -21,7 +21,7 @@ from tutor_app.cancel.warm_up import warm_up
 from tutor_app.demo import room as demo_room
 
 RATE, SHORT_MINUTES = 48_000, 3
-MAX_GB, MAX_COST_RATIO, MAX_DECLINE_DB = 1.5, 1.25, 3.0
+MAX_GB, MAX_COST_RATIO, MAX_DECLINE_DB = 0.8, 1.25, 3.0
 
 
 def measure(minute: demo_room.DemoTake, minutes: int, method: str) -> tuple[float, ...]:

@@ -225,3 +225,14 @@ def test_bad_arguments_are_named():
         clean(take.mic, take.backing, RATE, method="magic")
     with pytest.raises(WoodshedError, match="mono or stereo"):
         clean(take.mic, np.zeros((6, 100), np.float32), RATE)
+
+
+@pytest.mark.parametrize("method", ["sbw", "offline"])
+def test_a_sink_gets_the_same_audio_in_pieces_and_the_result_holds_none(monkeypatch, method):
+    monkeypatch.setattr("tutor_app.cancel.alignment.BLOCK_S", 3)
+    take, pieces = take_in(5), []
+    result = clean(take.mic, take.backing, RATE, method=method, sink=pieces.append)
+    whole = clean(take.mic, take.backing, RATE, method=method).audio
+    assert len(pieces) > 1
+    assert np.array_equal(np.concatenate(pieces), whole)
+    assert not result.audio.size

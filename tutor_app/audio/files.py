@@ -3,21 +3,20 @@
 import errno
 import os
 import shutil
-import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import chain
 from pathlib import Path
 from typing import Generic, TypeVar
 
 import numpy as np
 import soundfile
 
-from tutor_app.audio.atomic import cause, replacing
+from tutor_app.audio.atomic import replacing
 from tutor_app.audio.decoders import decoding, sound_file
 from tutor_app.audio.downmix import stereo_matrix
 from tutor_app.audio.limits import check_limits
 from tutor_app.audio.on_disk import on_disk
+from tutor_app.audio.spool import Spool
 from tutor_app.dsp import signals
 from tutor_app.dsp.arrays import Array, Audio, Progress, Signal, zero_non_finite
 from tutor_app.errors import WoodshedError
@@ -99,28 +98,10 @@ def open_audio(
 
 def _store(blocks: Iterator[Array], rate: int) -> Signal:
     """Keep blocks in memory if they are few, and else in a temporary file that has no name."""
-    held, values = [], 0
-    for block in blocks:
-        held.append(block)
-        values += block.size
-        if values > IN_MEMORY_VALUES:
-            break
-    else:
-        if not held:
-            return np.zeros((1, 0), np.float32)
-        audio = np.empty((len(held[0]), values // len(held[0])), np.float32)
-        return np.concatenate(held, axis=1, out=audio)
-    # On many Linux systems /tmp is memory.
-    folder = "/var/tmp" if "TMPDIR" not in os.environ and os.access("/var/tmp", os.W_OK) else None
-    try:
-        with tempfile.TemporaryFile(dir=folder) as file:
-            for block in chain(held, blocks):
-                file.write(block.T.tobytes())
-            file.seek(0)
-            handle = os.dup(file.fileno())
-    except OSError as error:
-        raise WoodshedError(f"A long file could not be unpacked, because {cause(error)}.") from None
-    return on_disk(soundfile.SoundFile(handle, "r", rate, len(block), "FLOAT", None, "RAW"))
+    with Spool(rate, IN_MEMORY_VALUES) as spool:
+        for block in blocks:
+            spool.append(block)
+        return spool.signal()
 
 
 def check_output(path: Path, *, bits: int | None = None) -> str:

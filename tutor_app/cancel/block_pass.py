@@ -1,7 +1,7 @@
 """Cleaning a whole take block by block with the offline room fit.
 
-This holds the package's only thread pools. They spread one computation over the cores, and end
-before it returns.
+This holds the package's only thread pool. It spreads one block's bands over the cores, and ends
+before the pass returns. Blocks go one at a time, as each takes a few hundred megabytes.
 """
 
 import os
@@ -14,20 +14,17 @@ from tutor_app.cancel.alignment import AlignedBlock
 from tutor_app.cancel.direction import DirectionFinder
 from tutor_app.cancel.options import Options
 from tutor_app.cancel.pass_result import PassResult
-from tutor_app.dsp.arrays import Audio, Progress, Signal, excerpt
+from tutor_app.dsp.arrays import Audio, Progress, Signal, Sink, excerpt
 from tutor_app.dsp.delay_track import crop
+from tutor_app.dsp.signals import stage
 from tutor_app.dsp.stft import fast_size, sine_window, stft
 
 FADE_S = 0.5
 """Neighbouring blocks overlap and cross-fade over twice this. Longer hides a seam better, and fits
 more audio twice.
 """
-BLOCKS_AT_ONCE = 2
-"""Blocks fitted in parallel. Each takes a few hundred megabytes, so further cores share their bands
-instead.
-"""
 MAX_THREADS = 8
-"""For the bands of the blocks in progress. It bounds the memory of their temporary arrays."""
+"""For a block's bands. It bounds the memory of their temporary arrays."""
 
 
 def clean_in_blocks(
@@ -36,41 +33,31 @@ def clean_in_blocks(
     rate: int,
     blocks: list[AlignedBlock],
     options: Options,
+    sink: Sink,
     progress: Progress,
 ) -> PassResult:
     """Fit the room to each block in which the backing is heard, and copy the others."""
     length, fade = mics.shape[1], round(FADE_S * rate)
-    result, done = PassResult(np.zeros(length, np.float32), []), np.zeros(len(blocks))
     rising = (np.arange(2 * fade, dtype=np.float32) + 0.5) / (2 * fade)
-    band_pool = ThreadPoolExecutor(min(os.cpu_count() or 1, MAX_THREADS), "fit")
-    block_pool = ThreadPoolExecutor(BLOCKS_AT_ONCE, "block")
-
-    def work(index: int) -> PassResult:
-        def report(share: float) -> None:
-            done[index] = share
-            progress(float(done.mean()))
-
-        block = blocks[index]
-        start, stop = max(0, block.start - fade), min(length, block.stop + fade)
-        samples = excerpt(mics, start, stop)
-        part = _clean_or_copy(samples, start, backing, rate, block, options, band_pool, report)
-        report(1)
-        return part
-
-    try:
-        for block, part in zip(blocks, block_pool.map(work, range(len(blocks))), strict=True):
+    result, fading = PassResult([]), np.zeros_like(rising)
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, MAX_THREADS), "fit") as pool:
+        for block in blocks:
+            start, stop = max(0, block.start - fade), min(length, block.stop + fade)
+            samples = excerpt(mics, start, stop)
+            report = stage(progress, block.start / length, block.stop / length)
+            audio, part = _clean_or_copy(
+                samples, start, backing, rate, block, options, pool, report
+            )
+            report(1)
             if block.start > 0:
-                part.audio[: 2 * fade] *= rising
+                audio[: 2 * fade] = audio[: 2 * fade] * rising + fading
             if block.stop < length:
-                part.audio[-2 * fade :] *= rising[::-1]
-            result.audio[max(0, block.start - fade) :][: part.audio.size] += part.audio
+                audio, fading = audio[: -2 * fade], audio[-2 * fade :] * rising[::-1]
+            sink(audio)
             result.blocks += part.blocks
             result.angles_deg += part.angles_deg
             result.removed_db += part.removed_db
             result.troubles += part.troubles
-    finally:
-        block_pool.shutdown(cancel_futures=True)
-        band_pool.shutdown()
     return result
 
 
@@ -83,17 +70,16 @@ def _clean_or_copy(
     options: Options,
     pool: Executor,
     progress: Progress,
-) -> PassResult:
+) -> tuple[Audio, PassResult]:
     if block.rows is None:
-        return PassResult(mics[0], [block], [_angle_without_backing_deg(mics, rate, options)])
+        return mics[0], PassResult([block], [_angle_without_backing_deg(mics, rate, options)])
     from tutor_app.cancel.room.offline.block import clean_block
 
     rows = crop(block.rows, start, start + mics.shape[1])
     fitted = clean_block(
         mics, start, backing, rows, rate, options.mic_spacing_cm, pool=pool, progress=progress
     )
-    return PassResult(
-        fitted.cleaned,
+    return fitted.cleaned, PassResult(
         [replace(block, rows=fitted.rows)],
         [fitted.angle_deg],
         [fitted.removed_db],

@@ -4,14 +4,12 @@ from dataclasses import dataclass, field
 
 from tutor_app.cancel.alignment import AlignedBlock
 from tutor_app.cancel.interface import Trouble
-from tutor_app.dsp.arrays import Audio
 
 
 @dataclass
 class PassResult:
-    """The cleaned audio, and readings from equally long parts of it."""
+    """Readings from parts of the take that are about equally long."""
 
-    audio: Audio
     blocks: list[AlignedBlock]
     angles_deg: list[float | None] = field(default_factory=list)
     removed_db: list[float | None] = field(default_factory=list)

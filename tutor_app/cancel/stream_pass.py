@@ -2,14 +2,12 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from tutor_app.cancel.alignment import AlignedBlock, whole_track
 from tutor_app.cancel.interface import LOOKAHEAD_S, MAX_DELAY_S
 from tutor_app.cancel.methods import make_canceller
 from tutor_app.cancel.options import Options
 from tutor_app.cancel.pass_result import PassResult
-from tutor_app.dsp.arrays import Progress, Signal, excerpt
+from tutor_app.dsp.arrays import Progress, Signal, Sink, excerpt
 
 SHIFTED_DELAY_S = 0.05
 """A backing outside the streaming search range is shifted to this delay, safely inside it."""
@@ -22,6 +20,7 @@ def clean_as_stream(
     blocks: list[AlignedBlock],
     method: str,
     options: Options,
+    sink: Sink,
     progress: Progress,
 ) -> PassResult:
     """Run a streaming canceller as it would have run live.
@@ -41,16 +40,15 @@ def clean_as_stream(
         and not -rate / 1000 < delays.min() <= delays.max() < MAX_DELAY_S * rate
     ):
         shift = round(delays.min() - SHIFTED_DELAY_S * rate)
-    audio = np.zeros(length + latency, np.float32)
-    result = PassResult(audio[latency:], blocks)
+    result, total = PassResult(blocks), length + latency
     canceller.feed_backing(excerpt(backing, -shift, ahead - shift))
-    for start in range(0, audio.size, rate):
-        stop = min(start + rate, audio.size)
+    for start in range(0, total, rate):
+        stop = min(start + rate, total)
         canceller.feed_backing(excerpt(backing, start + ahead - shift, stop + ahead - shift))
-        audio[start:stop] = canceller.process(excerpt(mics, start, stop)).cleaned
+        sink(canceller.process(excerpt(mics, start, stop)).cleaned[max(0, latency - start) :])
         status = canceller.status()
         result.angles_deg.append(status.angle_deg)
         result.removed_db.append(status.removed_db)
         result.troubles.append(status.troubles)
-        progress(stop / audio.size)
+        progress(stop / total)
     return result

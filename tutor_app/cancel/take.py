@@ -13,7 +13,7 @@ from tutor_app.cancel.options import Options
 from tutor_app.cancel.recording_check import check_recording
 from tutor_app.cancel.stream_pass import clean_as_stream
 from tutor_app.cancel.swapped_inputs import seems_swapped
-from tutor_app.dsp.arrays import Progress, Signal
+from tutor_app.dsp.arrays import Audio, Progress, Signal, Sink
 from tutor_app.dsp.signals import stage
 from tutor_app.errors import WoodshedError
 
@@ -36,11 +36,13 @@ def clean(
     method: str = DEFAULT_METHOD,
     options: Options = Options(),  # noqa: B008 (it is frozen)
     progress: Progress | None = None,
+    sink: Sink | None = None,
 ) -> Cleaned:
     """Remove the backing from a recording. Both are (channels, samples) at `rate`.
 
     The recording may start before or after the backing. If the backing is not in it, it comes
-    back unchanged, with a warning.
+    back unchanged, with a warning. A `sink` gets the audio piece by piece, and the result then has
+    none, so that a long take need not fit in memory.
     """
     require_method(method)
     if len(mic.shape) != 2 or not mic.shape[0] or len(backing.shape) != 2:
@@ -59,19 +61,29 @@ def clean(
             warnings.append(SWAPPED if swapped else NOT_FOUND)
             blocks = [replace(block, rows=None) for block in blocks]
 
+    audio, filled = np.empty(0 if sink else mic.shape[1], np.float32), 0
+
+    def collect(piece: Audio) -> None:
+        nonlocal filled
+        audio[filled : filled + piece.size] = piece
+        filled += piece.size
+
+    sink = sink or collect
     report_cleaning = stage(progress, ALIGN_SHARE, 1)
     found = [block for block in blocks if block.rows is not None]
     if method == "offline" or not found:
-        result = clean_in_blocks(mics, backing, rate, blocks, options, report_cleaning)
+        result = clean_in_blocks(mics, backing, rate, blocks, options, sink, report_cleaning)
     else:
-        result = clean_as_stream(mics, backing, rate, blocks, method, options, report_cleaning)
+        result = clean_as_stream(
+            mics, backing, rate, blocks, method, options, sink, report_cleaning
+        )
     for trouble in Trouble:
         lasted = sum(trouble in troubles for troubles in result.troubles)
         if trouble is not Trouble.CLIPPING and lasted > TROUBLE_SHARE * len(result.troubles):
             warnings.append(trouble.value)
     track = whole_track(result.blocks, rate)
     return Cleaned(
-        audio=result.audio,
+        audio=audio,
         delay_track=track,
         delay_ms=float(track[0, 1] / rate * 1000) if found else None,
         drift_ppm=_median([block.drift_ppm for block in found]),

@@ -18,6 +18,9 @@ power still fits in float32.
 Progress = Callable[[float], None]
 """Told the share done, from 0 to 1. It may raise `Cancelled`."""
 
+Sink = Callable[[Audio], None]
+"""Given a signal's successive pieces, which it may keep."""
+
 
 class Signal(Protocol):
     """Audio that is read as `signal[:, start:stop]`, so that a long take can stay on disk.

@@ -38,6 +38,8 @@ WIDE_BAND_COUNT = 8
 """ERB bands over which statistics are pooled. With more, each holds too few bins to be read from a
 few frames.
 """
+FRAMES_AT_ONCE = 32
+"""Frames transformed together. More saves calls, until the temporary arrays outgrow the cache."""
 
 
 class StftGrid:
@@ -74,11 +76,30 @@ class StftGrid:
 
     def analyse(self, samples: Array) -> Array:
         """(..., samples) to (..., frames, modelled bins)."""
-        return np.ascontiguousarray(stft(samples, self.window, self.hop)[..., : self.bins])
+        count = (samples.shape[-1] - self.overlap_samples) // self.hop
+        if count <= FRAMES_AT_ONCE:
+            return np.ascontiguousarray(stft(samples, self.window, self.hop)[..., : self.bins])
+        kind = np.result_type(samples, np.complex64)
+        spectra = np.empty((*samples.shape[:-1], count, self.bins), kind)
+        for first in range(0, count, FRAMES_AT_ONCE):
+            piece = samples[..., first * self.hop : self._end_of(first + FRAMES_AT_ONCE)]
+            spectra[..., first : first + FRAMES_AT_ONCE, :] = self.analyse(piece)
+        return spectra
 
     def synthesise(self, spectra: Array) -> Array:
         """Undo `analyse`. The first and last three hops lack some of their frames."""
-        return istft(spectra, self.synthesis, self.hop)
+        *outer, count, _ = spectra.shape
+        if count <= FRAMES_AT_ONCE:
+            return istft(spectra, self.synthesis, self.hop)
+        samples = np.zeros((*outer, self._end_of(count)), spectra.real.dtype)
+        for first in range(0, count, FRAMES_AT_ONCE):
+            piece = self.synthesise(spectra[..., first : first + FRAMES_AT_ONCE, :])
+            samples[..., first * self.hop : self._end_of(first + FRAMES_AT_ONCE)] += piece
+        return samples
+
+    def _end_of(self, frames: int) -> int:
+        """The number of samples that so many frames cover."""
+        return frames * self.hop + self.overlap_samples
 
     def analyse_all(self, samples: Array) -> Array:
         """Like `analyse`, with enough silence around the samples for `synthesise_all`."""

@@ -1,5 +1,7 @@
 """The filter's input: the backing as it left the speakers, resampled to the mic's clock."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from tutor_app.cancel.room.offline.sinc_kernel import (
@@ -12,6 +14,8 @@ from tutor_app.dsp.delay_track import delay_at
 
 MARGIN_S = 1.5
 """Backing kept either side of the block. It must exceed the filter's length."""
+SAMPLES_AT_ONCE = 2**16
+"""Samples resampled together. More saves calls, until their positions outgrow the cache."""
 
 
 class AlignedBacking:
@@ -42,6 +46,9 @@ class AlignedBacking:
 
     def speaker_input(self, start: int, stop: int) -> Audio:
         """(speakers, samples) from mic sample `start` to `stop`, before the speaker model."""
+        if stop - start > SAMPLES_AT_ONCE:
+            edges = pairwise([*range(start, stop, SAMPLES_AT_ONCE), stop])
+            return np.hstack([self.speaker_input(*ends) for ends in edges])
         at = np.arange(start, stop, dtype=float)
         delays = delay_at(self.rows, at) + np.interp(at, self.times, self.extra_delay)
         out = np.empty((len(self._samples), at.size), np.float32)

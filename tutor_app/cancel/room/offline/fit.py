@@ -94,6 +94,7 @@ class RoomFit:
         samples is the third over the fourth.
         """
         if source_changed:
+            del self._played  # or both would be in memory at once
             self._played = self.played(self.all)
         return np.array(
             list(self.pool.map(self._refit_band, range(len(self.segments[0].bands)))), float
