@@ -1,0 +1,1 @@
+"""Makes Woodshed's own models. Nothing here is needed to run it."""

@@ -1,0 +1,1 @@
+"""Seeded, simulated takes whose solo is known. Start at `takes.make_take`."""
