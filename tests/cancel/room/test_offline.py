@@ -10,6 +10,7 @@ from tutor_app.cancel import alignment
 from tutor_app.cancel.interface import Trouble
 from tutor_app.cancel.take import clean
 from tutor_app.demo import room as demo_room
+from tutor_app.demo import tune as demo_tune
 from tutor_app.dsp.delay_track import delay_at
 
 
@@ -134,12 +135,12 @@ def test_a_note_held_in_unison_with_the_backing_keeps_its_level(cents, within_db
 
 
 def test_a_recorder_that_is_started_early_and_stopped_late_loses_nothing(monkeypatch, plain_db):
-    monkeypatch.setattr(alignment, "BLOCK_S", 17)  # equal blocks would cut 2 s off the song
-    take, before, after = take_in(), 12 * RATE, 4 * RATE
-    mic = np.pad(take.mic, ((0, 0), (before, after)))
-    mic += np.random.default_rng(0).normal(0, 1e-5, mic.shape).astype(np.float32)
-    audio = clean(mic, take.backing, RATE).audio
-    assert sdr_db(take, audio[before:-after]) > plain_db - 1
+    monkeypatch.setattr(alignment, "BLOCK_S", 15)  # equal blocks would cut 2 s off the song
+    song, before = take_in().backing, 12 * RATE
+    solo = np.pad(demo_tune.solo(RATE)[: song.shape[1]], (before, 0))
+    played = np.pad(song, ((0, 0), (before, 0)))
+    take = demo_room.play(demo_room.Scene(RATE), seconds=28, solo=solo, backing=played)
+    assert sdr_db(take, clean(take.mic, song, RATE).audio) > plain_db - 1
 
 
 def test_blocks_join_without_a_seam_or_a_false_slip(monkeypatch):
