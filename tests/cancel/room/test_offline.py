@@ -134,6 +134,15 @@ def test_a_note_held_in_unison_with_the_backing_keeps_its_level(cents, within_db
     assert abs(unison_change_db(cents)) < within_db
 
 
+def test_a_melody_that_the_record_has_too_is_not_taken_for_a_changing_room():
+    tune, at = demo_tune.solo(RATE)[: 12 * RATE], np.arange(12 * RATE)
+    late = RATE * (0.03 + 0.004 * np.sin(at / RATE * 0.9))
+    solo = np.interp(at - late, at, tune).astype(np.float32)
+    scene = demo_room.Scene(RATE, latency_s=0.01)
+    take = demo_room.play(scene, solo=solo, backing=take_in().backing + 2 * tune)
+    assert sdr_db(take, cleaned(take).audio) > 22
+
+
 def test_a_recorder_that_is_started_early_and_stopped_late_loses_nothing(monkeypatch, plain_db):
     monkeypatch.setattr(alignment, "BLOCK_S", 15)  # equal blocks would cut 2 s off the song
     song, before = take_in().backing, 12 * RATE

@@ -32,6 +32,20 @@ VARIANCE_FACTOR = 8.0
 """Scales the measured variance, which misses variation faster than a window. Higher makes bolder
 corrections.
 """
+FLOOR_QUANTILE = 0.2
+"""This quantile of the error's power over the echo's shows how well the path fits between the
+solo's partials. Higher is raised by a dense solo.
+"""
+MAX_VARIANCE_OVER_FLOOR = 16.0
+"""A path that varies leaves an error in every bin, and a doubled melody only in its own. So a
+variance further above that floor is the solo. Higher corrects more, and takes more of the melody.
+"""
+TREBLE_HZ = 900.0
+"""Motion changes a path most above this, while a doubled melody is strongest below it."""
+MAX_VARIANCE_OVER_TREBLE = 4.0
+"""So no band's variance may exceed the treble's median by more than this ratio. Higher follows more
+variation in the bass, and takes more of the melody.
+"""
 
 
 def correct_path_variation(grid: StftGrid, errors: Array, echoes: Array) -> None:
@@ -43,9 +57,7 @@ def correct_path_variation(grid: StftGrid, errors: Array, echoes: Array) -> None
     for error, echo in zip(errors[..., :top], echoes[..., :top], strict=True):
         echo_power, noise = power(echo), noise_power(power(error))
         cross = error * echo.conj()
-        variance = _relative_variance(
-            grid, cross / (echo_power + noise), echo_power / (echo_power + noise)
-        )
+        variance = _relative_variance(grid, error, cross, echo_power, noise)
         if not variance.any():
             return
         frames = round(SPAN_S / grid.hop_s) | 1
@@ -68,12 +80,15 @@ def _local_mean(values: Array, frames: int) -> Array:
     return uniform_filter1d(blur(values, 1, 0.6), SPAN_BINS, axis=1)
 
 
-def _relative_variance(grid: StftGrid, relative: Array, weight: Array) -> Array:
+def _relative_variance(
+    grid: StftGrid, error: Array, cross: Array, echo_power: Array, noise: Array
+) -> Array:
     """(frames, bins): the variance of the echo's relative error.
 
     It is the correlation of that error between frames a window apart. As in the live
     `MisalignmentEstimator`, the bins vote on its sign, so that a held unison does not count.
     """
+    relative, weight = cross / (echo_power + noise), echo_power / (echo_power + noise)
     count, bins = relative.shape
     size = min(round(EPOCH_S / grid.hop_s), count)
     if count <= 2 * HOPS_PER_WINDOW:
@@ -92,5 +107,26 @@ def _relative_variance(grid: StftGrid, relative: Array, weight: Array) -> Array:
     )
     variance = total / (weights + 1)
     variance *= (votes > MIN_VOTE_SIGMAS * np.sqrt(2 * weights)) & (variance > MIN_VARIANCE)
+    if variance.any():
+        ratios = power(error) / (blur(echo_power, 0, 0.6) + np.float32(1e-6) * noise)
+        variance *= variance < MAX_VARIANCE_OVER_FLOOR * _floors(ratios, epochs, wide_bands)
+        treble = variance[:, grid.hz[wide_bands] >= TREBLE_HZ]
+        typical = [np.median(treble[max(0, at - 1) : at + 2]) for at in range(len(treble))]
+        limits = MAX_VARIANCE_OVER_TREBLE * np.maximum(typical, np.median(treble))
+        variance = np.minimum(variance, limits[:, None])
     variance = np.repeat(VARIANCE_FACTOR * variance, np.diff(np.append(wide_bands, bins)), axis=1)
     return np.repeat(variance, np.diff(np.r_[epochs, count]), axis=0)
+
+
+def _floors(ratios: Array, epochs: Array, bands: Array) -> Array:
+    """(epochs, bands): the low quantile of (frames, bins), or that of a higher band if it is less.
+
+    Motion changes a path at least as much at higher frequencies, where the solo is sparser.
+    """
+    floors = np.array(
+        [
+            [np.quantile(patch, FLOOR_QUANTILE) for patch in np.split(rows[::2], bands[1:], axis=1)]
+            for rows in np.split(ratios, epochs[1:])
+        ]
+    )
+    return np.minimum.accumulate(floors[:, ::-1], axis=1)[:, ::-1]
