@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.signal.windows import kaiser_bessel_derived
 
-from tests.cancel.scenes import RATE, Streamed, level_db, missed, sdr_db, take_in
+from tests.cancel.scenes import RATE, Streamed, level_db, sdr_db, take_in
 from tutor_app.cancel.interface import Lock
 from tutor_app.cancel.options import Options, SbwOptions
 from tutor_app.demo import room as demo_room
@@ -64,8 +64,7 @@ def test_the_delay_is_found_while_the_musician_plays(rate, latency_s):
     ("rate", "latency_s", "gain_db"),
     [
         (8000, 0.003, 5),
-        pytest.param(48_000, 0.4, 5, marks=missed("gains 4.82 dB")),
-        (48_000, 0.4, 4.5),
+        (48_000, 0.4, 5),
         (96_000, 1.19, 5),
     ],
 )
@@ -114,11 +113,10 @@ def backing_alone():
     return take, Streamed(take, "sbw")
 
 
-@pytest.mark.parametrize("within_db", [pytest.param(5, marks=missed("5.02 dB too high")), 5.5])
-def test_the_figure_shown_is_near_what_was_really_removed(backing_alone, within_db):
+def test_the_figure_shown_is_near_what_was_really_removed(backing_alone):
     take, run = backing_alone
     really_db = level_db(take.mic[0, RATE:]) - level_db(run.cleaned[RATE:])
-    assert run.status().removed_db == pytest.approx(really_db, abs=within_db)
+    assert run.status().removed_db == pytest.approx(really_db, abs=5)
 
 
 def test_the_band_gains_show_the_backing_going(backing_alone):

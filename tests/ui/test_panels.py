@@ -20,6 +20,7 @@ from tutor_app.storage.settings import Settings
         (Status(Lock.ABSENT), "None in the mic"),
         (Status(Lock.LOCKED, removed_db=27.6), "28 dB  Excellent"),
         (Status(Lock.LOCKED, removed_db=4.0), "4 dB  Poor"),
+        (Status(Lock.LOCKED, removed_db=-6.0), "−6 dB  Harmful"),
     ],
 )
 def test_it_says_how_much_backing_is_removed(staged, status, words):

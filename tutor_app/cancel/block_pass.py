@@ -56,7 +56,7 @@ def clean_in_blocks(
             sink(audio)
             result.blocks += part.blocks
             result.angles_deg += part.angles_deg
-            result.removed_db += part.removed_db
+            result.errors += part.errors
             result.troubles += part.troubles
     return result
 
@@ -82,7 +82,7 @@ def _clean_or_copy(
     return fitted.cleaned, PassResult(
         [replace(block, rows=fitted.rows)],
         [fitted.angle_deg],
-        [fitted.removed_db],
+        [fitted.errors],
         [fitted.troubles],
     )
 

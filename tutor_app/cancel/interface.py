@@ -6,6 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
+from tutor_app.cancel.removal import ErrorEnergy
 from tutor_app.dsp.arrays import Array, Audio
 
 MAX_DELAY_S = 1.2
@@ -43,6 +44,10 @@ class Trouble(Enum):
         "The system seems to be processing the mic: "
         "switch off voice enhancements, noise suppression and automatic gain."
     )
+    AUTOMATIC_GAIN = (
+        "The mic's level drops whenever you play: "
+        "switch off its automatic gain, in the system's sound settings or on the mic."
+    )
 
 
 @dataclass(frozen=True)
@@ -59,7 +64,9 @@ class Status:
     channels: tuple[int, ...] = (0,)
     """The one or two input channels in use."""
     removed_db: float | None = None
-    """An estimate of how far the backing is turned down. None while there is none to remove."""
+    """An estimate of the latest gain in the solo-to-error ratio. None without backing to remove."""
+    errors: ErrorEnergy = field(default_factory=ErrorEnergy)
+    """Summed over all that has been cleaned so far."""
     band_centres_hz: Array = field(default_factory=lambda: np.zeros(0))
     band_gains: Array = field(default_factory=lambda: np.zeros(0))
     """The share of each band's amplitude that the Wiener stage keeps, from 0 to 1."""
@@ -131,4 +138,5 @@ class Cleaned:
     angle_deg: float | None
     channels: tuple[int, ...]
     removed_db: float | None
+    """An estimate of the whole take's gain in the solo-to-error ratio. It is negative for harm."""
     warnings: tuple[str, ...]

@@ -34,7 +34,9 @@ class Options:
     """1 uses the first usable channel alone; 2 takes the first two channels as a pair."""
     mic_spacing_cm: float = 2.14
     delay_samples: int | None = None
-    """A fixed speaker-to-mic delay, for experiments. The room model always finds its own."""
+    """A fixed speaker-to-mic delay, for experiments, in which SBW is exactly as published. The room
+    model always finds its own.
+    """
     angle_deg: float | None = None
     """A fixed direction for SBW's two-mic combining, for experiments."""
     sbw: SbwOptions = field(default_factory=SbwOptions)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from tutor_app.cancel.alignment import AlignedBlock
 from tutor_app.cancel.interface import Trouble
+from tutor_app.cancel.removal import ErrorEnergy
 
 
 @dataclass
@@ -12,5 +13,5 @@ class PassResult:
 
     blocks: list[AlignedBlock]
     angles_deg: list[float | None] = field(default_factory=list)
-    removed_db: list[float | None] = field(default_factory=list)
+    errors: list[ErrorEnergy] = field(default_factory=list)
     troubles: list[tuple[Trouble, ...]] = field(default_factory=list)

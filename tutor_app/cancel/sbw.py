@@ -1,8 +1,6 @@
 """Subband Wiener filtering and two-mic combining, after Gorlow, Ramona and Pachet (2016)."""
 
-from collections import deque
 from dataclasses import replace
-from math import log10
 
 import numpy as np
 from scipy import fft
@@ -10,6 +8,8 @@ from scipy import fft
 from tutor_app.cancel.direction import DirectionFinder
 from tutor_app.cancel.interface import Status
 from tutor_app.cancel.options import Options
+from tutor_app.cancel.path_gain import PathGain
+from tutor_app.cancel.removal import ErrorEnergy, RemovalMeter
 from tutor_app.cancel.stream import StreamingCanceller
 from tutor_app.dsp.arrays import Array, Audio, ratio_or_zero
 from tutor_app.dsp.erb import ErbBands
@@ -17,10 +17,15 @@ from tutor_app.dsp.stft import OverlapAdd, fast_size, kbd_window
 
 PUBLISHED_RATE = 44_100
 MEMORY_S = 4.0
-"""The averaging time of the direction and of `removed_db`. Longer is steadier, and slower."""
-ATTENUATION_QUANTILE = 0.85
-"""`removed_db` is this quantile of the frames' attenuation. Those frames hold the least solo; a
-higher quantile overstates the removal.
+"""The averaging time of the direction. Longer is steadier, and slower."""
+MAX_OVER_PATH_GAIN = 3.0
+"""A band's gain is held to this many times the path's, since more can only match the solo. Lower
+leaves the room's resonances in.
+"""
+ERROR_WEIGHT = 1.4
+SOLO_ERROR_WEIGHT = 2.5
+"""The error as a multiple of a Wiener gain's, and what that rises by as the solo fills the mic.
+They aim the figure 3 dB under the true gain.
 """
 
 
@@ -39,7 +44,11 @@ def subtraction_gains(mic: Array, matched: Array, *, exponent: float) -> Array:
 
 
 class Sbw(StreamingCanceller):
-    """The published method. The mic passes unchanged until the backing has been found in it."""
+    """The published method, with a limit on its gains that spares the solo under quiet speakers.
+
+    With a fixed delay, as in the paper's experiments, there is no limit. Otherwise the mic passes
+    unchanged until the backing has been found in it.
+    """
 
     history_s = 2.0  # enough for the delay search; more would not stay in the CPU cache
 
@@ -58,18 +67,16 @@ class Sbw(StreamingCanceller):
         self._direction = DirectionFinder(rate, size, options.mic_spacing_cm, keep=keep)
         self._radians_per_s = (2 * np.pi * np.fft.rfftfreq(size, 1 / rate)).astype(np.float32)
         self._newest = np.ones((2, hop + 1), np.float32)  # the mic's magnitudes, and their gains
-        self._attenuations: deque[float] = deque(maxlen=round(MEMORY_S * rate / hop) + 1)
+        self._path, self._meter = PathGain(rate, size, hop), RemovalMeter(hop / rate)
 
     def status(self) -> Status:
         status, (heard, kept) = super().status(), self._newest
         before, after = self._bands.sum(np.array([heard, heard * kept]) ** 2) + 1e-20
-        attenuations = sorted(self._attenuations)
         return replace(
             status,
             angle_deg=self._angle_deg() if len(status.channels) == 2 else None,
-            removed_db=10 * log10(attenuations[int(ATTENUATION_QUANTILE * len(attenuations))])
-            if attenuations
-            else None,
+            removed_db=self._meter.removed_db,
+            errors=self._meter.so_far,
             band_centres_hz=self._bands.centres_hz,
             band_gains=np.sqrt(after / before),
         )
@@ -89,15 +96,16 @@ class Sbw(StreamingCanceller):
             wiener_gains(heard, played_magnitudes, bands=self._bands)
             ** self.options.sbw.wiener_exponent
         )
-        matched = self._bands.spread(gains) * played_magnitudes
+        gains, path = self._bands.spread(gains), self._path
+        if path.gains is not None and self.options.delay_samples is None:
+            limits = (MAX_OVER_PATH_GAIN * path.gains) ** self.options.sbw.wiener_exponent
+            gains = np.minimum(gains, path.bands.spread(limits))
+        matched = gains * played_magnitudes
         kept = subtraction_gains(heard, matched, exponent=self.options.sbw.subtraction_exponent)
         cleaned = kept * mics
         self._newest[:] = heard[0], kept[0]
         if played_magnitudes.any():
-            left = heard[0] * kept[0]
-            self._attenuations.append(
-                (np.dot(heard[0], heard[0]) + 1e-20) / (np.dot(left, left) + 1e-20)
-            )
+            self._assess(heard[0], kept[0], played_magnitudes)
         if len(mics) == 1:
             return self._synthesis.push(cleaned[0])
         self._direction.update(mics, kept.min(axis=0))
@@ -105,6 +113,21 @@ class Sbw(StreamingCanceller):
         return self._synthesis.push(
             (cleaned[0] + cleaned[1] * (np.cos(steering_phase) + 1j * np.sin(steering_phase))) / 2
         )
+
+    def _assess(self, heard: Array, kept: Array, played: Array) -> None:
+        """Estimate a frame's errors from its magnitudes, and the share of each that was kept."""
+        path = self._path
+        played_powers = path.update(heard, played)
+        if path.gains is None:
+            return
+        left = heard * kept
+        before, after, taken = path.bands.sum(np.array([heard, left, heard - left]) ** 2) + 1e-20
+        echo = np.minimum(path.gains**2 * played_powers, before)
+        weight = ERROR_WEIGHT + SOLO_ERROR_WEIGHT * after.sum() / before.sum()
+        error = weight * np.dot(after, taken / (after + taken))
+        error += np.maximum(taken - MAX_OVER_PATH_GAIN**2 * echo, 0).sum()  # with no limit
+        to_energy = 2 / self._window.size
+        self._meter.add(ErrorEnergy(to_energy * float(echo.sum()), to_energy * float(error)))
 
     def _angle_deg(self) -> float | None:
         fixed = self.options.angle_deg

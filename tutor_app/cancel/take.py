@@ -11,6 +11,7 @@ from tutor_app.cancel.interface import Cleaned, Trouble
 from tutor_app.cancel.methods import DEFAULT_METHOD, ROOM_METHODS, require_method
 from tutor_app.cancel.options import Options
 from tutor_app.cancel.recording_check import check_recording
+from tutor_app.cancel.removal import removed_db
 from tutor_app.cancel.stream_pass import clean_as_stream
 from tutor_app.cancel.swapped_inputs import seems_swapped
 from tutor_app.dsp.arrays import Audio, Progress, Signal, Sink
@@ -89,7 +90,7 @@ def clean(
         drift_ppm=_median([block.drift_ppm for block in found]),
         angle_deg=_median(result.angles_deg),
         channels=mics.channels,
-        removed_db=_median(result.removed_db),
+        removed_db=removed_db(result.errors),
         warnings=tuple(warnings),
     )
 

@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from tutor_app.cancel.removal import in_words
+
 _QUIT_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP")
 
 
@@ -18,7 +20,7 @@ def warn(text: str) -> None:
 
 
 def removal(removed_db: float | None) -> str:
-    return "" if removed_db is None else f" About {removed_db:.0f} dB of backing was removed."
+    return "" if removed_db is None else f" {in_words(removed_db)}"
 
 
 @contextmanager

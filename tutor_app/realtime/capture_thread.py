@@ -50,7 +50,6 @@ class CaptureThread:
         """Is given every block of the mic, on this thread."""
         self.fault: Exception | None = None
         """Why it has stopped."""
-        self.since_stall_s = math.inf
         self._streams, self._playback, self._cleaning, self._rate = (
             streams,
             playback,
@@ -142,7 +141,7 @@ class CaptureThread:
         self._unsent_cues = [*self._unsent_cues, *cues]
         if mic.size:
             self._pass_on(mic, self._aligner)
-            self._watch_for_stalls(mic.shape[1] / self._rate, self._aligner)
+            self._watch_for_stalls(self._aligner)
 
     def _record(self, recording: _Recording, mic: Audio, played_from: int, cues: Cues) -> None:
         recorder = recording.recorder
@@ -181,9 +180,8 @@ class CaptureThread:
             self._cleaning.rest()
         self._unsent_from, self._unsent_cues = tap.audio.end, ()
 
-    def _watch_for_stalls(self, seconds: float, aligner: Aligner) -> None:
-        self.since_stall_s += seconds
+    def _watch_for_stalls(self, aligner: Aligner) -> None:
         if (stalls := aligner.stalls + self._streams.dropouts) != self._stalls:
-            self._stalls, self.since_stall_s = stalls, 0.0
+            self._stalls = stalls
             if (recording := self._recording) and not self._playback.is_over:
                 recording.recorder.mark_stall()

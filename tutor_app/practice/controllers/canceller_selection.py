@@ -10,7 +10,6 @@ from tutor_app.practice.controllers.device_connection import DeviceConnection
 from tutor_app.practice.controllers.notices import Notices
 from tutor_app.practice.controllers.preferences import Preferences
 from tutor_app.practice.snapshot import Mode, Severity
-from tutor_app.practice.takes.finishing import LIKE_A_STALL, STALL_LINGERS_S
 from tutor_app.realtime.engine import Engine
 from tutor_app.realtime.meter import DEAD_MIC
 from tutor_app.storage.rooms import load_room, room_path, save_room
@@ -18,6 +17,8 @@ from tutor_app.storage.settings import Settings
 
 STAND_IN = "sbw"
 """It needs no compiling, and takes over if the room model fails."""
+BEHIND_SHOWN_S = 10.0
+"""The computer counts as busy for this long after the cleaning last fell behind."""
 BUSY = (
     "The computer is busy, so the live views and the tuner have gaps. "
     "Takes do not, and are cleaned in full afterwards."
@@ -52,9 +53,7 @@ class CancellerSelection:
         troubles = set(
             engine.cleaning.status.troubles if engine and playing and not replaying else ()
         )
-        if engine and engine.capture.since_stall_s < STALL_LINGERS_S:
-            troubles.difference_update(LIKE_A_STALL)
-        behind = engine is not None and engine.cleaning.since_behind_s < STALL_LINGERS_S
+        behind = engine is not None and engine.cleaning.since_behind_s < BEHIND_SHOWN_S
         if behind:  # the gaps in what the canceller hears can pass for any of the others
             troubles &= {Trouble.CLIPPING}
         shown = behind and not replaying  # a replay's views do not come from the live cleaning

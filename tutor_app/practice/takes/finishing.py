@@ -7,7 +7,6 @@ from pathlib import Path
 
 from tutor_app.audio.atomic import PARTIAL_FILES
 from tutor_app.audio.files import open_audio, write_audio
-from tutor_app.cancel.interface import Trouble
 from tutor_app.cancel.methods import DEFAULT_METHOD
 from tutor_app.cancel.options import Options
 from tutor_app.dsp.arrays import Progress, Signal, excerpt
@@ -19,9 +18,6 @@ from tutor_app.storage.takes.take import Take
 
 SAME_STALL_S = 3.0
 """The sound card and the cleaning can each notice one stall, up to this far apart."""
-LIKE_A_STALL = (Trouble.VOICE_PROCESSING, Trouble.DISTORTION)
-STALL_LINGERS_S = 10.0
-"""For this long after a stall, the canceller may misdiagnose it as one of `LIKE_A_STALL`."""
 
 
 def finish_take(
@@ -32,7 +28,7 @@ def finish_take(
     progress: Progress | None = None,
 ) -> Take:
     """Clean a take, or clean it again. It only reads `raw.wav` and `played.wav`."""
-    from tutor_app.cancel.take import TROUBLE_SHARE, clean
+    from tutor_app.cancel.take import clean
 
     with claimed(folder) as take:
         for leftover in folder.glob(PARTIAL_FILES):
@@ -58,9 +54,6 @@ def finish_take(
         )
         backing = timeline.in_take_time(played, take)
         take = replace(take, stalls_s=_stalls_s(take, backing))
-        if len(take.stalls_s) * STALL_LINGERS_S > TROUBLE_SHARE * take.duration_s:
-            doubtful = [trouble.value for trouble in LIKE_A_STALL]
-            take = replace(take, warnings=tuple(w for w in take.warnings if w not in doubtful))
         write_audio(folder / BACKING, backing, take.rate, progress=stage(progress, 0.9, 0.97))
         write_audio(folder / CLEANED, result.audio, take.rate, progress=stage(progress, 0.97, 1))
         save_take(take)

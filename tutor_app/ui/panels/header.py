@@ -3,6 +3,7 @@
 from PySide6.QtWidgets import QSizePolicy
 
 from tutor_app.cancel.interface import Lock
+from tutor_app.cancel.removal import FAIR_DB
 from tutor_app.practice.snapshot import Mode, Remedy, Snapshot
 from tutor_app.ui import theme
 from tutor_app.ui.actions import Actions
@@ -11,8 +12,13 @@ from tutor_app.ui.widgets.boxes import STRETCH, Frame, column, row
 from tutor_app.ui.widgets.buttons import ActionButton, Button
 from tutor_app.ui.widgets.labels import ElidedLabel, Label, describe
 
-VERDICTS = ((25, "Excellent", "good"), (15, "Good", "good"), (8, "Fair", "warning"))
-"""The least removal in dB that earns each word, and its tone. Anything less is poor."""
+VERDICTS = (
+    (25, "Excellent", "good"),
+    (15, "Good", "good"),
+    (FAIR_DB, "Fair", "warning"),
+    (0, "Poor", "error"),
+)
+"""The least removal in dB that earns each word, and its tone. Anything less is harm."""
 
 
 class Header(Frame):
@@ -41,9 +47,10 @@ class Header(Frame):
         describe(
             removed,
             "Backing removed",
-            "How far the backing is turned down in your cleaned sound. Every 10 dB makes it "
-            "about half as loud. To get more, turn the speakers down and move the mic closer "
-            "to you. Help > Getting a clean take has more.",
+            "How far the backing is turned down, less any damage to your own sound. It is a "
+            "cautious estimate, and below 0 the raw sound may be better. Every 10 dB makes the "
+            "backing about half as loud. For a cleaner take, turn the speakers down and move the "
+            "mic closer to you. Help > Getting a clean take has more.",
         )
         layout = row(
             ActionButton(actions["open_song"], text="", icon_size=24),
@@ -97,7 +104,7 @@ def _removal(snapshot: Snapshot) -> tuple[str, str]:
 def _verdict(removed_db: float | None) -> tuple[str, str]:
     if removed_db is None:
         return "–", "muted"
-    shown_db = round(min(max(0, removed_db), 99))
+    shown_db = round(min(max(-99, removed_db), 99))
     earned = ((word, tone) for least, word, tone in VERDICTS if shown_db >= least)
-    word, tone = next(earned, ("Poor", "error"))
-    return f"{shown_db} dB  {word}", tone
+    word, tone = next(earned, ("Harmful", "error"))
+    return f"{shown_db} dB  {word}".replace("-", "−"), tone

@@ -16,6 +16,7 @@ from PySide6.QtCore import (
 from PySide6.QtGui import QColor, QPainter
 from PySide6.QtWidgets import QStyle, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
+from tutor_app.cancel.removal import HARM, in_words
 from tutor_app.storage.takes.take import Take
 from tutor_app.ui import theme
 from tutor_app.ui.text import clock, tooltip, when
@@ -49,14 +50,15 @@ class TakeRow:
     def marks(self) -> list[str]:
         """What went wrong in the take, a sentence each."""
         stalls = [_stall_words(self.take.stalls_s)] if self.take.stalls_s else []
-        return [*stalls, *self.take.warnings]
+        harm = [HARM] if round(self.take.removed_db or 0) < 0 else []
+        return [*stalls, *self.take.warnings, *harm]
 
     @property
     def description(self) -> str:
         take = self.take
         lines = [take.name, f"{clock(take.duration_s)} of {take.song_title}"]
-        if take.removed_db is not None:
-            lines.append(f"Backing removed: {take.removed_db:.0f} dB")
+        if take.removed_db is not None and HARM not in self.marks:
+            lines.append(in_words(take.removed_db))
         if take.simulated:
             lines.append("Simulated in the demo room.")
         if take.read_only:

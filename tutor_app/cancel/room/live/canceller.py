@@ -9,6 +9,7 @@ from tutor_app.cancel.direction import DirectionFinder
 from tutor_app.cancel.interface import LOOKAHEAD_S, Lock, Room, Status, Trouble
 from tutor_app.cancel.options import Options
 from tutor_app.cancel.room.grid import StftGrid
+from tutor_app.cancel.room.live.assessment import LiveAssessment
 from tutor_app.cancel.room.live.fallback_filter import FallbackFilter
 from tutor_app.cancel.room.live.postfilter import LivePostfilter
 from tutor_app.cancel.room.live.recent_signals import RecentSignals
@@ -60,6 +61,7 @@ class LiveCanceller(StreamingCanceller):
         if stored := room and from_arrays(room, grid):
             self._supervisor.fallback = FallbackFilter(stored[0], signals, stored[1])
         self._postfilter = LivePostfilter(grid)
+        self._assessment = LiveAssessment(grid)
         self._synthesis = OverlapAdd(grid.synthesis, grid.hop)
         self._echo_synthesis = OverlapAdd(grid.synthesis, grid.hop)
         self._next_echo = np.zeros(grid.hop, np.float32)
@@ -75,24 +77,25 @@ class LiveCanceller(StreamingCanceller):
         self._frames_stale = True
 
     def status(self) -> Status:
-        status, supervisor, postfilter = super().status(), self._supervisor, self._postfilter
+        status, supervisor, assessment = super().status(), self._supervisor, self._assessment
         status = replace(
             status,
             angle_deg=self._direction.angle_deg() if len(status.channels) == 2 else None,
+            errors=assessment.meter.so_far,
             band_centres_hz=self._bands.centres_hz,
             band_gains=self._band_gains(),
         )
         if not supervisor.subtractor:
             lock = Lock.ABSENT if status.lock is Lock.ABSENT else Lock.SEARCHING
             return replace(status, lock=lock, delay_samples=None)
-        moved = supervisor.moved and Trouble.VOICE_PROCESSING not in postfilter.troubles
-        troubles = (Trouble.MOVED,) if moved else postfilter.troubles
+        processed = {Trouble.VOICE_PROCESSING, Trouble.AUTOMATIC_GAIN} & set(assessment.troubles)
+        troubles = (Trouble.MOVED,) if supervisor.moved and not processed else assessment.troubles
         return replace(
             status,
             lock=Lock.LOCKED,
             delay_samples=supervisor.played.delay_samples,
             drift_ppm=supervisor.played.drift * 1e6,
-            removed_db=postfilter.removed_db,
+            removed_db=assessment.meter.removed_db,
             troubles=status.troubles or troubles,
         )
 
@@ -145,13 +148,14 @@ class LiveCanceller(StreamingCanceller):
         supervisor = self._supervisor
         if not frame or not supervisor.subtractor:
             return None
-        cleaned = self._postfilter.process(
-            frame, supervisor.played.gain, supervisor.subtractor.tracker.gain_variance
-        )
+        cleaned = self._postfilter.process(frame, supervisor.subtractor.tracker.gain_variance)
         if not np.isfinite(cleaned.sum()):  # float32 overflowed, so all state is suspect
             self._supervisor = FilterSupervisor(self._grid, self._signals)
             self._postfilter = LivePostfilter(self._grid)
             return None
+        played, echo = supervisor.played, frame.echoes[0]
+        mic = frame.errors[0] + echo
+        self._assessment.add(mic, echo, cleaned, played.gain, played.delay_samples)
         return cleaned
 
     def _monitor(self, start: int, stop: int) -> Audio:

@@ -1,14 +1,10 @@
-"""The causal postfilter: the two-mic filter, the Wiener stage, output limits and diagnosis."""
-
-from collections import deque
+"""The causal postfilter: the two-mic filter, the Wiener stage and output limits."""
 
 import numpy as np
 
-from tutor_app.cancel.interface import Trouble
 from tutor_app.cancel.room.grid import StftGrid
 from tutor_app.cancel.room.live.change_detection import echo_share_present
 from tutor_app.cancel.room.live.subtractor import SubtractedFrame
-from tutor_app.cancel.room.postfilter.diagnosis import FramePowers, diagnose, removed_db
 from tutor_app.cancel.room.postfilter.output_limits import frame_limit_gains
 from tutor_app.cancel.room.postfilter.two_mic_filter import TWO_MIC_TAPS, TwoMicFilter
 from tutor_app.cancel.room.postfilter.wiener_stage import (
@@ -48,14 +44,10 @@ GATED_HOLD_S = 10.0
 """The stricter output limits hold this long after a gate was seen. Longer covers a rarely closing
 gate, and may cut a solo in opposite phase.
 """
-REMOVED_WINDOW_S = 4.0
-"""`removed_db` is taken over this long. Longer is steadier, and slower."""
-DIAGNOSIS_WINDOW_S = 12.0
-"""Troubles are diagnosed over this long. It must exceed the diagnosis's `CONVERGED_S`."""
 
 
 class LivePostfilter:
-    """Turns each subtracted frame into the solo, and estimates how much backing was removed.
+    """Turns each subtracted frame into the solo.
 
     It smooths the Wiener stage's inputs recursively, since it cannot see later frames as the
     offline postfilter does.
@@ -72,20 +64,15 @@ class LivePostfilter:
         self._error_power = np.zeros((1, grid.bins), np.float32)
         self._mean_echo_power, self._mismatch, self._hops = 0.0, 0.0, 0
         self._two_mic_frames: list[tuple[Array, Array, Array, Array]] = []
-        self._powers: deque[tuple[float, ...]] = deque(
-            maxlen=round(DIAGNOSIS_WINDOW_S / grid.hop_s)
-        )
         self.gains = np.ones(grid.bins, np.float32)
-        self.removed_db: float | None = None
-        self.troubles: tuple[Trouble, ...] = ()
 
     @property
     def gated(self) -> bool:
         """Whether the mic has lately lacked much of the echo, as behind a gate."""
         return self._since_gate_s < GATED_HOLD_S
 
-    def process(self, frame: SubtractedFrame, path_gain: float, gain_variance: float) -> Array:
-        """Return the solo's (bins,), given the tracked gain of the path and its step variance."""
+    def process(self, frame: SubtractedFrame, gain_variance: float) -> Array:
+        """Return the solo's (bins,), given the step variance of the path's tracked gain."""
         error, echo = self._combine(frame), frame.echoes[0]
         echo_power, features = power(echo), self._features[:, 0]
         present = echo_share_present(
@@ -122,20 +109,10 @@ class LivePostfilter:
 
         cleaned_power = np.vdot(gains * gains, error_power)
         self.gains = gains * frame_limit_gains(cleaned_power, frame.mic_power, gated=self.gated)
-        remaining = np.vdot(gains, residual)
-        self._powers.append(
-            (frame.mic_power, echo_power.sum(), remaining, cleaned_power, path_gain)
-        )
         if len(frame.errors) == 2:
             self._update_two_mic_filter(frame, gains, residual)
         if self._hops % STAGE_UPDATE_HOPS == 0:
             self._stage.update(self._keep(STAGE_UPDATE_HOPS))
-        if self._hops % (2 * STAGE_UPDATE_HOPS) == 0:
-            powers, hop_s = np.array(self._powers, float).T, self._grid.hop_s
-            self.removed_db = removed_db(
-                FramePowers(*powers[:, -round(REMOVED_WINDOW_S / hop_s) :])
-            )
-            self.troubles = diagnose(FramePowers(*powers), hop_s)
         return error * self.gains
 
     def _keep(self, hops: int) -> float:

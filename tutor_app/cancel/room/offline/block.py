@@ -7,13 +7,14 @@ import numpy as np
 
 from tutor_app.cancel.direction import DirectionFinder
 from tutor_app.cancel.interface import Trouble
+from tutor_app.cancel.removal import ErrorEnergy
 from tutor_app.cancel.room.grid import HOPS_PER_WINDOW, MODEL_TOP_HZ, StftGrid
+from tutor_app.cancel.room.offline.assessment import assess_block
 from tutor_app.cancel.room.offline.fit import RoomFit
 from tutor_app.cancel.room.offline.postfilter import (
     apply_postfilter,
 )
 from tutor_app.cancel.room.offline.schedule import fit_room
-from tutor_app.cancel.room.postfilter.diagnosis import FramePowers, diagnose, removed_db
 from tutor_app.cancel.room.postfilter.output_limits import (
     frame_limit_gains,
     limit_gated_blocks,
@@ -38,7 +39,7 @@ class CleanedBlock:
     rows: Array
     """The delay track, with its slips placed exactly."""
     angle_deg: float | None
-    removed_db: float | None
+    errors: ErrorEnergy
     troubles: tuple[Trouble, ...]
 
 
@@ -68,18 +69,16 @@ def clean_block(
     path_gain, usable = (np.interp(times, source.times, x) for x in (source.gain, fit_usable))
 
     direction = DirectionFinder(rate, grid.size, spacing_cm)
-    cleaned, remaining = apply_postfilter(grid, heard - echoes, echoes, usable == 1, direction)
-    mic_power, cleaned_power, echo_power = (_frame_power(x) for x in (heard[0], cleaned, echoes[0]))
+    cleaned, _ = apply_postfilter(grid, heard - echoes, echoes, usable == 1, direction)
+    mic_power, cleaned_power = (_frame_power(x) for x in (heard[0], cleaned))
     gated = not fit_usable[2 * HOPS_PER_WINDOW : -2 * HOPS_PER_WINDOW].all()
     cleaned *= frame_limit_gains(cleaned_power, mic_power, gated=gated)[:, None]
     samples = _synthesise(grid, cleaned, mics[0], heard[0], pool)
-    powers = FramePowers(mic_power, echo_power, remaining, cleaned_power, path_gain)
     return CleanedBlock(
         limit_gated_blocks(samples, mics[0], rate) if gated else samples,
         source.rows,
         direction.angle_deg(),
-        removed_db(powers),
-        diagnose(powers, grid.hop_s),
+        *assess_block(grid, (heard[0], echoes[0], cleaned), path_gain, times, source.rows),
     )
 
 
