@@ -13,7 +13,7 @@ def kernels_ready() -> bool:
     """Whether `live` and `offline` can start without compiling."""
     from tutor_app.cancel.room import fit_kernels
     from tutor_app.cancel.room.live import kalman_kernels
-    from tutor_app.cancel.room.offline import sinc_kernel
+    from tutor_app.cancel.room.offline import level_kernel, sinc_kernel
     from tutor_app.cancel.room.postfilter import wiener_kernel
 
     kernels = (
@@ -21,6 +21,7 @@ def kernels_ready() -> bool:
         kalman_kernels.correct,
         wiener_kernel.posterior_gains,
         sinc_kernel.interpolate,
+        level_kernel.follow,
     )
     # numba has no public way to ask what its cache holds.
     return all(kernel.signatures or _is_cached(kernel) for kernel in kernels)

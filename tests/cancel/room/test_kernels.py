@@ -6,7 +6,7 @@ import pytest
 from tutor_app.cancel.room import fit_kernels
 from tutor_app.cancel.room.grid import tile_zeros
 from tutor_app.cancel.room.live import kalman_kernels
-from tutor_app.cancel.room.offline import sinc_kernel
+from tutor_app.cancel.room.offline import level_kernel, sinc_kernel
 from tutor_app.cancel.room.postfilter import wiener_kernel
 from tutor_app.cancel.room.simd import TILE_BINS
 from tutor_app.cancel.warm_up import kernels_ready, warm_up
@@ -128,3 +128,10 @@ def test_reading_between_samples_is_exact_to_60_db():
 def test_warming_up_leaves_the_kernels_ready():
     warm_up()
     assert kernels_ready()
+
+
+def test_a_cut_rises_at_the_attack_and_falls_at_the_release():
+    cuts = np.repeat(np.float32([[[1, 0]]]), 50, axis=2)
+    level_kernel.follow(cuts, np.array([[0.5, 0.1]]))
+    steps = np.arange(1, 51)
+    assert cuts[0, 0] == pytest.approx(np.r_[1 - 0.5**steps, 0.9**steps], abs=1e-6)

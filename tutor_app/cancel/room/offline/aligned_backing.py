@@ -19,7 +19,7 @@ SAMPLES_AT_ONCE = 2**16
 
 
 class AlignedBacking:
-    """Applies the delay track, the gain curve and the speaker model to one block's backing."""
+    """Applies the speaker model, the delay track and the gain curve to one block's backing."""
 
     def __init__(self, backing: Signal, rows: Array, times: Array, rate: int) -> None:
         """`times` are the mic samples at which `extra_delay`, in samples, and `gain` are given."""
@@ -31,6 +31,10 @@ class AlignedBacking:
             excerpt(backing, self._first, round(times[-1] - rows[:, 1].min()) + margin)
         )
         self.speaker: SpeakerModel | None = None
+        self._played = self._samples
+
+    def use_speaker(self, speaker: SpeakerModel) -> None:
+        self.speaker, self._played = speaker, speaker.play(self._samples)
 
     def slips(self) -> Array:
         """The rows at which a slip begins."""
@@ -45,20 +49,27 @@ class AlignedBacking:
         old[0] = new[0] = sample
 
     def speaker_input(self, start: int, stop: int) -> Audio:
-        """(speakers, samples) from mic sample `start` to `stop`, before the speaker model."""
+        """(speakers, samples) from mic sample `start` to `stop`, with only the delay applied."""
+        return self._delayed(self._samples, start, stop)
+
+    def gain_at(self, start: int, stop: int) -> Audio:
+        return np.interp(np.arange(start, stop), self.times, self.gain).astype(np.float32)
+
+    def render(self, start: int, stop: int) -> Audio:
+        """`speaker_input` after the speaker model, if there is one, and the gain."""
+        samples = self._delayed(self._played, start, stop)
+        samples *= self.gain_at(start, stop)
+        return samples
+
+    def _delayed(self, samples: Audio, start: int, stop: int) -> Audio:
         if stop - start > SAMPLES_AT_ONCE:
             edges = pairwise([*range(start, stop, SAMPLES_AT_ONCE), stop])
-            return np.hstack([self.speaker_input(*ends) for ends in edges])
+            return np.hstack([self._delayed(samples, *ends) for ends in edges])
         at = np.arange(start, stop, dtype=float)
         delays = delay_at(self.rows, at) + np.interp(at, self.times, self.extra_delay)
-        out = np.empty((len(self._samples), at.size), np.float32)
-        interpolate(self._samples, at - self._first - delays, SINC, out)
+        out = np.empty((len(samples), at.size), np.float32)
+        interpolate(samples, at - self._first - delays, SINC, out)
         for row in self.slips():  # playback that stalls is silent until it goes on
             sample, gap = self.rows[row, 0], self.rows[row + 1, 1] - self.rows[row, 1]
             out[:, max(0, round(sample) - start) : max(0, round(sample + gap) - start)] = 0
-        return out * np.interp(at, self.times, self.gain).astype(np.float32)
-
-    def render(self, start: int, stop: int) -> Audio:
-        """`speaker_input` after the speaker model, if there is one."""
-        samples = self.speaker_input(start, stop)
-        return self.speaker.play(samples) if self.speaker else samples
+        return out

@@ -4,15 +4,13 @@ from tutor_app.cancel.room.offline.fit import RoomFit
 from tutor_app.cancel.room.offline.gain_delay import refine_gain_and_delay
 from tutor_app.cancel.room.offline.path_changes import blend_segments, split_segments
 from tutor_app.cancel.room.offline.slips import locating_slips
-from tutor_app.cancel.room.offline.speaker_fit import find_speaker, refine_speaker
+from tutor_app.cancel.room.offline.speaker_fit import speaker_steps
 from tutor_app.dsp.arrays import Array, Progress
 
 FIRST_ROUNDS = 3
 """Rounds before anything but the taps is estimated. Each costs a full fit, and sharpens the
 weights.
 """
-SPEAKER_ROUNDS = 3
-"""Alternations between the speaker model and the taps, if distortion is found."""
 LAST_ROUNDS = 3
 """Alternations between gain and delay and the taps, at the end."""
 GAIN_ROUNDS = 4
@@ -50,13 +48,8 @@ def fit_room(fit: RoomFit, progress: Progress) -> None:
             break
         evidence = refit(2, source_changed=True)
         evidence = refit(1, source_changed=refine_gain_and_delay(fit, evidence))
-    if speaker := find_speaker(fit):
-        # The coefficients need taps that were fitted behind the same high-pass filter.
-        fit.source.speaker = speaker
-        refit(1, source_changed=True)
-        for _ in range(SPEAKER_ROUNDS):
-            fit.source.speaker = refine_speaker(fit, fit.source.speaker)
-            evidence = refit(1, source_changed=True)
+    for _ in speaker_steps(fit):
+        evidence = refit(1, source_changed=True)
     for _ in range(LAST_ROUNDS):
         evidence = refit(1, source_changed=refine_gain_and_delay(fit, evidence))
     blend_segments(fit)

@@ -1,109 +1,165 @@
 """Fitting the speaker's nonlinearity, given the linear echo path that follows it."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
-from tutor_app.cancel.room.grid import mid_side
 from tutor_app.cancel.room.offline.fit import RoomFit
-from tutor_app.cancel.room.offline.speaker_model import SpeakerModel
+from tutor_app.cancel.room.offline.passage import Passage
+from tutor_app.cancel.room.offline.speaker_model import (
+    DETECTORS,
+    DISTORTION_TERMS,
+    KNEE_SHARES,
+    SpeakerModel,
+    stretch,
+)
 from tutor_app.dsp.arrays import Array, Audio
 from tutor_app.dsp.correlation import refine_peak
 
 CORNERS_HZ = (20, 70, 105, 155, 230, 350)
-"""High-pass corners tried ahead of the clipping, from a hi-fi to a phone. Each costs a trial."""
-TRIAL_S = 2.5
-"""The loudest audio on which each corner is tried. Longer is surer, and slows every take."""
-FIT_S = 10.0
-"""The loudest audio to which the coefficients are fitted. Longer costs time and memory."""
-MIN_EXPLAINED_SHARE = 0.02
-"""Of the weighted error, which soft clipping must explain for the speaker to be modelled. Lower
-spends four more rounds on linear speakers.
+"""High-pass corners tried ahead of the rest, from a hi-fi to a phone. Each costs a trial."""
+TRIAL_S = 3.0
+"""The loudest audio on which the model and its corners are tried. Longer is surer, and slows every
+take.
 """
-TOP_HZ = 6000.0
-"""Only lower bins are compared. They hold most of the distortion."""
+TRIAL_LEVEL_S = 0.03
+"""The averaging time of the one compressor that is tried with each corner."""
+MIN_CORNER_GAIN = 1.1
+"""A corner must explain this many times what the lowest does, since a wrong one loses the bass."""
+FIT_S = 14.0
+"""The loudest audio to which the weights are fitted. Longer costs time and memory."""
+MIN_EXPLAINED_SHARE = 0.005
+"""Of the weighted error in held-out frames, which a step must explain to be taken. Lower spends
+more rounds on speakers that are nearly linear.
+"""
+CONVERGED_SHARE = 0.15
+"""A step that explains less is the last. Lower spends more rounds for little gain."""
+MAX_STEPS = 4
+"""Alternations between the model and the taps."""
 CORNER_STEP = 1.1
 """The frequency ratio for the finite difference in the corner. A round moves it by at most two such
 steps.
 """
-RIDGE = 2e-6
-"""Diagonal loading, relative to the linear term. It keeps a barely excited basis function from
-getting a huge coefficient.
-"""
 
 
-def find_speaker(fit: RoomFit) -> SpeakerModel | None:
-    """A model with the likeliest corner and no coefficients yet, if the echo seems clipped."""
-    frames = _loudest(fit, TRIAL_S)
-    speaker_input = fit.source.speaker_input(*fit.span(frames))
+def speaker_steps(fit: RoomFit) -> Iterator[None]:
+    """Improve the speaker model while held-out frames gain by it. Refit the taps at each yield."""
+    passage = Passage(fit, TRIAL_S)
+    plain = speaker = SpeakerModel(fit.grid.rate, CORNERS_HZ[0])
+    share = passage.held_out_share(_linearise(fit, passage, plain)[1])
+    if share < MIN_EXPLAINED_SHARE:
+        return
+    if small := _small_speaker(fit, passage):
+        better = passage.held_out_share(_linearise(fit, passage, small)[1]) / share
+        speaker = small if better > MIN_CORNER_GAIN else plain
+    for _ in range(MAX_STEPS):
+        share = _step(fit, fit.source.speaker or speaker)
+        if share >= MIN_EXPLAINED_SHARE:
+            yield
+        if share < CONVERGED_SHARE:
+            return
 
-    def trial(corner_hz: float) -> tuple[float, SpeakerModel]:
-        speaker = SpeakerModel(fit.grid.rate, corner_hz, 1.0)
-        filtered = speaker.high_pass(speaker_input)
-        speaker = replace(speaker, level=0.7 * float(filtered.std()) + 1e-9)
-        clipping = next(speaker.basis_signals(filtered))
-        clipping -= filtered * (np.vdot(clipping, filtered) / (np.vdot(filtered, filtered) + 1e-20))
-        heard, error = _weighted(
-            fit, frames, _through_room(fit, frames, clipping), _error(fit, frames)
+
+def _step(fit: RoomFit, speaker: SpeakerModel) -> float:
+    """Take a Gauss-Newton step if it explains enough, and return the share that it does."""
+    passage = Passage(fit, FIT_S)
+    speaker, columns = _linearise(fit, passage, speaker)
+    weights, share = passage.regress(columns)
+    del columns
+    if share < MIN_EXPLAINED_SHARE:
+        return share
+    gains, distortion, (handed_over, *corner) = np.split(
+        weights, np.cumsum([speaker.gain_weights.size, DISTORTION_TERMS])
+    )
+    fit.source.gain = fit.source.gain ** np.clip(1 + handed_over, 0, 1.5)
+    fit.source.use_speaker(
+        replace(
+            speaker,
+            corner_hz=speaker.corner_hz * CORNER_STEP ** float(np.clip(sum(corner), -2, 2)),
+            gain_weights=speaker.gain_weights + gains.reshape(speaker.gain_weights.shape),
+            distortion_weights=speaker.distortion_weights + distortion,
         )
-        return (heard @ error) ** 2 / (heard @ heard * (error @ error) + 1e-20), speaker
-
-    shares, speakers = zip(*fit.pool.map(trial, CORNERS_HZ), strict=True)
-    best = int(np.argmax(shares))
-    if shares[best] < MIN_EXPLAINED_SHARE:
-        return None
-    between = refine_peak(np.log(np.array(shares) + 1e-9), best)
-    corner_hz = np.exp(np.interp(between, range(len(CORNERS_HZ)), np.log(CORNERS_HZ)))
-    return replace(speakers[best], corner_hz=float(corner_hz))
+    )
+    return share
 
 
-def refine_speaker(fit: RoomFit, speaker: SpeakerModel) -> SpeakerModel:
-    """Fit the coefficients by least squares, and take a Gauss-Newton step in the corner."""
-    frames = _loudest(fit, FIT_S)
-    speaker_input = fit.source.speaker_input(*fit.span(frames))
-    filtered = speaker.high_pass(speaker_input)
-    signals = [filtered, *speaker.basis_signals(filtered)]
-    if speaker.coefficients:
-        higher = replace(speaker, corner_hz=speaker.corner_hz * CORNER_STEP)
-        shifted = higher.high_pass(speaker_input)
-        signals += [higher.distortion(shifted) - speaker.distortion(filtered), shifted - filtered]
-    echoes = fit.pool.map(lambda signal: _through_room(fit, frames, signal), signals)
-    *columns, mic = _weighted(fit, frames, *echoes, fit.mics[0, frames])
-    design = np.array(columns)
-    normal = design @ design.T
-    coefficients = np.linalg.lstsq(
-        normal + RIDGE * normal[0, 0] * np.eye(len(normal)), design @ mic
-    )[0]
-    if not coefficients[0] > 0.1:  # the linear term should be near 1, and divides the others
-        return speaker
-    coefficients = coefficients[1:] / coefficients[0]
-    if speaker.coefficients:
-        corner_hz = speaker.corner_hz * CORNER_STEP ** np.clip(coefficients[-2], -2, 2)
-        return replace(speaker, coefficients=tuple(coefficients[:-2]), corner_hz=float(corner_hz))
-    return replace(speaker, coefficients=tuple(coefficients))
+def _linearise(fit: RoomFit, passage: Passage, speaker: SpeakerModel) -> tuple[SpeakerModel, Array]:
+    """The model, calibrated if it is new, and (parameters, frames, bins) of the echo's slopes."""
+    source = fit.source
+    samples = source.speaker_input(*passage.span)
+    bands = speaker.split(speaker.high_pass(samples))
+    levels = speaker.levels(bands)
+    if not source.speaker:
+        speaker = _calibrated(speaker, bands, levels)
+    curves = speaker.curves(levels)
+    speaker.compress(bands, curves)
+    compressed = bands.sum(axis=0)
 
+    low_rate = [passage.decimate(band) for band in (*bands, compressed)]
+    step = speaker.step // passage.decimation
 
-def _loudest(fit: RoomFit, seconds: float) -> slice:
-    """The frames of the longest segment in which the speakers were driven hardest, bass aside."""
-    segment = max(fit.segments, key=lambda segment: segment.frames.stop - segment.frames.start)
-    loudness = (fit.loudness**3 * fit.usable[:, 0])[segment.frames]
-    count = min(round(seconds / fit.grid.hop_s), loudness.size)
-    first = segment.frames.start + int(np.convolve(loudness, np.ones(count), "valid").argmax())
-    return slice(first, first + count)
+    def gain_column(index: tuple[int, ...]) -> Array:
+        band = low_rate[index[0]]
+        return passage.through_room(band * stretch(curves[index], step, band.shape[1]))
 
-
-def _through_room(fit: RoomFit, frames: slice, signal: Audio) -> Array:
-    return fit.predict(fit.segment_at(frames.start), fit.grid.analyse(mid_side(signal)))[0]
-
-
-def _error(fit: RoomFit, frames: slice) -> Array:
-    return fit.mics[0, frames] - fit.echoes[0, frames]
-
-
-def _weighted(fit: RoomFit, frames: slice, *spectra: Array) -> list[Array]:
-    """Each spectrogram as one real vector, divided by the error's local standard deviation."""
-    bins = slice(0, int(np.searchsorted(fit.grid.hz, TOP_HZ)))
-    weights = fit.usable[frames] / np.sqrt(fit.noise[frames, bins])
-    return [
-        (values[:, bins] * weights).ravel().view(np.float32).astype(float) for values in spectra
+    columns = list(fit.pool.map(gain_column, np.ndindex(speaker.gain_weights.shape)))
+    columns += [
+        passage.through_room(passage.decimate(term))
+        for term in speaker.distortion_terms(compressed)
     ]
+    # The gain curve has followed some of the compression, and hands that over.
+    columns.append(passage.through_room(low_rate[-1] * np.log(passage.gain.clip(1e-3))))
+    if source.speaker and speaker.corner_hz > CORNERS_HZ[0]:
+        higher = replace(speaker, corner_hz=speaker.corner_hz * CORNER_STEP)
+        change = higher.play(samples) - speaker.distort(compressed)
+        columns.append(passage.through_room(passage.decimate(change)))
+    design = np.array(columns)
+    del columns
+    if not source.speaker:
+        design *= _inverse_response(speaker, passage)
+    return speaker, design
+
+
+def _small_speaker(fit: RoomFit, passage: Passage) -> SpeakerModel | None:
+    """A model with no weights yet, and the corner that best suits clipping and compression."""
+    samples = fit.source.speaker_input(*passage.span)
+
+    def trial(corner_hz: float) -> float:
+        speaker = SpeakerModel(fit.grid.rate, corner_hz)
+        filtered = speaker.high_pass(samples)
+        filtered /= filtered.std() + np.float32(1e-9)
+        clipping = passage.decimate(next(speaker.distortion_terms(filtered)))
+        low_rate, size = passage.decimate(filtered), round(TRIAL_LEVEL_S * fit.grid.rate)
+        level = uniform_filter1d(np.square(low_rate).mean(axis=0), size // passage.decimation)
+        echoes = [passage.through_room(x) for x in (clipping, low_rate * np.log1p(level))]
+        return passage.explained_share(np.array(echoes) * _inverse_response(speaker, passage))
+
+    shares = np.array(list(fit.pool.map(trial, CORNERS_HZ)))
+    if not shares.argmax():
+        return None
+    between = refine_peak(np.log(shares.clip(1e-9)), int(shares.argmax()))
+    corner_hz = np.exp(np.interp(between, range(len(CORNERS_HZ)), np.log(CORNERS_HZ)))
+    return SpeakerModel(fit.grid.rate, float(corner_hz))
+
+
+def _inverse_response(speaker: SpeakerModel, passage: Passage) -> Array:
+    """(bins,): undoes the high-pass filter, which taps that were fitted without it hold already."""
+    response = speaker.response(passage.hz)
+    return (response.conj() / (np.abs(response) ** 2 + 0.01)).astype(np.complex64)
+
+
+def _calibrated(speaker: SpeakerModel, bands: Audio, levels: Array) -> SpeakerModel:
+    """Scale the knees and the distortion terms to the signal."""
+    ordered = np.sort(levels[..., ::4], axis=-1).astype(float)
+    energy = ordered**2 / (ordered**2).sum(axis=-1, keepdims=True)
+    shares = np.tile(KNEE_SHARES, len(DETECTORS))[:, None]
+    at = (energy.cumsum(axis=-1) >= shares).argmax(axis=-1, keepdims=True)
+    speaker = replace(
+        speaker,
+        level=float(bands.sum(axis=0).std()) + 1e-9,
+        knees=np.take_along_axis(ordered, at, -1)[..., 0],
+    )
+    weights = levels**2 / (levels**2).sum(axis=-1, keepdims=True)
+    return replace(speaker, offsets=(speaker.curves(levels) * weights).sum(axis=-1))
