@@ -22,10 +22,12 @@ MAX_OVER_PATH_GAIN = 3.0
 """A band's gain is held to this many times the path's, since more can only match the solo. Lower
 leaves the room's resonances in.
 """
+ECHO_OVER_PATH_POWER = 1.8
+"""The path's gain is a low quantile, so the echo has this much more power than it predicts."""
 ERROR_WEIGHT = 1.4
-SOLO_ERROR_WEIGHT = 2.5
+SOLO_ERROR_WEIGHT = 8.0
 """The error as a multiple of a Wiener gain's, and what that rises by as the solo fills the mic.
-They aim the figure 3 dB under the true gain.
+Higher ones make the figure more cautious.
 """
 
 
@@ -122,10 +124,11 @@ class Sbw(StreamingCanceller):
             return
         left = heard * kept
         before, after, taken = path.bands.sum(np.array([heard, left, heard - left]) ** 2) + 1e-20
-        echo = np.minimum(path.gains**2 * played_powers, before)
-        weight = ERROR_WEIGHT + SOLO_ERROR_WEIGHT * after.sum() / before.sum()
+        echo = np.minimum(ECHO_OVER_PATH_POWER * path.gains**2 * played_powers, before)
+        weight = ERROR_WEIGHT + SOLO_ERROR_WEIGHT * (after.sum() / before.sum()) ** 2
         error = weight * np.dot(after, taken / (after + taken))
-        error += np.maximum(taken - MAX_OVER_PATH_GAIN**2 * echo, 0).sum()  # with no limit
+        most_taken = MAX_OVER_PATH_GAIN**2 / ECHO_OVER_PATH_POWER * echo
+        error += np.maximum(taken - most_taken, 0).sum()  # only without the limit
         to_energy = 2 / self._window.size
         self._meter.add(ErrorEnergy(to_energy * float(echo.sum()), to_energy * float(error)))
 
