@@ -81,5 +81,6 @@ def test_one_bad_stretch_is_not_hidden_by_many_good_ones():
 
 
 def test_little_gain_is_called_little():
+    assert in_words(-1.0) == "The cleaning gained little or nothing."
     assert in_words(4.2) == "The cleaning did little: about 4 dB of backing was removed."
     assert in_words(21.0) == "About 21 dB of backing was removed."

@@ -157,11 +157,12 @@ def test_clipping_lights_the_lamp_and_warns_while_it_lasts(start):
 
 def test_after_a_silent_stall_it_locks_again_marks_the_take_and_exports_in_time(start):
     me = start()
-    stalled_s = me.record_until(4).recorded_s
-    me.faults.stall_s = 0.5
+    before = me.record_until(4)
+    stalled_s, me.faults.stall_s = before.recorded_s, 0.5
     now = me.record_until(stalled_s + 6)
     take = me.finish()
-    assert now.status.lock is Lock.LOCKED and now.status.removed_db > 3
+    assert now.status.lock is Lock.LOCKED and now.status.removed_db > before.status.removed_db - 2
+    assert now.status.delay_samples > before.status.delay_samples
     assert take.stalls_s == pytest.approx([stalled_s + 0.5], abs=1.5)
     export_take(take, me.home / "out.wav", ExportOptions(Content.RAW, from_song_start=True))
     out, song = read(me.home / "out.wav")[0], read(me.song)[0]

@@ -9,6 +9,8 @@ MAX_REMOVED_DB = 48.0
 """No estimate sees an error this small, so the figure stops here."""
 FAIR_DB = 8
 """Less is called poor."""
+HARMLESS_DB = -3
+"""Less is called harm. It is below 0 because the figure errs low."""
 WINDOW_S = 4.0
 """A stream's figure is taken over this long. Longer is steadier, and slower."""
 HARM = "The cleaning may have done more harm than good: compare it with the raw recording."
@@ -37,8 +39,10 @@ def removed_db(parts: Iterable[ErrorEnergy]) -> float | None:
 
 def in_words(figure_db: float) -> str:
     shown_db = round(figure_db)
-    if shown_db < 0:
+    if shown_db < HARMLESS_DB:
         return HARM
+    if shown_db <= 0:
+        return "The cleaning gained little or nothing."
     if shown_db < FAIR_DB:
         return f"The cleaning did little: about {shown_db} dB of backing was removed."
     return f"About {shown_db} dB of backing was removed."

@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QSizePolicy
 
 from tutor_app.cancel.interface import Lock
-from tutor_app.cancel.removal import FAIR_DB
+from tutor_app.cancel.removal import FAIR_DB, HARMLESS_DB
 from tutor_app.practice.snapshot import Mode, Remedy, Snapshot
 from tutor_app.ui import theme
 from tutor_app.ui.actions import Actions
@@ -16,7 +16,7 @@ VERDICTS = (
     (25, "Excellent", "good"),
     (15, "Good", "good"),
     (FAIR_DB, "Fair", "warning"),
-    (0, "Poor", "error"),
+    (HARMLESS_DB, "Poor", "error"),
 )
 """The least removal in dB that earns each word, and its tone. Anything less is harm."""
 
@@ -48,7 +48,7 @@ class Header(Frame):
             removed,
             "Backing removed",
             "How far the backing is turned down, less any damage to your own sound. It is a "
-            "cautious estimate, and below 0 the raw sound may be better. Every 10 dB makes the "
+            "cautious estimate, and below −3 the raw sound may be better. Every 10 dB makes the "
             "backing about half as loud. For a cleaner take, turn the speakers down and move the "
             "mic closer to you. Help > Getting a clean take has more.",
         )

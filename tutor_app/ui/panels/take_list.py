@@ -16,7 +16,7 @@ from PySide6.QtCore import (
 from PySide6.QtGui import QColor, QPainter
 from PySide6.QtWidgets import QStyle, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
-from tutor_app.cancel.removal import HARM, in_words
+from tutor_app.cancel.removal import HARM, HARMLESS_DB, in_words
 from tutor_app.storage.takes.take import Take
 from tutor_app.ui import theme
 from tutor_app.ui.text import clock, tooltip, when
@@ -50,7 +50,7 @@ class TakeRow:
     def marks(self) -> list[str]:
         """What went wrong in the take, a sentence each."""
         stalls = [_stall_words(self.take.stalls_s)] if self.take.stalls_s else []
-        harm = [HARM] if round(self.take.removed_db or 0) < 0 else []
+        harm = [HARM] if round(self.take.removed_db or 0) < HARMLESS_DB else []
         return [*stalls, *self.take.warnings, *harm]
 
     @property
