@@ -115,6 +115,19 @@ def test_a_speaker_that_compresses_bass_and_treble_apart_is_modelled():
     assert sdr_db(take, cleaned(take).audio) > 22
 
 
+def test_a_mic_that_rides_its_gain_is_followed():
+    take = take_in(reverb_db=0)
+    power = sosfilt(butter(1, 1.5, fs=RATE, output="sos"), take.mic[0] ** 2)
+    gain = ((1 + 3 * power / power.mean()) ** -0.4).astype(np.float32)
+    take = replace(take, mic=take.mic * gain, solo=take.solo * gain)
+    assert sdr_db(take, cleaned(take).audio) > 26.5
+
+
+def test_a_bare_room_gets_a_longer_filter():
+    take = take_in(20, 8000, reverb_s=1.6, reverb_db=0)
+    assert sdr_db(take, cleaned(take).audio) > 32
+
+
 def test_an_effect_that_no_filter_predicts_is_suppressed_and_reported():
     def chorus(song):
         at = np.arange(song.shape[1])

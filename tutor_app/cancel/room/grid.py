@@ -45,7 +45,15 @@ FRAMES_AT_ONCE = 32
 class StftGrid:
     """Frame sizes, and the number of taps in each tile of bins."""
 
-    def __init__(self, rate: int, speakers: int, *, window_s: float, lead_frames: int = 1) -> None:
+    def __init__(
+        self,
+        rate: int,
+        speakers: int,
+        *,
+        window_s: float,
+        lead_frames: int = 1,
+        tail_scale: float = 1.0,
+    ) -> None:
         self.rate, self.speakers, self.lead_frames = rate, speakers, lead_frames
         self.size = fast_size(window_s * rate, 2 * TILE_BINS)
         self.hop = self.size // HOPS_PER_WINDOW
@@ -59,7 +67,7 @@ class StftGrid:
         self.hz = np.arange(self.bins, dtype=np.float32) * np.float32(rate / self.size)
         self.radians = self.hz * np.float32(2 * np.pi / rate)
         """(bins,): angular frequency, in radians per sample."""
-        tails_s = np.interp(self.hz[::TILE_BINS], *np.array(TAIL_S).T)
+        tails_s = tail_scale * np.interp(self.hz[::TILE_BINS], *np.array(TAIL_S).T)
         tile_frames = lead_frames + 1 + np.ceil(tails_s / self.hop_s).astype(np.int64)
         self.filter_frames = int(tile_frames.max())
         self.taps = tile_frames * speakers

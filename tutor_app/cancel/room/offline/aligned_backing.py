@@ -12,7 +12,7 @@ from tutor_app.cancel.room.offline.speaker_model import SpeakerModel
 from tutor_app.dsp.arrays import Array, Audio, Signal, excerpt, finite
 from tutor_app.dsp.delay_track import delay_at
 
-MARGIN_S = 1.5
+MARGIN_S = 2.0
 """Backing kept either side of the block. It must exceed the filter's length."""
 SAMPLES_AT_ONCE = 2**16
 """Samples resampled together. More saves calls, until their positions outgrow the cache."""

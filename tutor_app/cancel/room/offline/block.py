@@ -60,13 +60,12 @@ def clean_block(
     )
     fit_room(fit, progress)
     grid = StftGrid(rate, backing.shape[0], window_s=POSTFILTER_WINDOW_S)
-    # Resynthesis also drops the part of the fit's error that is not a consistent STFT.
-    echo_samples = fit.grid.synthesise_all(fit.echoes, mics.shape[1])
+    echo_samples, fit_gain = fit.echo_samples(), fit.path_gain()
     source, fit_usable = fit.source, fit.usable[:, 0]
     del fit
     heard, echoes = pool.map(grid.analyse_all, (mics, echo_samples))
     times = start - grid.overlap_samples + grid.size / 2 + grid.hop * np.arange(heard.shape[1])
-    path_gain, usable = (np.interp(times, source.times, x) for x in (source.gain, fit_usable))
+    path_gain, usable = (np.interp(times, source.times, x) for x in (fit_gain, fit_usable))
 
     direction = DirectionFinder(rate, grid.size, spacing_cm)
     cleaned, _ = apply_postfilter(grid, heard - echoes, echoes, usable == 1, direction)

@@ -40,6 +40,9 @@ class RoomFit:
     ) -> None:
         """`mics` begin at mic sample `start`, and `rows` is the delay track."""
         self.grid, self.pool = grid, pool
+        self.samples, self.first_sample = mics, start
+        self.mic_gain: Audio | None = None
+        """(samples,): a gain behind the room. `mics` and `echoes` are without it."""
         self.start = start - grid.overlap_samples
         """The mic sample at which the first frame begins."""
         self.mics = grid.analyse_all(mics)
@@ -61,6 +64,29 @@ class RoomFit:
         self.segments = [self.new_segment(self.all)]
         for band in self.segments[0].bands:
             self.noise[:, band.bins] = noise_power(heard[:, band.bins].copy())
+
+    def lengthen(self, scale: float) -> None:
+        """Drop the taps for `scale` times as many. The next `refit` must read the source again."""
+        grid = self.grid
+        self.grid = StftGrid(
+            grid.rate, grid.speakers, window_s=grid.size / grid.rate, tail_scale=scale
+        )
+        self.segments = [self.new_segment(segment.frames) for segment in self.segments]
+
+    def use_mic_gain(self, gain: Audio) -> None:
+        self.mic_gain, self.mics = gain, self.grid.analyse_all(self.samples / gain)
+
+    def echo_samples(self) -> Audio:
+        """(mics, samples). Resynthesis drops what is not a consistent STFT."""
+        samples = self.grid.synthesise_all(self.echoes, self.samples.shape[1])
+        return samples if self.mic_gain is None else samples * self.mic_gain
+
+    def path_gain(self) -> Array:
+        """(frames,): the gains ahead of the room and behind it, together."""
+        if self.mic_gain is None:
+            return self.source.gain
+        at = (self.source.times - self.first_sample).astype(int)
+        return self.source.gain * self.mic_gain[at.clip(0, self.mic_gain.size - 1)]
 
     def new_segment(self, frames: slice) -> Segment:
         return Segment(self.grid, frames, len(self.mics), self._path_power)

@@ -1,7 +1,9 @@
 """The order in which the offline fit estimates taps, slips, gain, path changes and distortion."""
 
+from tutor_app.cancel.room.offline.decay import lengthen_filter
 from tutor_app.cancel.room.offline.fit import RoomFit
 from tutor_app.cancel.room.offline.gain_delay import refine_gain_and_delay
+from tutor_app.cancel.room.offline.mic_gain import gain_rides, move_gain_to_mic, refine_mic_gain
 from tutor_app.cancel.room.offline.path_changes import blend_segments, split_segments
 from tutor_app.cancel.room.offline.slips import locating_slips
 from tutor_app.cancel.room.offline.speaker_fit import speaker_steps
@@ -11,7 +13,7 @@ FIRST_ROUNDS = 3
 """Rounds before anything but the taps is estimated. Each costs a full fit, and sharpens the
 weights.
 """
-LAST_ROUNDS = 3
+LAST_ROUNDS = 2
 """Alternations between gain and delay and the taps, at the end."""
 GAIN_ROUNDS = 4
 """The most rounds spent on large changes of gain."""
@@ -48,8 +50,19 @@ def fit_room(fit: RoomFit, progress: Progress) -> None:
             break
         evidence = refit(2, source_changed=True)
         evidence = refit(1, source_changed=refine_gain_and_delay(fit, evidence))
+    if lengthen_filter(fit):
+        evidence = refit(2, source_changed=True)
+    if refine_gain_and_delay(fit, evidence):  # or the speaker model would explain a mic's gain
+        evidence = refit(1, source_changed=True)
     for _ in speaker_steps(fit):
         evidence = refit(1, source_changed=True)
+    evidence = refit(1, source_changed=refine_gain_and_delay(fit, evidence))
+    if gain_rides(fit) and move_gain_to_mic(fit):
+        refit(1, source_changed=True)
+        refine_mic_gain(fit)
+        evidence = refit(1, source_changed=False)
     for _ in range(LAST_ROUNDS):
         evidence = refit(1, source_changed=refine_gain_and_delay(fit, evidence))
     blend_segments(fit)
+    if fit.mic_gain is not None or gain_rides(fit):
+        refine_mic_gain(fit)
