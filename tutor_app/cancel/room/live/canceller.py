@@ -11,6 +11,7 @@ from tutor_app.cancel.options import Options
 from tutor_app.cancel.room.grid import StftGrid
 from tutor_app.cancel.room.live.assessment import LiveAssessment
 from tutor_app.cancel.room.live.fallback_filter import FallbackFilter
+from tutor_app.cancel.room.live.fast_gains import FastGains
 from tutor_app.cancel.room.live.postfilter import LivePostfilter
 from tutor_app.cancel.room.live.recent_signals import RecentSignals
 from tutor_app.cancel.room.live.stored_room import from_arrays, to_arrays
@@ -60,7 +61,7 @@ class LiveCanceller(StreamingCanceller):
         self._supervisor = FilterSupervisor(grid, signals)
         if stored := room and from_arrays(room, grid):
             self._supervisor.fallback = FallbackFilter(stored[0], signals, stored[1])
-        self._postfilter = LivePostfilter(grid)
+        self._fast_gains, self._postfilter = FastGains(grid), LivePostfilter(grid)
         self._assessment = LiveAssessment(grid)
         self._synthesis = OverlapAdd(grid.synthesis, grid.hop)
         self._echo_synthesis = OverlapAdd(grid.synthesis, grid.hop)
@@ -130,6 +131,11 @@ class LiveCanceller(StreamingCanceller):
         muted = not samples[0].reshape(MUTE_PIECES, -1).any(axis=1).all()
         faulty = muted or self._clipping.since_s * self.rate < grid.size
         frame = supervisor.step(end, mics, correlated_delay, learn=not faulty)
+        if frame and not faulty and not frame.mic_gated:
+            errors, echoes = self._fast_gains.correct(
+                frame.errors, frame.echoes, frame.echo_variance
+            )
+            frame = replace(frame, errors=errors, echoes=echoes)
         self._cleaned = self._apply_postfilter(frame)
         if len(mics) == 2 and frame and self._cleaned is not None:
             self._direction.update(frame.errors, self._postfilter.gains)
@@ -151,7 +157,7 @@ class LiveCanceller(StreamingCanceller):
         cleaned = self._postfilter.process(frame, supervisor.subtractor.tracker.gain_variance)
         if not np.isfinite(cleaned.sum()):  # float32 overflowed, so all state is suspect
             self._supervisor = FilterSupervisor(self._grid, self._signals)
-            self._postfilter = LivePostfilter(self._grid)
+            self._fast_gains, self._postfilter = FastGains(self._grid), LivePostfilter(self._grid)
             return None
         played, echo = supervisor.played, frame.echoes[0]
         mic = frame.errors[0] + echo

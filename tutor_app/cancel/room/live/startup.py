@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from tutor_app.cancel.room.band_fit import initial_path_power
 from tutor_app.cancel.room.grid import StftGrid, mid_side
 from tutor_app.cancel.room.live.backing_frames import BackingFrames
 from tutor_app.cancel.room.live.gain_delay import PPM, GainDelayTracker
 from tutor_app.cancel.room.live.history_refit import HistoryRefit
 from tutor_app.cancel.room.live.kalman import RoomFilter
+from tutor_app.cancel.room.live.path_prior import first_path_power
 from tutor_app.cancel.room.live.recent_signals import RecentSignals
 from tutor_app.cancel.room.live.subtractor import EchoSubtractor
 from tutor_app.dsp.coarse_delay import WhitenedPair
@@ -44,7 +44,7 @@ def start_filter(
     start, delay = end - int(REPLAY_S / grid.hop_s) * grid.hop, round(delay_samples)
     heard = grid.analyse(signals.mics(start - grid.size, end))
     backing = mid_side(signals.backing.read(start - grid.size - delay, end - delay))
-    path_power = initial_path_power(grid, power(heard[0]), power(grid.analyse(backing)).sum(axis=0))
+    path_power = first_path_power(grid, power(heard[0]), power(grid.analyse(backing)).sum(axis=0))
 
     # The level goes into the gain, so that the taps are near 1 whatever the volume.
     room, level = RoomFilter(grid, len(heard)), float(path_power.min())

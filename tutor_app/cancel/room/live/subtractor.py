@@ -18,6 +18,7 @@ from tutor_app.cancel.room.live.gain_delay import (
     fit_gain_and_delay,
 )
 from tutor_app.cancel.room.live.kalman import RoomFilter
+from tutor_app.cancel.room.live.leakage import leakage_power
 from tutor_app.cancel.room.simd import TILE_BINS
 from tutor_app.dsp.arrays import Array
 from tutor_app.dsp.stft import blur, power
@@ -160,6 +161,7 @@ class EchoSubtractor:
             )
 
         floor = MIN_NOISE_RATIO * (echo_power + echo_variance) + SILENCE
+        floor += leakage_power(echo_power + echo_variance)
         errors, echoes, variance = self._adapt(mics, echoes, echo_variance, precision, floor)
         misalignment = self._misalignment.update(errors[0], echoes[0], echo_power, variance)
         self.raise_uncertainty(misalignment * (MISALIGNMENT_RATE_PER_S * room.grid.update_s))
