@@ -46,9 +46,9 @@ class ErrorTerms(NamedTuple):
     """The same with the solo's frames weighted less far down, which shows a solo in unison."""
 
 
-LIVE_WEIGHTS = ErrorTerms(2.8, 0.06, 4.0, 8.0)
-OFFLINE_WEIGHTS = ErrorTerms(5.7, 1.0, 128.0, 5.7)
-"""Fitted by `training.calibrate_figure`, which aims the figure 3 dB under the true gain."""
+LIVE_WEIGHTS = ErrorTerms(2.6, 0.05, 24.0, 8.0)
+OFFLINE_WEIGHTS = ErrorTerms(5.0, 1.0, 230.0, 2.0)
+"""Chosen with `training.calibrate_figure`, which aims the figure 3 dB under the true gain."""
 
 
 class SpanEstimate(NamedTuple):
