@@ -72,10 +72,6 @@ def clean(
     sink = sink or collect
     report_cleaning = stage(progress, ALIGN_SHARE, 1)
     found = [block for block in blocks if block.rows is not None]
-    if found and method == "offline":
-        from tutor_app.cancel.room.postfilter.learned_stage import model_warning  # loads numba
-
-        warnings += filter(None, [model_warning()])
     if method == "offline" or not found:
         result = clean_in_blocks(mics, backing, rate, blocks, options, sink, report_cleaning)
     else:

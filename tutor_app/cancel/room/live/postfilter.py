@@ -5,7 +5,6 @@ import numpy as np
 from tutor_app.cancel.room.grid import StftGrid
 from tutor_app.cancel.room.live.change_detection import echo_share_present
 from tutor_app.cancel.room.live.subtractor import SubtractedFrame
-from tutor_app.cancel.room.postfilter.learned_stage import LearnedStage
 from tutor_app.cancel.room.postfilter.output_limits import frame_limit_gains
 from tutor_app.cancel.room.postfilter.two_mic_filter import TWO_MIC_TAPS, TwoMicFilter
 from tutor_app.cancel.room.postfilter.wiener_stage import (
@@ -57,7 +56,6 @@ class LivePostfilter:
     def __init__(self, grid: StftGrid) -> None:
         self._grid = grid
         self._stage = WienerStage(grid, features=ECHO_VARIANCE + 1)
-        self._learned_stage = LearnedStage(grid, look_ahead=False)
         self._low_bins = int(np.searchsorted(grid.hz, MISSING_ECHO_TOP_HZ))
         self._since_gate_s = np.inf
         self._two_mic_filter = TwoMicFilter(grid)
@@ -109,11 +107,8 @@ class LivePostfilter:
         if self._mismatch > 0.01:  # the echo's phase is unreliable, so suppress by its power
             gains *= 1 / (1 + (np.float32(self._mismatch) * features[ECHO] / solo) ** 2)
 
-        (error,), (corrected,) = self._learned_stage.correct(
-            error[None], echo[None], gains[None], residual[None]
-        )
-        cleaned_power = np.vdot(corrected * corrected, power(error))
-        self.gains = corrected * frame_limit_gains(cleaned_power, frame.mic_power, gated=self.gated)
+        cleaned_power = np.vdot(gains * gains, error_power)
+        self.gains = gains * frame_limit_gains(cleaned_power, frame.mic_power, gated=self.gated)
         if len(frame.errors) == 2:
             self._update_two_mic_filter(frame, gains, residual)
         if self._hops % STAGE_UPDATE_HOPS == 0:

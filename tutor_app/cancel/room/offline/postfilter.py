@@ -6,7 +6,6 @@ from scipy.ndimage import median_filter
 from tutor_app.cancel.direction import DirectionFinder
 from tutor_app.cancel.room.grid import StftGrid
 from tutor_app.cancel.room.offline.path_variation import correct_path_variation
-from tutor_app.cancel.room.postfilter.learned_stage import LearnedStage
 from tutor_app.cancel.room.postfilter.two_mic_filter import TWO_MIC_TAPS, TwoMicFilter
 from tutor_app.cancel.room.postfilter.wiener_stage import (
     DISTORTION,
@@ -50,10 +49,7 @@ def apply_postfilter(
         two_mic_filter.learn(errors, padded, gains, residual, keep=0)
         error = two_mic_filter.combine(errors, residual)
         gains, residual = _wiener_gains(grid, error, echoes[0], usable)
-    error, corrected = LearnedStage(grid, look_ahead=True).correct(
-        error, echoes[0], gains, residual
-    )
-    return error * corrected, np.einsum("fb,fb->f", gains, residual)
+    return error * gains, np.einsum("fb,fb->f", gains, residual)
 
 
 def _wiener_gains(grid: StftGrid, error: Array, echo: Array, usable: Array) -> tuple[Array, Array]:

@@ -1,1 +1,0 @@
-"""Trains the learned residual stage: first `collect`, then `train`."""
