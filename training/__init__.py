@@ -1,1 +1,1 @@
-"""Makes Woodshed's own models. Nothing here is needed to run it."""
+"""Generated takes, and what is fitted to them. Nothing here is needed to run Woodshed."""

@@ -81,15 +81,15 @@ class BandFit:
         fit_kernels.predict(self.taps, played, weights, echoes)
         return echoes
 
-    def fit(
-        self, played: Array, targets: Array, precision: Array, covariance: Array = NO_COVARIANCE
-    ) -> Array:
+    def fit(self, played: Array, targets: Array, precision: Array) -> Array:
         """Return the taps that best predict (paths, frames, bins), and update the prior."""
         weights = tile_zeros(len(targets), self.taps.size, self.prior.size)
         moments = np.zeros((2, *self._used.shape), np.float32)
         prior = self.prior[:, None] * self._bin_scales
         precision = precision * np.float32(1 / NOISE_INFLATION)
-        fit_kernels.fit(self.taps, played, targets, precision, prior, weights, moments, covariance)
+        fit_kernels.fit(
+            self.taps, played, targets, precision, prior, weights, moments, NO_COVARIANCE
+        )
         determined, relative_power = (
             np.maximum(1 - moments[1] / prior, 0) * self._used,
             moments[0] / prior,

@@ -217,7 +217,7 @@ class EchoSubtractor:
     ) -> tuple[Array, Array, Array]:
         """Update the tracker, then the taps. Return the errors, the echoes and their variance."""
         room, played, grid = self.room, self.played, self.room.grid
-        sensitivity = echoes[-1]
+        sensitivity = echoes[-1]  # after the mics' rows: the echo's change for 1 ppm of drift
         correction = self.tracker.correct(mics[0] - echoes[0], echoes[0], sensitivity, precision)
         drift_ppm = np.float32(correction.drift_ppm)
         factor = grid.delay_factor(correction.delay_samples, correction.gain)

@@ -41,6 +41,8 @@ DRIFT_CHECKS_S = (1.0, 2.0, 4.0, 7.0)
 """The ages of a new filter at which correlation checks its drift. Early checks catch large errors,
 and later ones small errors.
 """
+STARTUP_AGE_S = 0.3
+"""A new filter has already adapted on the recent past, so its drift is first checked sooner."""
 REFIT_MISALIGNMENT = 0.01
 """Excess misalignment, as a share of the taps' power, that starts a refit. Lower follows smaller
 moves, at more CPU.
@@ -153,7 +155,7 @@ class FilterSupervisor:
             return self._restore(end, mics, self.fallback, match)
         if not self.subtractor and correlated_delay is not None:
             self._start(end, correlated_delay)
-            self._age_s, self._drift_checks_s = 0.3, DRIFT_CHECKS_S
+            self._age_s, self._drift_checks_s = STARTUP_AGE_S, DRIFT_CHECKS_S
             return self._subtract(end, mics, usable=True, due=True)
         return frame
 
@@ -236,8 +238,9 @@ class FilterSupervisor:
         self._may_have_moved |= self.effective_s >= PROVEN_S
         self.effective_s, self._just_restored = 0.0, False
         self.subtractor.room.weights *= tap_scale
-        turned_down = min(max(self._mean_gain / (tap_scale * self.played.gain), 1), 4)
-        change = RESET_VARIANCE * turned_down**2
+        # The variance is relative to the scaled echo, so it is raised by what that lost, to 12 dB.
+        attenuation = min(max(self._mean_gain / (tap_scale * self.played.gain), 1), 4)
+        change = RESET_VARIANCE * attenuation**2
         self._start_refit(end, change)
         self.subtractor.raise_uncertainty(np.full(self.grid.wide_bands.count, change))
 
