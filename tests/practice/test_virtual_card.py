@@ -15,6 +15,10 @@ SESSION = """
 import ctypes
 from pathlib import Path
 from tutor_app.practice.session import Session
+from tutor_app.realtime.devices import portaudio
+
+# Whether the system runs the driver's own threads in time is a matter for the benchmarks.
+portaudio.SAFE_INPUT_LATENCY_S = portaudio.SAFE_OUTPUT_LATENCY_S = 0.5
 
 def wait(ready):
     return session.wait_until(ready, 120)

@@ -113,14 +113,9 @@ def turned_and_steady_db(change_db):
 
 
 @pytest.mark.parametrize("change_db", [-12, 9])
-def test_a_turn_of_the_speakers_volume_is_followed_at_once(change_db):
-    assert turned_and_steady_db(change_db)[0] > 22
-
-
-@pytest.mark.parametrize("change_db", [-12, pytest.param(9, marks=missed("31.1 against 34.5 dB"))])
 def test_a_turn_of_the_speakers_volume_costs_next_to_nothing(change_db):
     turned_db, steady_db = turned_and_steady_db(change_db)
-    assert turned_db > steady_db - AS_WELL_DB
+    assert turned_db > max(22, steady_db - AS_WELL_DB)
 
 
 def test_a_pause_and_a_seek_do_not_reset_the_room(plain):
