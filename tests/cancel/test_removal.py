@@ -5,8 +5,7 @@ from itertools import product
 import numpy as np
 import pytest
 
-from tests.cancel.scenes import RATE, Streamed, held_note, missed, sdr_db, take_in
-from tutor_app.cancel.options import Options
+from tests.cancel.scenes import RATE, held_note, missed, sdr_db, take_in
 from tutor_app.cancel.removal import ErrorEnergy, in_words, removed_db
 from tutor_app.cancel.take import clean
 from tutor_app.demo import room as demo_room
@@ -62,16 +61,10 @@ def test_the_figure_is_near_the_true_gain_and_errs_low(name, method):
 
 def test_the_published_formulas_harm_a_take_with_quiet_speakers_and_the_figure_says_so():
     take = take_in(8, speaker_db=-28)
-    options = Options(delay_samples=take.delay_samples)
-    result = clean(take.mic, take.backing, RATE, method="sbw", options=options)
+    result = clean(take.mic, take.backing, RATE, method="sbw")
     assert gain_db(take, result.audio) < -5
     assert -MOST_UNDER_DB < result.removed_db - gain_db(take, result.audio) < MOST_OVER_DB
     assert "more harm than good" in in_words(result.removed_db)
-
-
-def test_sbw_spares_the_solo_under_quiet_speakers():
-    take = take_in(8, speaker_db=-28)
-    assert sdr_db(take, Streamed(take, "sbw").cleaned, 3) > sdr_db(take, take.mic[0], 3) - 3
 
 
 def test_one_bad_stretch_is_not_hidden_by_many_good_ones():

@@ -19,9 +19,7 @@ PUBLISHED_RATE = 44_100
 MEMORY_S = 4.0
 """The averaging time of the direction. Longer is steadier, and slower."""
 MAX_OVER_PATH_GAIN = 3.0
-"""A band's gain is held to this many times the path's, since more can only match the solo. Lower
-leaves the room's resonances in.
-"""
+"""Whatever is taken beyond this many times the path's gain counts as solo that was lost."""
 ECHO_OVER_PATH_POWER = 1.8
 """The path's gain is a low quantile, so the echo has this much more power than it predicts."""
 ERROR_WEIGHT = 1.4
@@ -46,11 +44,7 @@ def subtraction_gains(mic: Array, matched: Array, *, exponent: float) -> Array:
 
 
 class Sbw(StreamingCanceller):
-    """The published method, with a limit on its gains that spares the solo under quiet speakers.
-
-    With a fixed delay, as in the paper's experiments, there is no limit. Otherwise the mic passes
-    unchanged until the backing has been found in it.
-    """
+    """The published method. The mic passes unchanged until the backing has been found in it."""
 
     history_s = 2.0  # enough for the delay search; more would not stay in the CPU cache
 
@@ -98,11 +92,7 @@ class Sbw(StreamingCanceller):
             wiener_gains(heard, played_magnitudes, bands=self._bands)
             ** self.options.sbw.wiener_exponent
         )
-        gains, path = self._bands.spread(gains), self._path
-        if path.gains is not None and self.options.delay_samples is None:
-            limits = (MAX_OVER_PATH_GAIN * path.gains) ** self.options.sbw.wiener_exponent
-            gains = np.minimum(gains, path.bands.spread(limits))
-        matched = gains * played_magnitudes
+        matched = self._bands.spread(gains) * played_magnitudes
         kept = subtraction_gains(heard, matched, exponent=self.options.sbw.subtraction_exponent)
         cleaned = kept * mics
         self._newest[:] = heard[0], kept[0]
@@ -128,7 +118,7 @@ class Sbw(StreamingCanceller):
         weight = ERROR_WEIGHT + SOLO_ERROR_WEIGHT * (after.sum() / before.sum()) ** 2
         error = weight * np.dot(after, taken / (after + taken))
         most_taken = MAX_OVER_PATH_GAIN**2 / ECHO_OVER_PATH_POWER * echo
-        error += np.maximum(taken - most_taken, 0).sum()  # only without the limit
+        error += np.maximum(taken - most_taken, 0).sum()
         to_energy = 2 / self._window.size
         self._meter.add(ErrorEnergy(to_energy * float(echo.sum()), to_energy * float(error)))
 
