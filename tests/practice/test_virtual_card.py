@@ -47,7 +47,7 @@ for step in range(1, 5):
     session.configure(volume_db=-3 * step)
 before_s = record(0)
 ctypes.PyDLL(None).usleep(1_500_000)  # which keeps the interpreter's lock
-record(before_s + 3)
+record(before_s + 4.5)
 session.close()
 """
 
