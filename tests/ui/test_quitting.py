@@ -54,9 +54,13 @@ def test_the_take_is_kept(ending, tmp_path):
     assert process.returncode == 0
     assert "Traceback" not in errors
 
+    def recorded(now):
+        """The demo player's own takes, which may be there too, have other names."""
+        return [take for take in now.takes if take.name.startswith("Take ") and take.finished]
+
     session = Session(demo=True, home=tmp_path)
     try:
-        (take,) = session.wait_until(lambda now: now.takes and now.takes[0].finished, 120).takes
+        (take,) = recorded(session.wait_until(recorded, 120))
     finally:
         session.close()
     assert take.duration_s >= recorded_s - 0.05
