@@ -1,4 +1,4 @@
-"""No test touches the user's own settings, takes or sound devices."""
+"""No test touches the user's own settings, takes or sound devices, or the network."""
 
 import os
 import shutil
@@ -7,6 +7,10 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from tests.virtual_card import VirtualCard
+from tutor_app.models.catalogue import BASIC_PITCH
+from tutor_app.models.locations import FOLDER_VARIABLE, find
+
+CHORD_MODEL = find(BASIC_PITCH)
 
 settings.register_profile(
     "seeded",
@@ -26,9 +30,19 @@ def private_machine(tmp_path_factory):
     (folder / "no-devices.conf").write_text("pcm.absent { type hw card 31 }\n")
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("WOODSHED_HOME", str(folder / "home"))
+        patch.setenv(FOLDER_VARIABLE, str(folder / "models"))
+        patch.setenv("PIP_NO_INDEX", "1")
         patch.setenv("ALSA_CONFIG_PATH", str(folder / "no-devices.conf"))
         patch.setenv("PULSE_SERVER", f"unix:{folder / 'no-server'}")
         yield
+
+
+@pytest.fixture
+def chord_model(monkeypatch):
+    """Tests run without the fetched models, unless they ask for this."""
+    if not CHORD_MODEL:
+        pytest.skip("Basic Pitch is missing: 'woodshed models --get' fetches it")
+    monkeypatch.setenv(FOLDER_VARIABLE, str(CHORD_MODEL.parent))
 
 
 @pytest.fixture

@@ -11,7 +11,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from tutor_app.cli import clean, demo, devices, lab, notes, record, window
+from tutor_app.cli import clean, demo, devices, lab, models, notes, record, window
 from tutor_app.cli.terminal import handling_signals, say
 from tutor_app.errors import WoodshedError
 
@@ -29,6 +29,7 @@ app.command()(devices.devices)
 app.command()(record.record)
 app.command()(clean.clean)
 app.command()(notes.notes)
+app.command()(models.models)
 app.add_typer(lab.app, name="lab")
 
 

@@ -1,4 +1,4 @@
-"""What was played: notes, their pitch track, and the passages that are no single note."""
+"""What was played: notes, strums, the pitch track, and the passages that were not made out."""
 
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -11,11 +11,16 @@ from tutor_app.music.note_names import all_to_hz
 PITCH_FRAME_S = 0.016
 """The pitch model's hop, which stored pitch tracks share."""
 
+SURE = 0.5
+"""The confidence from which a note, or the name of a strum, can be relied on."""
+
 Doubt = Literal["chord", "noise", "unheard"]
 
 
 @dataclass(frozen=True)
 class Note:
+    """Notes that sound together overlap."""
+
     onset_s: float
     offset_s: float
     midi: float
@@ -27,11 +32,28 @@ class Note:
     """False if its pitch never settles, so that its intonation cannot be judged."""
     doubt: Doubt | None = None
     """Why it is not judged at all."""
+    confidence: float = 1.0
+    """From 0 to 1: that it was played at all. Under `SURE`, it is no ground for blame."""
+    precise: bool = True
+    """False for a note among others, whose `midi` is only right to the semitone."""
+
+
+@dataclass(frozen=True)
+class Strum:
+    """A chord that is strummed or struck. The notes that were made out in it are notes too."""
+
+    onset_s: float
+    offset_s: float
+    """The next strum, or where it has died away."""
+    chord: str
+    """In Harte's syntax, at sounding pitch: `A:min7`, or `N` if it is muted or has no name."""
+    confidence: float = 1.0
+    """From 0 to 1: in the name. Under `SURE`, the chord is no ground for blame."""
 
 
 @dataclass(frozen=True)
 class Unjudged:
-    """A passage in which no single note could be made out."""
+    """A passage in which no note could be made out."""
 
     start_s: float
     stop_s: float
@@ -59,9 +81,18 @@ class Transcription:
     """All that was heard in a solo."""
 
     notes: tuple[Note, ...]
+    """In the order of their onsets."""
     unjudged: tuple[Unjudged, ...]
     pitch: PitchTrack
+    """Of the passages that are a single line."""
+    strums: tuple[Strum, ...] = ()
+    polyphonic: bool = False
+    """Whether the model that hears chords was there. Without it they are left unjudged."""
 
     def between(self, start_s: float, stop_s: float) -> "Transcription":
-        """Keep the notes that begin between two times."""
-        return replace(self, notes=tuple(n for n in self.notes if start_s <= n.onset_s < stop_s))
+        """Keep the notes and strums that begin between two times."""
+        return replace(
+            self,
+            notes=tuple(n for n in self.notes if start_s <= n.onset_s < stop_s),
+            strums=tuple(s for s in self.strums if start_s <= s.onset_s < stop_s),
+        )

@@ -2,7 +2,7 @@
 
 from typing import Literal, NotRequired, TypedDict
 
-from tutor_app.storage.formats.versioning import Format, JsonFormat
+from tutor_app.storage.formats.versioning import Fields, Format, JsonFormat
 
 PITCH_STEP_S = 0.016
 """From one of `pitch_cents` to the next."""
@@ -18,6 +18,15 @@ class Note(TypedDict):
     attacked: NotRequired[bool]
     steady: NotRequired[bool]
     doubt: NotRequired[Doubt | None]
+    confidence: NotRequired[float]
+    precise: NotRequired[bool]
+
+
+class Strum(TypedDict):
+    onset_s: float
+    offset_s: float
+    chord: str
+    confidence: float
 
 
 class Unjudged(TypedDict):
@@ -28,10 +37,16 @@ class Unjudged(TypedDict):
 
 class Notes(TypedDict):
     cleaning: str
-    analyser_version: NotRequired[int]
+    analyser_version: int
     notes: tuple[Note, ...]
     unjudged: tuple[Unjudged, ...]
+    strums: tuple[Strum, ...]
+    polyphonic: bool
     pitch_cents: tuple[int, ...]
 
 
-FORMAT: JsonFormat = Format(Notes, version=1, migrations={})
+def _as_single_line(notes: Fields) -> Fields:
+    return {"analyser_version": 1} | notes | {"strums": [], "polyphonic": False}
+
+
+FORMAT: JsonFormat = Format(Notes, version=2, migrations={1: _as_single_line})

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tutor_app.music.notes import Note, PitchTrack, Transcription, Unjudged
+from tutor_app.music.notes import Note, PitchTrack, Strum, Transcription, Unjudged
 from tutor_app.storage.binding import Binding
 from tutor_app.storage.formats import notes as schema
 from tutor_app.storage.json_file import JsonFile
@@ -16,12 +16,15 @@ from tutor_app.storage.takes.take import Take
 
 NOTES = "notes.json"
 _FIRST_ANALYSER = 1
-"""It found the notes of files that name no analyser's version."""
 
 _TRANSCRIPTION = Binding(
     schema.Notes,
     Transcription,
-    nested={"notes": Binding(schema.Note, Note), "unjudged": Binding(schema.Unjudged, Unjudged)},
+    nested={
+        "notes": Binding(schema.Note, Note),
+        "unjudged": Binding(schema.Unjudged, Unjudged),
+        "strums": Binding(schema.Strum, Strum),
+    },
     runtime_only=("pitch",),
     stored_only=("cleaning", "analyser_version", "pitch_cents"),
 )
@@ -48,13 +51,13 @@ def load_notes(take: Take, analyser_version: int = _FIRST_ANALYSER) -> Transcrip
     found = NOTES_FILE.read(take.folder / NOTES)
     if found.newer or not NOTES_FILE.is_complete(found):
         return None
-    if found.fields.get("analyser_version", _FIRST_ANALYSER) != analyser_version:
+    if found.fields["analyser_version"] != analyser_version:
         return None
     heard = Transcription(**found.attributes, pitch=_pitch_track(found.fields["pitch_cents"]))
     possible = all(
         -1 < note.onset_s <= note.offset_s < take.duration_s + 1 and 0 < note.midi < 128
         for note in heard.notes
-    )
+    ) and all(-1 < one.onset_s <= one.offset_s < take.duration_s + 1 for one in heard.strums)
     return heard if found.fields["cleaning"] == cleaning_id(take) and possible else None
 
 
@@ -75,4 +78,5 @@ def _rounded(note: Note) -> Note:
         midi=round(float(note.midi), 4),
         level_db=round(float(note.level_db), 4),
         attacked=bool(note.attacked),
+        confidence=round(float(note.confidence), 3),
     )
