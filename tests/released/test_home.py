@@ -123,6 +123,7 @@ def test_what_is_written_today_is_what_the_release_reads(home):
         for document in (released, today):
             if "created" in document:  # it is written in the computer's own time zone
                 document["created"] = datetime.fromisoformat(document["created"])
+        assert today.pop("version") >= released.pop("version")
         assert like(today, released) == released
     (path,) = (HERE / "home").rglob("*.npz")
     with np.load(home / "rooms" / path.name) as room:
