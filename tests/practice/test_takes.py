@@ -53,6 +53,7 @@ def test_a_take_ends_by_itself_after_the_song_and_the_devices_stay_open(start):
     me = start()
     opened = list(me.card.outputs)
     for _ in range(2):
+        me.allow(0)
         me.session.seek(29)
         me.session.record()
         now = me.idle()

@@ -159,7 +159,8 @@ class CaptureThread:
         recorder.add_played(self._tap.audio.read(played_from, self._tap.played))
         recorder.add_mic(mic)
         if not recording.seconds and self._playback.is_over:
-            recorder.end_after(RING_OUT_S)
+            # Counted from the song's end, or a late read would lengthen the take.
+            recorder.end_after(max(RING_OUT_S - self._playback.since_end_s, 0))
 
     def _pass_on(self, mic: Audio, aligner: Aligner) -> None:
         tap, playing = self._tap, self._playback.transport.playing

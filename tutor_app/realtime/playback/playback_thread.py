@@ -63,6 +63,10 @@ class PlaybackThread:
         return self.transport.is_over(self._heard_clock())
 
     @property
+    def since_end_s(self) -> float:
+        return self.transport.since_end_s(self._heard_clock())
+
+    @property
     def is_low(self) -> bool:
         return self._stream.queued_samples < LOW_S * self._stream.rate
 

@@ -115,6 +115,10 @@ class Transport:
         """Whether the last sample had been played by then. A loop can pass it by a fraction."""
         return self.heard_s(clock) > self.duration_s + 2 / self.rate
 
+    def since_end_s(self, clock: float) -> float:
+        """For how long the song had been over by then."""
+        return max(self.heard_s(clock) - self.duration_s, 0) / self._style.speed
+
     def load(
         self,
         source: Signal,
