@@ -1,6 +1,7 @@
 """However the application is ended in the middle of a take, the take is kept."""
 
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -8,13 +9,16 @@ import sys
 import pytest
 
 from tutor_app.practice.session import Session
+from tutor_app.storage.takes.library import Library
 
 RECORD_AND_REPORT = """
 import sys
 from PySide6.QtCore import QTimer
-from tutor_app.ui.app import application, run
+from tutor_app.cli import main
+from tutor_app.ui.app import application
 
 app = application()
+ending, sys.argv[1:] = sys.argv[1], ["demo"]
 
 def step():
     (window,) = (each for each in app.topLevelWidgets() if hasattr(each, "session"))
@@ -22,14 +26,14 @@ def step():
     if now.recorded_s > 1.2:
         timer.stop()
         print(now.recorded_s, flush=True)
-        if sys.argv[1] == "quit":
+        if ending == "quit":
             window.action["quit"].trigger()
     elif window.action["record"].isEnabled():
         window.session.record()
 
 timer = QTimer(interval=50, timeout=step)
 timer.start()
-sys.exit(run(None, demo=True))
+sys.exit(main())
 """
 
 
@@ -51,16 +55,16 @@ def test_the_take_is_kept(ending, tmp_path):
             _, errors = process.communicate(timeout=60)
         finally:
             process.kill()
-    assert process.returncode == 0
+    assert process.returncode == 0, errors
     assert "Traceback" not in errors
 
-    def recorded(now):
-        """The demo player's own takes, which may be there too, have other names."""
-        return [take for take in now.takes if take.name.startswith("Take ") and take.finished]
-
+    # The demo player's own takes may be there too, and would be slow to clean.
+    for other in Library(tmp_path / "takes").takes():
+        if not other.name.startswith("Take "):
+            shutil.rmtree(other.folder)
     session = Session(demo=True, home=tmp_path)
     try:
-        (take,) = recorded(session.wait_until(recorded, 120))
+        (take,) = session.wait_until(lambda now: now.takes and now.takes[0].finished, 120).takes
     finally:
         session.close()
     assert take.duration_s >= recorded_s - 0.05
