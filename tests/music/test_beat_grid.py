@@ -43,3 +43,11 @@ def test_taps_at_another_tempo_give_a_steady_grid():
 def test_impossible_grids_are_refused(make):
     with pytest.raises(WoodshedError):
         make()
+
+
+def test_found_beats_keep_their_confidence_at_another_tempo_and_have_none_beyond_their_ends():
+    grid = BeatGrid((1.0, 2.0, 3.0, 4.0, 5.0), confidence=(1, 1, 0.2, 0.2, 0.8))
+    for each in (grid, grid.doubled()):
+        found = [each.confidence_at(time_s) for time_s in (-1, 0.9, 2.5, 3, 7)]
+        assert found == pytest.approx([0, 1, 0.6, 0.2, 0])
+    assert BeatGrid.steady(100, 5).confidence_at(60) == 1

@@ -13,6 +13,8 @@ from tutor_app.errors import WoodshedError
 SLOWEST_BPM, FASTEST_BPM = 15, 480
 MOST_BEATS_PER_BAR = 16
 FEWEST_TAPS = 4
+SURE = 0.7
+"""Nobody's timing is judged by a beat of less confidence, nor is a bar line relied on."""
 _SAME_S = 1e-6
 """It absorbs rounding, so that a time on a beat counts as on it."""
 
@@ -25,6 +27,11 @@ class BeatGrid:
     beats_per_bar: int = 4
     downbeat: int = 0
     """The index of the beat that starts bar 1. Any before it are a pickup, in bar 0."""
+    confidence: tuple[float, ...] = ()
+    """For each beat, the chance that it lies on the music's pulse, closely enough to judge timing
+    by. Half or double the tempo counts as on it. Empty if the beats were given, and not found."""
+    bar_confidence: float = 1.0
+    """The chance that the bar lines are right."""
 
     def __post_init__(self) -> None:
         rising = all(math.isfinite(b - a) and b > a for a, b in pairwise(self.times_s))
@@ -32,6 +39,9 @@ class BeatGrid:
             raise WoodshedError("A beat grid needs at least two beats, each after the last.")
         if not 1 <= self.beats_per_bar <= MOST_BEATS_PER_BAR:
             raise WoodshedError(f"A bar must have from 1 to {MOST_BEATS_PER_BAR} beats.")
+        shares = all(0 <= share <= 1 for share in (*self.confidence, self.bar_confidence))
+        if not shares or len(self.confidence) not in (0, len(self.times_s)):
+            raise WoodshedError("Each beat needs one confidence, from 0 to 1.")
 
     @classmethod
     def steady(
@@ -62,6 +72,16 @@ class BeatGrid:
         index = min(max(bisect_right(self.times_s, time_s) - 1, 0), len(self.times_s) - 2)
         start_s, stop_s = self.times_s[index : index + 2]
         return index + (time_s - start_s) / (stop_s - start_s)
+
+    def confidence_at(self, time_s: float) -> float:
+        """Return how sure the beats around a time are. A beat past found ones, nothing is known."""
+        if not self.confidence:
+            return 1.0
+        position, last = self.position(time_s), len(self.times_s) - 1
+        index = min(max(math.floor(position), 0), last - 1)
+        before, after = self.confidence[index : index + 2]
+        inside = before + min(max(position - index, 0), 1) * (after - before)
+        return inside if -1 < position < last + 1 else 0.0
 
     def between(self, start_s: float, stop_s: float) -> range:
         """Return the indices of the beats from `start_s` up to, but not at, `stop_s`."""
@@ -121,7 +141,9 @@ class BeatGrid:
         )
 
     def _at(self, positions: Sequence[float]) -> "BeatGrid":
-        return BeatGrid(tuple(map(self.time_s, positions)), self.beats_per_bar)
+        times_s = tuple(map(self.time_s, positions))
+        confidence = tuple(map(self.confidence_at, times_s)) if self.confidence else ()
+        return BeatGrid(times_s, self.beats_per_bar, 0, confidence, self.bar_confidence)
 
 
 _TAP_RATIOS = (

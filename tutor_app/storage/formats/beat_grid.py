@@ -7,3 +7,5 @@ class BeatGrid(TypedDict):
     times_s: tuple[float, ...]
     beats_per_bar: NotRequired[int]
     downbeat: NotRequired[int]
+    confidence: NotRequired[tuple[float, ...]]
+    bar_confidence: NotRequired[float]
