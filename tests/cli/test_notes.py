@@ -61,6 +61,13 @@ def test_the_pitch_is_not_written_over_a_raw_recording(folder, capsys):
     assert (folder / "raw.wav").read_bytes() == b"irreplaceable"
 
 
+def test_chords_without_their_model_are_an_empty_table_and_a_warning(folder, capsys):
+    assert main(["notes", "take.wav", "-o", "n.csv", "--chords", "c.csv"]) == 0
+    assert table(folder / "c.csv") == [["start_s", "stop_s", "chord"]]
+    assert "woodshed models --get" in capsys.readouterr().err
+    assert main(["notes", "take.wav", "-o", "n.csv", "--chords", "n.csv"]) == 2
+
+
 def test_silence_gives_only_a_header(folder, capsys):
     soundfile.write("take.wav", np.zeros(100), RATE)
     assert main(["notes", "take.wav", "-o", "n.csv"]) == 0

@@ -27,6 +27,10 @@ def notes(
     pitch: Annotated[
         Path | None, typer.Option(metavar="PITCH.csv", help="Also write the pitch every 16 ms.")
     ] = None,
+    chords: Annotated[
+        Path | None,
+        typer.Option(metavar="CHORDS.csv", help="Also write each strum or struck chord."),
+    ] = None,
     backing: Annotated[
         Path | None,
         typer.Option(
@@ -41,10 +45,18 @@ def notes(
 
     if pitch and pitch.resolve() == output.resolve():
         raise typer.BadParameter("The notes and the pitch need a file each.")
+    if chords and chords.resolve() in (path.resolve() for path in (output, pitch) if path):
+        raise typer.BadParameter("The chords need a file of their own.")
     as_midi = output.suffix.lower() in _MIDI_SUFFIXES
     with terminal.progress_bar("Listening") as progress:
         written = write_notes(
-            audio, output, as_midi=as_midi, pitch_output=pitch, backing=backing, progress=progress
+            audio,
+            output,
+            as_midi=as_midi,
+            pitch_output=pitch,
+            chords_output=chords,
+            backing=backing,
+            progress=progress,
         )
     for warning in written.warnings:
         terminal.warn(warning)

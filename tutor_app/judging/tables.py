@@ -1,10 +1,10 @@
-"""Notes and pitch as CSV text, in plain ASCII that any spreadsheet opens."""
+"""Notes, strums and pitch as CSV text, in plain ASCII that any spreadsheet opens."""
 
 from collections.abc import Iterable, Sequence
 
 from tutor_app.judging.results import JudgedNote
 from tutor_app.music.note_names import Naming
-from tutor_app.music.notes import PitchTrack
+from tutor_app.music.notes import PitchTrack, Strum
 
 NOTE_COLUMNS = "onset_s,offset_s,midi,name,cents,late_ms,bar,verdict,not_judged"
 
@@ -24,6 +24,11 @@ def notes_csv(notes: Sequence[JudgedNote], naming: Naming) -> str:
         for judged in notes
     )
     return _table(NOTE_COLUMNS, map(",".join, rows))
+
+
+def strums_csv(strums: Sequence[Strum]) -> str:
+    rows = (f"{one.onset_s:.4f},{one.offset_s:.4f},{one.chord}" for one in strums)
+    return _table("start_s,stop_s,chord", rows)
 
 
 def pitch_csv(track: PitchTrack) -> str:

@@ -6,6 +6,7 @@ from pathlib import Path
 from statistics import median
 
 from tutor_app.analysis.analyser import Sound
+from tutor_app.analysis.analysers import NOTES
 from tutor_app.audio.atomic import refuse_to_overwrite, replacing
 from tutor_app.audio.files import open_audio
 from tutor_app.dsp.arrays import Progress
@@ -13,6 +14,7 @@ from tutor_app.dsp.signals import resampled, stage
 from tutor_app.judging import tables
 from tutor_app.judging.pipeline import JudgingReference, Performance, judge_performance
 from tutor_app.judging.results import Feedback
+from tutor_app.models.catalogue import BASIC_PITCH
 from tutor_app.music.passes import Pass
 from tutor_app.practice.feedback.reports import Report
 from tutor_app.scores import midi
@@ -20,6 +22,10 @@ from tutor_app.storage.takes.files import refuse_take_file
 
 _SLOWEST_MIDI_BPM = 4
 """A MIDI file's tempo has 24 bits of microseconds."""
+_NO_MODEL = (
+    f"Chords cannot be heard without the {BASIC_PITCH.name} model. "
+    f"'woodshed models --get' fetches it ({BASIC_PITCH.download_size})."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,11 +52,12 @@ def write_notes(
     *,
     as_midi: bool,
     pitch_output: Path | None = None,
+    chords_output: Path | None = None,
     backing: Path | None = None,
     progress: Progress | None = None,
 ) -> WrittenNotes:
     """Judge a recording as one pass through its `backing`, which starts when it does."""
-    for path in filter(None, (output, pitch_output)):
+    for path in filter(None, (output, pitch_output, chords_output)):
         refuse_to_overwrite(path, *filter(None, (recording, backing)))
         refuse_take_file(path)
     take = open_audio(recording)
@@ -63,7 +70,10 @@ def write_notes(
         )
         progress, warnings = stage(progress, 0.2, 1), warnings + song.warnings
     whole = Pass(0.0, take.audio.shape[1] / take.rate)
-    feedback = judge_performance(Performance(solo, [whole]), reference, progress).feedback
+    played = NOTES.run(solo, progress=progress)
+    if chords_output and not played.polyphonic:
+        warnings += (_NO_MODEL,)
+    feedback = judge_performance(Performance(played, [whole]), reference).feedback
     if as_midi:
         bpm = reference.grid.bpm if reference.grid else midi.DEFAULT_BPM
         notes = [judged.note for judged in feedback.notes]
@@ -72,6 +82,8 @@ def write_notes(
         _write(output, tables.notes_csv(feedback.notes, reference.naming).encode())
     if pitch_output:
         _write(pitch_output, tables.pitch_csv(feedback.pitch).encode())
+    if chords_output:
+        _write(chords_output, tables.strums_csv(played.strums).encode())
     return WrittenNotes(feedback, warnings)
 
 
