@@ -2,14 +2,17 @@ import pytest
 
 from tests.storage.documents import edit_json
 from tutor_app.errors import WoodshedError
+from tutor_app.music.bars import Bar
 from tutor_app.music.beat_grid import BeatGrid
 from tutor_app.music.parts import Part, PartNote, Target, TargetPart
 from tutor_app.storage.formats.target import FORMAT
 from tutor_app.storage.targets import load_target, save_target, target_path
 
-NOTES = (PartNote(0.0, 0.5, 60), PartNote(0.5, 1.0, 62))
+NOTES = (PartNote(0.0, 0.5, 60), PartNote(0.5, 1.0, 62, 100, ((0.0, -2.0), (0.3, 0.0)), True))
+BARS = (Bar(0.0, 1.0, (0.0, 0.5), 0, 1, 1, (6, 8)),)
 TRACKS = (Part("Bass", NOTES[:1]), Part("Lead", NOTES, (0.0, 0.5)))
-PART = TargetPart("tune.mid", Target("Lead", NOTES), TRACKS, 1, BeatGrid((0.0, 0.5)), 0.25, -2)
+PLACED, GRID = Target("Lead", NOTES, BARS), BeatGrid((0.0, 0.5), counts=((0, 2), (1, 1)))
+PART = TargetPart("tune.mid", PLACED, TRACKS, 1, GRID, 0.25, -2, BARS, b"\0\xff")
 
 
 @pytest.fixture

@@ -32,6 +32,9 @@ class BeatGrid:
     by. Half or double the tempo counts as on it. Empty if the beats were given, and not found."""
     bar_confidence: float = 1.0
     """The chance that the bar lines are right."""
+    counts: tuple[tuple[int, int], ...] = ()
+    """Each beat's bar and its place in it, where a score gives them. Its metre may change, and
+    its numbers come again in a repeat. `beats_per_bar` is then only the usual metre."""
 
     def __post_init__(self) -> None:
         rising = all(math.isfinite(b - a) and b > a for a, b in pairwise(self.times_s))
@@ -42,6 +45,8 @@ class BeatGrid:
         shares = all(0 <= share <= 1 for share in (*self.confidence, self.bar_confidence))
         if not shares or len(self.confidence) not in (0, len(self.times_s)):
             raise WoodshedError("Each beat needs one confidence, from 0 to 1.")
+        if len(self.counts) not in (0, len(self.times_s)):
+            raise WoodshedError("Each beat needs one place in a bar.")
 
     @classmethod
     def steady(
@@ -89,13 +94,32 @@ class BeatGrid:
 
     def bar_and_beat(self, index: int) -> tuple[int, int]:
         """Return a beat's bar and its place in it, both counted from 1 as musicians do."""
-        bar, beat = divmod(index - self.downbeat, self.beats_per_bar)
-        return bar + 1, beat + 1
+        if not self.counts:
+            bar, beat = divmod(index - self.downbeat, self.beats_per_bar)
+            return bar + 1, beat + 1
+        if 0 <= index < len(self.counts):
+            return self.counts[index]
+        known = self.downbeat if index < 0 else len(self.counts) - 1
+        bar, beat = self.counts[known]
+        bars, beat = divmod(beat - 1 + index - known, self.beats_in_bar(known))
+        return bar + bars, beat + 1
+
+    def beats_in_bar(self, index: int) -> int:
+        """Return the length of the bar that a beat is in. A pickup counts as a whole bar."""
+        if not self.counts:
+            return self.beats_per_bar
+        last = min(max(index, 0), len(self.counts) - 2)
+        while last + 1 < len(self.counts) and self.counts[last + 1][1] > self.counts[last][1]:
+            last += 1
+        return self.counts[last][1]
 
     def bar_at(self, time_s: float) -> int:
         return self.bar_and_beat(math.floor(self.position(time_s + _SAME_S)))[0]
 
     def bar_start_s(self, bar: int) -> float:
+        """Of a bar that is repeated, return the first time."""
+        if (bar, 1) in self.counts:
+            return self.times_s[self.counts.index((bar, 1))]
         return self.time_s(self.downbeat + (bar - 1) * self.beats_per_bar)
 
     def snap(self, time_s: float) -> float:
@@ -104,7 +128,7 @@ class BeatGrid:
 
     def with_downbeat(self, time_s: float) -> "BeatGrid":
         """Start a bar on the beat nearest to a time."""
-        return replace(self, downbeat=round(self.position(time_s)) % self.beats_per_bar)
+        return replace(self, downbeat=round(self.position(time_s)) % self.beats_per_bar, counts=())
 
     def with_metre(self, beats_per_bar: int) -> "BeatGrid":
         return replace(self, beats_per_bar=beats_per_bar).with_downbeat(self.bar_start_s(1))

@@ -1,8 +1,9 @@
 """A part to play: as its source has it, and placed in the song."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
 
+from tutor_app.music.bars import Bar
 from tutor_app.music.beat_grid import BeatGrid
 
 _TOGETHER_S = 0.03
@@ -14,7 +15,15 @@ class PartNote:
     start_s: float
     stop_s: float
     number: int
-    """Sounding, as a MIDI number."""
+    """Sounding, as a MIDI number. Of a bent note, it is the pitch that is held longest."""
+    velocity: int = 80
+    bend: tuple[tuple[float, float], ...] = ()
+    """Points of (share of the note's length, semitones above `number`), joined by lines."""
+    accompanies: bool = False
+    """It is in the left hand, or in a voice under the tune."""
+
+    def retimed(self, time_s: Callable[[float], float]) -> "PartNote":
+        return replace(self, start_s=time_s(self.start_s), stop_s=time_s(self.stop_s))
 
 
 @dataclass(frozen=True)
@@ -26,6 +35,30 @@ class Part:
     """In order, chords included."""
     quarters_s: tuple[float, ...] = ()
     """The time of each quarter note. A recording has none."""
+    program: int = 0
+    """The General MIDI instrument, from 0."""
+    drums: bool = False
+    unpitched: tuple[PartNote, ...] = ()
+    """Drum strokes, whose number is the General MIDI key. In other tracks, dead notes and
+    slashes, whose number is only where they are written."""
+    volume: float = 100 / 127
+    """As MIDI's channel volume, from 0 to 1."""
+    pan: float = 0.0
+    """From -1 at the left to 1 at the right."""
+
+
+@dataclass(frozen=True)
+class Score:
+    """A written piece as it is played, from time 0."""
+
+    title: str
+    tracks: tuple[Part, ...]
+    """Those that have something to play. A drum track has no `notes`."""
+    bars: tuple[Bar, ...]
+    tune: int
+    """The track that is most likely the melody."""
+    file: bytes = field(default=b"", repr=False)
+    """What it was read from, compressed, from which its pages are engraved."""
 
 
 @dataclass(frozen=True)
@@ -34,19 +67,19 @@ class Target:
 
     name: str
     notes: tuple[PartNote, ...]
+    bars: tuple[Bar, ...] = ()
+    """Where the song plays the score's bars, in order. One may come twice, or not at all."""
+
+    def retimed(self, time_s: Callable[[float], float]) -> "Target":
+        notes = tuple(note.retimed(time_s) for note in self.notes)
+        return replace(self, notes=notes, bars=tuple(bar.retimed(time_s) for bar in self.bars))
 
     def nudged(self, seconds: float) -> "Target":
-        notes = (PartNote(n.start_s + seconds, n.stop_s + seconds, n.number) for n in self.notes)
-        return replace(self, notes=tuple(notes))
+        return self.retimed(lambda time_s: time_s + seconds) if seconds else self
 
     def moved(self, old: BeatGrid, new: BeatGrid) -> "Target":
         """Keep each note on its beat, when the beats are at other times."""
-
-        def time_s(old_s: float) -> float:
-            return new.time_s(old.position(old_s))
-
-        notes = (PartNote(time_s(n.start_s), time_s(n.stop_s), n.number) for n in self.notes)
-        return replace(self, notes=tuple(notes))
+        return self.retimed(lambda old_s: new.time_s(old.position(old_s)))
 
     def transposed(self, semitones: int) -> "Target":
         return replace(
@@ -67,6 +100,17 @@ class TargetPart:
     """The beats that it was laid on."""
     nudge_s: float = 0.0
     semitones: int = 0
+    bars: tuple[Bar, ...] = ()
+    """The score's, in its own time. Release 0.1.0 stored neither these nor the file."""
+    file: bytes = field(default=b"", repr=False)
+    """As `Score.file`."""
+
+    @classmethod
+    def of(cls, source: str, score: Score) -> "TargetPart":
+        """Return a score's tune at the score's own times."""
+        track = score.tracks[score.tune]
+        placed = Target(track.name, top_line(track.notes), score.bars)
+        return cls(source, placed, score.tracks, score.tune, bars=score.bars, file=score.file)
 
     def target(self) -> Target:
         return self.placed.nudged(self.nudge_s).transposed(self.semitones)
@@ -77,9 +121,9 @@ class TargetPart:
 
 
 def top_line(notes: Iterable[PartNote]) -> tuple[PartNote, ...]:
-    """Keep the highest note of each chord, and end each note when the next begins."""
+    """Keep the tune: the highest note of each chord, each ended when the next begins."""
     line: list[PartNote] = []
-    for note in sorted(notes):
+    for note in sorted(note for note in notes if not note.accompanies):
         if line and note.start_s - line[-1].start_s < _TOGETHER_S:
             line[-1] = max(line[-1], note, key=lambda one: one.number)
             continue

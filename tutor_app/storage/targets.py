@@ -5,6 +5,7 @@ from pathlib import Path
 from tutor_app.audio.atomic import cannot_write
 from tutor_app.audio.file_sharing import retry_while_in_use
 from tutor_app.errors import WoodshedError
+from tutor_app.music.bars import Bar
 from tutor_app.music.parts import Part, PartNote, Target, TargetPart
 from tutor_app.storage.beat_grids import BEAT_GRID
 from tutor_app.storage.binding import Binding
@@ -12,12 +13,14 @@ from tutor_app.storage.formats import target as schema
 from tutor_app.storage.json_file import JsonFile
 
 _NOTE = Binding(schema.Note, PartNote)
+_BAR = Binding(schema.Bar, Bar)
 _TARGET = Binding(
     schema.Target,
     TargetPart,
     nested={
-        "placed": Binding(schema.Placed, Target, nested={"notes": _NOTE}),
-        "tracks": Binding(schema.Track, Part, nested={"notes": _NOTE}),
+        "placed": Binding(schema.Placed, Target, nested={"notes": _NOTE, "bars": _BAR}),
+        "tracks": Binding(schema.Track, Part, nested={"notes": _NOTE, "unpitched": _NOTE}),
+        "bars": _BAR,
         "grid": BEAT_GRID,
     },
 )

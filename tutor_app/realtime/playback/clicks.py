@@ -34,4 +34,12 @@ def count_in(grid: BeatGrid | None, start_s: float, count: int) -> list[tuple[fl
     """Return the beats that lead up to a time, in step with those after it. 0 is one bar."""
     grid = grid or BeatGrid.steady(GUESSED_BPM, start_s + 1, downbeat_s=start_s)
     first = math.ceil(grid.position(start_s) - _ON_THE_BEAT)
-    return beats(grid, range(first - (count or grid.beats_per_bar), first))
+    if not grid.counts:
+        return beats(grid, range(first - (count or grid.beats_per_bar), first))
+    # The bar before may have another metre or tempo, and it is the coming one that is counted.
+    length, beat = grid.beats_in_bar(first), grid.bar_and_beat(first)[1]
+    first_s, beat_s = grid.time_s(first), grid.time_s(first + 1) - grid.time_s(first)
+    return [
+        (first_s + step * beat_s, (beat - 1 + step) % length == 0)
+        for step in range(-(count or length), 0)
+    ]

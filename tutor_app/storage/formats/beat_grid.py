@@ -9,3 +9,4 @@ class BeatGrid(TypedDict):
     downbeat: NotRequired[int]
     confidence: NotRequired[tuple[float, ...]]
     bar_confidence: NotRequired[float]
+    counts: NotRequired[tuple[tuple[int, int], ...]]

@@ -10,17 +10,37 @@ class Note(TypedDict):
     start_s: float
     stop_s: float
     number: int
+    velocity: NotRequired[int]
+    bend: NotRequired[tuple[tuple[float, float], ...]]
+    accompanies: NotRequired[bool]
+
+
+class Bar(TypedDict):
+    start_s: float
+    stop_s: float
+    beats_s: tuple[float, ...]
+    index: int
+    number: int
+    pass_number: int
+    metre: tuple[int, int]
+    first_beat: int
 
 
 class Placed(TypedDict):
     name: str
     notes: tuple[Note, ...]
+    bars: NotRequired[tuple[Bar, ...]]
 
 
 class Track(TypedDict):
     name: str
     notes: tuple[Note, ...]
     quarters_s: NotRequired[tuple[float, ...]]
+    program: NotRequired[int]
+    drums: NotRequired[bool]
+    unpitched: NotRequired[tuple[Note, ...]]
+    volume: NotRequired[float]
+    pan: NotRequired[float]
 
 
 class Target(TypedDict):
@@ -31,6 +51,9 @@ class Target(TypedDict):
     grid: NotRequired[BeatGrid | None]
     nudge_s: NotRequired[float]
     semitones: NotRequired[int]
+    bars: NotRequired[tuple[Bar, ...]]
+    file: NotRequired[bytes]
 
 
-FORMAT: JsonFormat = Format(Target, version=1, migrations={})
+# Version 2 only adds fields, which release 0.1.0 would lose by rewriting the file.
+FORMAT: JsonFormat = Format(Target, version=2, migrations={1: dict})

@@ -45,16 +45,17 @@ class Outline:
     def _draw_beats(self, painter: QPainter, grid: BeatGrid) -> None:
         beat_width = 60 / grid.bpm / self.span_s * self.size.width()
         bars = 2 ** max(math.ceil(math.log2(NUMBER_MIN_GAP / (beat_width * grid.beats_per_bar))), 0)
-        step = 1 if beat_width >= BEAT_MIN_GAP else bars * grid.beats_per_bar
-        shown = grid.between(self.start_s, self.start_s + self.span_s)
         bottom = self.size.height() - RULER_HEIGHT
-        for index in shown[(grid.downbeat - shown.start) % step :: step]:
-            x, (bar, beat) = self.x_of(grid.time_s(index)), grid.bar_and_beat(index)
-            top = 2 if beat == 1 else FLAGS_HEIGHT
+        for index in grid.between(self.start_s, self.start_s + self.span_s):
+            bar, beat = grid.bar_and_beat(index)
+            numbered = beat == 1 and (bar - 1) % bars == 0
+            if beat_width < BEAT_MIN_GAP and not numbered:
+                continue
+            x, top = self.x_of(grid.time_s(index)), 2 if beat == 1 else FLAGS_HEIGHT
             painter.fillRect(
                 x, top, 1, bottom - top, QColor(theme.FAINT if beat == 1 else theme.LINE)
             )
-            if beat == 1 and bar > 0 and (bar - 1) % bars == 0:
+            if numbered and bar > 0:
                 painter.drawText(x + 4, 13, str(bar))
 
     def _draw_bars(self, painter: QPainter, colour: QColor) -> None:
