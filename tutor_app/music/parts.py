@@ -69,6 +69,8 @@ class Target:
     notes: tuple[PartNote, ...]
     bars: tuple[Bar, ...] = ()
     """Where the song plays the score's bars, in order. One may come twice, or not at all."""
+    fits: bool = True
+    """False if it was not found in the song. Its place is then a guess, and blames nobody."""
 
     def retimed(self, time_s: Callable[[float], float]) -> "Target":
         notes = tuple(note.retimed(time_s) for note in self.notes)

@@ -30,6 +30,7 @@ class Placed(TypedDict):
     name: str
     notes: tuple[Note, ...]
     bars: NotRequired[tuple[Bar, ...]]
+    fits: NotRequired[bool]
 
 
 class Track(TypedDict):
