@@ -9,8 +9,10 @@ from scipy.signal import find_peaks, hilbert
 
 from tests.helpers import cents_from, lag, level_db, noise, tone
 from tests.realtime.rendering import render
-from tutor_app.audio.renditions import Renditions, Style
+from tutor_app.audio.multitrack import Stems, Style
+from tutor_app.audio.renditions import Renditions
 from tutor_app.music.beat_grid import BeatGrid
+from tutor_app.music.mix import Fader
 from tutor_app.music.song_state import Loop, SongState
 from tutor_app.music.speed_trainer import Trainer, Training
 from tutor_app.realtime.playback.programme import Programme
@@ -186,3 +188,21 @@ def test_the_cache_stays_within_its_bound():
     for speed in (0.9, 1.1):
         assert level_db(renditions.signal(Style(speed))[:, :]) > -25
     assert 0 < renditions.cached_bytes <= 700_000
+
+
+def test_a_track_is_muted_without_a_click_a_gap_or_a_new_run():
+    low, high = (tone(hz, 10, RATE)[None] for hz in (200, 1000))
+    mix = Fader("low"), Fader("high")
+    transport = Transport(RATE, 1)
+    programme = Programme(SongState(mix=mix))
+    band = Stems([low, high], (1, 1))
+    transport.load(band, RATE, np.ones((2, 1)), is_song=True, programme=programme)
+    transport.play()
+    before, (part,) = listen(transport, 1), transport.parts(1)
+    change(transport, mix=(mix[0], Fader("high", muted=True)))
+    heard = np.hstack([before, part.audio[0], listen(transport, 4)])
+    rest = heard - low[0, : heard.size]
+    assert level_db(rest[:RATE] - high[0, :RATE]) < -100
+    assert np.abs(rest).max() <= 1.01 * high.max()
+    assert level_db(rest[round(1.02 * RATE) :]) < -100
+    assert transport.parts(1)[0].cue.run == part.cue.run

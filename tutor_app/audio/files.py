@@ -23,6 +23,11 @@ from tutor_app.errors import WoodshedError
 
 IN_MEMORY_VALUES = 2**25
 """Audio with more samples in all its channels (6 minutes of stereo, 128 MB) stays on disk."""
+AUDIO_ENDINGS = (
+    *("wav", "flac", "mp3", "ogg", "oga", "opus", "m4a", "aac", "aif", "aiff", "caf", "wma"),
+    *("mp4", "mov", "webm", "mkv", "3gp", "amr"),
+)
+"""Of the files that are looked for in a folder. Any file is read by its content."""
 
 _FORMATS = {  # each one's first depth is its default
     ".wav": {32: "FLOAT", 24: "PCM_24", 16: "PCM_16"},
@@ -58,9 +63,14 @@ def read_audio(path: Path, *, rate: int | None = None, stereo: bool = False) -> 
 
 
 def open_audio(
-    path: Path, *, stereo: bool = False, progress: Progress | None = None
+    path: Path,
+    *,
+    stereo: bool = False,
+    progress: Progress | None = None,
+    in_memory_values: int | None = None,
 ) -> Recording[Signal]:
     """Read a file of any length in bounded memory. A damaged one gives what can be read."""
+    in_memory_values = in_memory_values or IN_MEMORY_VALUES
     with decoding(path) as decoder:
         fold = stereo and decoder.channels > 2
         matrix = stereo_matrix(decoder.channels, decoder.speakers) if fold else None
@@ -78,13 +88,13 @@ def open_audio(
                 yield repaired if matrix is None else matrix @ repaired
 
         audio: Signal
-        long = decoder.samples * decoder.channels > IN_MEMORY_VALUES
+        long = decoder.samples * decoder.channels > in_memory_values
         if long and decoder.random_access and not fold:
             for _ in blocks():  # only to check them
                 pass
             audio = on_disk(sound_file(path))
         else:
-            audio = _store(blocks(), decoder.rate)
+            audio = _store(blocks(), decoder.rate, in_memory_values)
     if not samples:
         raise WoodshedError(f"{path} has no sound in it that can be read.")
     warnings = []
@@ -96,9 +106,9 @@ def open_audio(
     return Recording(audio, decoder.rate, decoder.title.strip(), tuple(warnings))
 
 
-def _store(blocks: Iterator[Array], rate: int) -> Signal:
+def _store(blocks: Iterator[Array], rate: int, in_memory_values: int) -> Signal:
     """Keep blocks in memory if they are few, and else in a temporary file that has no name."""
-    with Spool(rate, IN_MEMORY_VALUES) as spool:
+    with Spool(rate, in_memory_values) as spool:
         for block in blocks:
             spool.append(block)
         return spool.signal()

@@ -1,16 +1,16 @@
-"""A recording at other speeds and in other keys, made piece by piece and kept within a bound."""
+"""A song at other speeds, keys and mixes, made piece by piece and kept within a bound."""
 
 import math
 import threading
 from collections.abc import Iterable
-from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
+from tutor_app.audio.multitrack import PLAIN, Multitrack, Style
 from tutor_app.audio.stretch import joined, stretched_in_worker
 from tutor_app.dsp.arrays import Audio, Signal, excerpt
-from tutor_app.dsp.signals import Lazy
+from tutor_app.dsp.signals import Lazy, resampled
 from tutor_app.jobs.job import Job
 
 PIECE_S = 4.0
@@ -22,14 +22,6 @@ SETTLE_S = 0.15
 CACHE_BYTES = 256 * 2**20
 """About ten minutes of stereo at 48 kHz."""
 
-
-@dataclass(frozen=True)
-class Style:
-    speed: float = 1.0
-    semitones: float = 0.0
-
-
-PLAIN = Style()
 Key = tuple[Style, int]
 Wish = tuple[Style, float, float]
 """A style, from one time of the source to another."""
@@ -38,10 +30,19 @@ Wish = tuple[Style, float, float]
 class Renditions:
     """Sample `n` in a style is sample `n * speed` of the source. Any thread may use it."""
 
-    def __init__(self, source: Signal, rate: int, *, cache_bytes: int = CACHE_BYTES) -> None:
+    def __init__(
+        self,
+        source: Signal,
+        rate: int,
+        *,
+        source_rate: int | None = None,
+        cache_bytes: int = CACHE_BYTES,
+    ) -> None:
+        """A source that has another rate is brought to `rate`."""
         self.fault: Exception | None = None
         """Why the background work has stopped. Clear it to try again."""
-        self._source, self._rate = source, rate
+        self._original, self._source_rate = source, source_rate or rate
+        self._source, self._rate = resampled(source, self._source_rate, rate), rate
         self._piece, self._join = round(PIECE_S * rate), round(JOIN_S * rate)
         self._capacity = max(cache_bytes // (4 * source.shape[0] * (self._piece + self._join)), 4)
         self._pieces: dict[Key, Audio] = {}
@@ -109,10 +110,16 @@ class Renditions:
         return piece
 
     def _make_piece(self, style: Style, index: int) -> Audio:
-        margin = SETTLE_S * self._rate * max(2, 1 / style.speed)
+        source = self._source
+        if isinstance(self._original, Multitrack):
+            source, style = self._original.version(style)
+            source = resampled(source, self._source_rate, self._rate)
         start, samples = index * self._piece - self._join, self._join + self._piece
+        if style == PLAIN:
+            return excerpt(source, start, start + samples)
+        margin = SETTLE_S * self._rate * max(2, 1 / style.speed)
         first = math.floor((start - margin) * style.speed)
-        audio = excerpt(self._source, first, math.ceil((start + samples + margin) * style.speed))
+        audio = excerpt(source, first, math.ceil((start + samples + margin) * style.speed))
         if not audio.any():
             return np.zeros((len(audio), samples), np.float32)
         audio = stretched_in_worker(audio, self._rate, style.speed, style.semitones)

@@ -56,6 +56,8 @@ def joined(ending: Array, beginning: Array, rate: int) -> Audio:
 
     A plain crossfade would make a held note dip. This one keeps the level of every frequency.
     """
+    if np.array_equal(ending, beginning):  # they were only mixed, and not stretched
+        return ending
     from tutor_app.dsp import stft
 
     hop, samples = stft.fast_size(_JOIN_HOP_S * rate), ending.shape[1]

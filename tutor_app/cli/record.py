@@ -18,7 +18,9 @@ from tutor_app.cli.take_progress import record_and_clean
 
 
 def record(
-    backing: Annotated[Path, typer.Argument(metavar="BACKING", help="The song to play.")],
+    backing: Annotated[
+        Path, typer.Argument(metavar="BACKING", help="The song to play, or a folder of stems.")
+    ],
     folder: Annotated[Path, typer.Option("-o", metavar="FOLDER", help="Where the take goes.")],
     input: Annotated[
         str | None, typer.Option(metavar="NAME", help="The mic's name, or a part of it.")
@@ -41,6 +43,7 @@ def record(
     transpose: song_options.Transpose = 0.0,
     loop: song_options.LoopText = None,
     count_in: song_options.CountIn = 0,
+    mute: song_options.Mute = None,
 ) -> None:
     """Play a song, record a take, and clean it. Ctrl-C ends the take."""
     from tutor_app.practice.songs.song import load_song
@@ -53,7 +56,7 @@ def record(
     state = song_options.parse(speed, transpose, loop, count_in)
     check_unused(folder)
     song = load_song(backing)
-    state = song_options.fit_to_song(state, song)
+    state = song_options.fit_to_song(state, song, mute or ())
     for warning in song.warnings:
         terminal.warn(warning)
     prepared = prepare_take(

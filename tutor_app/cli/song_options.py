@@ -1,6 +1,6 @@
-"""The options of `woodshed record` that loop, slow, transpose and count in the song."""
+"""The options of `woodshed record` that loop, slow, transpose, mix and count in the song."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated
@@ -25,6 +25,10 @@ LoopText = Annotated[
     ),
 ]
 CountIn = Annotated[int, typer.Option(metavar="BEATS", min=0, help="Clicks before the song.")]
+Mute = Annotated[
+    list[str] | None,
+    typer.Option(metavar="NAME", help="A track, or a stem without its suffix. It can be repeated."),
+]
 
 
 def parse(speed: float, transpose: float, loop: str | None, count_in: int) -> "SongState":
@@ -47,14 +51,16 @@ def parse(speed: float, transpose: float, loop: str | None, count_in: int) -> "S
         return replace(state, loop=Loop(start_s, stop_s), looping=True)
 
 
-def fit_to_song(state: "SongState", song: "Song") -> "SongState":
-    """Check the loop against the song, and find the beats if they are needed."""
+def fit_to_song(state: "SongState", song: "Song", muted: Sequence[str]) -> "SongState":
+    """Check the loop and the tracks against the song, and find the beats if they are needed."""
     from tutor_app.practice.songs.song_analysis import song_beats
-    from tutor_app.practice.songs.song_settings import with_loop_inside
+    from tutor_app.practice.songs.song_settings import with_loop_inside, with_tracks_muted
     from tutor_app.realtime.playback.clicks import GUESSED_BPM
 
     with _as_usage_error("--loop"):
         state = with_loop_inside(state, song)
+    with _as_usage_error("--mute"):
+        state = with_tracks_muted(state, song, muted)
     if state.count_in:
         state = replace(state, grid=song_beats(song))
         if not state.grid:

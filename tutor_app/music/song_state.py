@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from tutor_app.errors import WoodshedError
 from tutor_app.music.beat_grid import BeatGrid
+from tutor_app.music.mix import Mix
 from tutor_app.music.speed_trainer import Trainer, check_speed
 
 SHORTEST_LOOP_S = 0.25
@@ -73,6 +74,7 @@ class SongState:
     beats_sought: bool = False
     grid: BeatGrid | None = None
     """None until the beats have been sought, and after that if the song has no pulse."""
+    mix: Mix = ()
 
     def __post_init__(self) -> None:
         check_speed(self.speed)

@@ -1,4 +1,4 @@
-"""The part of `Session` that works on the open song's loop, speed, beats and markers."""
+"""The part of `Session` that works on the open song's loop, speed, mix, beats and markers."""
 
 from collections.abc import Callable
 from typing import Any
@@ -25,6 +25,14 @@ class PracticeCommands:
     def set_speed(self, speed: float) -> None:
         """1 is the song's own. The old speed plays on until the new one is ready."""
         self.adjust(speed=speed)
+
+    def set_fader(self, track: str, **changes: Any) -> None:
+        """Change fields of one track's `Fader`, as in `set_fader("Bass", muted=True)`."""
+        self._ask(self._controllers.mixer.set_fader, track, changes)
+
+    def play_track(self, track: str) -> None:
+        """Mute one of the song's tracks, and make it the target part."""
+        self._ask(self._controllers.mixer.play_track, track)
 
     def set_loop(self, start_s: float, stop_s: float, *, snap: bool = False) -> None:
         """Loop a passage, and go there. `snap` lets it move to the beats, if snapping is on."""

@@ -120,7 +120,7 @@ class Session(PracticeCommands, TutorCommands):
         self._control.end(self._controllers.close, timeout_s=CLOSE_WITHIN_S)
 
     def open_song(self, path: Path) -> None:
-        """Load a backing track, as a job."""
+        """Load a backing track or a folder of stems, as a job."""
         self._control.post(
             self._controllers.recording.unless_busy, self._controllers.songs.open, path
         )

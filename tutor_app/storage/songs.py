@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from tutor_app.audio.atomic import ensure_folder
+from tutor_app.music.mix import Fader
 from tutor_app.music.song_state import Loop, Marker, SongState
 from tutor_app.music.speed_trainer import Trainer
 from tutor_app.storage.beat_grids import BEAT_GRID
@@ -18,6 +19,7 @@ _SONG = Binding(
         "trainer": Binding(schema.Trainer, Trainer),
         "markers": Binding(schema.Marker, Marker),
         "grid": BEAT_GRID,
+        "mix": Binding(schema.Fader, Fader),
     },
 )
 SONG_FILE = JsonFile(schema.FORMAT, _SONG)

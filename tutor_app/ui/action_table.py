@@ -27,6 +27,8 @@ MENUS: dict[str, tuple[Spec | None, ...]] = {
     "&File": (
         Spec("open_song", "Open a song…", "Ctrl+O", "Choose a backing track to play along with",
              "folder-open", "free"),
+        Spec("open_stems", "Open a folder of stems…", "Ctrl+Shift+F",
+             "Open the separate tracks of one song, to mute your own", "", "free"),
         Spec("import_recording", "Import a recording…", "Ctrl+I",
              "Clean a recording of this song that was made elsewhere, such as on a phone",
              "import", "free backing"),
@@ -182,6 +184,8 @@ MENUS: dict[str, tuple[Spec | None, ...]] = {
         Spec("show_feedback", "Feedback", "F7", "Show how the selected take went", "", "loaded"),
         Spec("show_compare", "Compare", "F8", "Show two takes side by side", "", "loaded"),
         Spec("show_progress", "Progress", "F9", "Show how the song has come on", "", "loaded"),
+        Spec("show_mixer", "Mixer", "Ctrl+Shift+M", "Mute, solo and balance the song's tracks", "",
+             "loaded"),
         None,
         Spec("zoom_in", "Zoom in", "Ctrl+= Ctrl++", "Magnify the waveform", "magnify-plus-outline",
              "loaded"),

@@ -9,6 +9,7 @@ from string import ascii_uppercase
 from typing import Any
 
 from tutor_app.errors import WoodshedError
+from tutor_app.music.mix import with_settings
 from tutor_app.music.song_state import (
     SAME_PLACE_S,
     SHORTEST_LOOP_S,
@@ -53,9 +54,16 @@ class PracticeSettings:
             state = replace(state, beats_sought=False)
         if song and state.loop and state.loop.stop_s > song.view.duration_s:
             state = replace(state, loop=None, looping=False)
+        state = replace(state, mix=with_settings(song.tracks if song else (), state.mix))
         self._notices.warn("state", *filter(None, [warning]))
         self.loop_from_s = None
         self._playback.set_song(song, Programme(state))
+
+    def as_mixed(self, song: Song) -> Song:
+        """Return any song as one recording, with its tracks as they were last set."""
+        is_open = self._playback.song is song
+        state = self.state if is_open else load_state(self._folder, song.id)[0]
+        return replace(song, audio=song.backing(with_settings(song.tracks, state.mix)), tracks=())
 
     def adjust(self, changes: dict[str, Any], move: Callable[[float], float] | None = None) -> None:
         """`move` gives the playhead's new place from its old one."""

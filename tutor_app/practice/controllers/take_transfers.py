@@ -1,5 +1,6 @@
 """Importing and exporting takes, in the background."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from tutor_app.jobs.runner import JobRunner
 from tutor_app.practice.controllers.notices import Notices
 from tutor_app.practice.controllers.take_list import TakeList
 from tutor_app.practice.snapshot import Severity
+from tutor_app.practice.songs.song import Song
 from tutor_app.practice.takes.export import export_take, original_song
 from tutor_app.practice.takes.export_options import Content, ExportOptions
 from tutor_app.practice.takes.importing import import_take
@@ -17,7 +19,14 @@ from tutor_app.storage.takes.take import Take
 
 
 class TakeTransfers:
-    def __init__(self, take_list: TakeList, jobs: JobRunner, notices: Notices) -> None:
+    def __init__(
+        self,
+        take_list: TakeList,
+        as_mixed: Callable[[Song], Song],
+        jobs: JobRunner,
+        notices: Notices,
+    ) -> None:
+        self._as_mixed = as_mixed
         self._take_list, self._jobs, self._notices = take_list, jobs, notices
 
     def import_recording(self, path: Path) -> None:
@@ -30,7 +39,7 @@ class TakeTransfers:
             self._take_list.update(take)
             self._take_list.clean_again(take, DEFAULT_METHOD)
 
-        work = partial(import_take, self._take_list.library, song, path)
+        work = partial(import_take, self._take_list.library, self._as_mixed(song), path)
         self._jobs.start(work, then, title=f"Importing {path.name}")
 
     def export(self, take: Take, path: Path, options: ExportOptions) -> None:
@@ -38,6 +47,7 @@ class TakeTransfers:
 
         def work(progress: Progress) -> tuple[str, ...]:
             song = original_song(take, open_song) if options.content is Content.MIX else None
+            song = self._as_mixed(song) if song else None
             return export_take(take, path, options, song=song, progress=progress)
 
         def then(warnings: tuple[str, ...]) -> None:

@@ -18,6 +18,7 @@ from tutor_app.practice.controllers.song_opener import SongOpener
 from tutor_app.practice.controllers.take_list import TakeList
 from tutor_app.practice.controllers.take_recording import TakeRecording
 from tutor_app.practice.controllers.take_transfers import TakeTransfers
+from tutor_app.practice.controllers.track_mixer import TrackMixer
 from tutor_app.practice.controllers.tutor.tutor import Tutor
 from tutor_app.practice.snapshot import Severity, Snapshot
 from tutor_app.realtime.devices.card import Card
@@ -51,8 +52,8 @@ class Controllers:
         self.monitoring = MonitorSwitch(connection, preferences, notices)
         self.playback = PlaybackControl(connection, preferences)
         self.take_list = TakeList(Library(home.takes), self.jobs, preferences, notices)
-        self.transfers = TakeTransfers(self.take_list, self.jobs, notices)
         self.practice = PracticeSettings(self.playback, home.songs, notices)
+        self.transfers = TakeTransfers(self.take_list, self.practice.as_mixed, self.jobs, notices)
         self.analyses = SongAnalyses(home.songs, self.jobs, notices)
         self.beat_editor = BeatEditor(self.playback, self.practice, self.analyses, notices)
         self.recording = TakeRecording(
@@ -78,6 +79,7 @@ class Controllers:
             recording=self.recording,
             take_list=self.take_list,
         )
+        self.mixer = TrackMixer(self.playback, self.practice, self.tutor.targets)
 
     def start(self) -> None:
         if self.demo:

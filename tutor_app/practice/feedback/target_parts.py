@@ -41,6 +41,13 @@ def part_from_file(path: Path, progress: Progress) -> TargetPart:
     return TargetPart(name, Target(name, ()), tracks, guess_melody_track(tracks))
 
 
+def part_from_track(song: Song, name: str, progress: Progress) -> TargetPart:
+    """Hear the notes of one of a song's stems, which are in the song's time already."""
+    alone = song.backing(tuple(replace(one, soloed=one.name == name) for one in song.tracks))
+    played = NOTES.run(Sound(alone, song.rate), progress=progress)
+    return TargetPart(name, Target(name, part_from_recording(name, played).notes))
+
+
 def part_from_take(report: Report, number: int | None = None) -> TargetPart:
     """Use one pass, which by default is the fullest, and of those the last that was clean."""
     passes = report.feedback.passes

@@ -41,6 +41,8 @@ class TutorView:
     failures: Mapping[Path, str] = field(default_factory=dict)
     """Why a take has no report, and will not get one unless asked again."""
     target: TargetView | None = None
+    own_track: str = ""
+    """The track of the song that is the target, or is about to be."""
     progress: tuple[ExcerptProgress, ...] = ()
     """The whole song's, then each section's, then the loop's."""
     verdict: str = ""

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tutor_app.audio.renditions import PLAIN, Renditions, Style
+from tutor_app.audio.multitrack import PLAIN, Style
+from tutor_app.audio.renditions import Renditions
 from tutor_app.dsp.arrays import Array, Signal, excerpt
 from tutor_app.dsp.signals import Lazy
 from tutor_app.practice.takes import timeline

@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass, field, replace
 
-from tutor_app.audio.renditions import PIECE_S, Style, Wish
+from tutor_app.audio.multitrack import Style
+from tutor_app.audio.renditions import PIECE_S, Wish
+from tutor_app.music.mix import gains
 from tutor_app.music.song_state import SongState
 from tutor_app.music.speed_trainer import Training
 
@@ -23,7 +25,7 @@ class Programme:
     @property
     def style(self) -> Style:
         speed = self.training.speed if self.training else self.state.speed
-        return Style(speed, self.state.shift)
+        return Style(speed, self.state.shift, gains(self.state.mix))
 
     @property
     def rests_between_passes(self) -> bool:
@@ -56,5 +58,5 @@ class Programme:
         wishes = ahead(style, position_s, READY_S) + ahead(sounding, position_s, READY_S)
         wishes += ahead(style, position_s, PIECE_S)
         if loop and self.training:
-            wishes += ahead(Style(self.training.next_speed, style.semitones), loop.start_s, PIECE_S)
+            wishes += ahead(replace(style, speed=self.training.next_speed), loop.start_s, PIECE_S)
         return wishes + ahead(style, position_s, AHEAD_S)

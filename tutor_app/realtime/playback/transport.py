@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tutor_app.audio.renditions import PLAIN, Renditions, Style
+from tutor_app.audio.multitrack import PLAIN, Style
+from tutor_app.audio.renditions import Renditions
 from tutor_app.dsp.arrays import Array, Audio, Signal, excerpt
-from tutor_app.dsp.signals import resampled
 from tutor_app.music.song_state import Loop
 from tutor_app.realtime.devices.card import Cue
 from tutor_app.realtime.playback import clicks
@@ -35,7 +35,7 @@ class Part:
     audio: Audio
     cue: Cue | None
     provisional: bool
-    """It stands in for a speed or key that had not been made yet."""
+    """It stands in for a speed, key or mix that had not been made yet."""
     transport: "Transport"
     """As it was at the part's first sample. It must not be changed."""
 
@@ -133,7 +133,7 @@ class Transport:
         if self._song and self._song[0] is source:  # back from a replay
             self.renditions = self._song[1]
         else:
-            self.renditions = Renditions(resampled(source, rate, self.rate), self.rate)
+            self.renditions = Renditions(source, self.rate, source_rate=rate)
         if is_song:
             self._song = source, self.renditions
         self.is_song, self.duration_s = is_song, source.shape[1] / rate
@@ -197,6 +197,8 @@ class Transport:
             if (wanted == self._style or not ready) and self._has(self._style):
                 return ready
             self._end_run(FADE_S)
+            if ready and replace(wanted, gains=self._style.gains) == self._style:
+                self._runs -= 1  # to a take and to the trainer, a new mix is still the same run
         if ready:
             self._style = wanted
         elif self._fresh or not self._has(self._style):

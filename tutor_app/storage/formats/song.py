@@ -24,6 +24,13 @@ class Marker(TypedDict):
     name: str
 
 
+class Fader(TypedDict):
+    name: str
+    level_db: float
+    muted: bool
+    soloed: bool
+
+
 class Song(TypedDict, total=False):
     loop: Loop | None
     looping: bool
@@ -40,6 +47,7 @@ class Song(TypedDict, total=False):
     markers: tuple[Marker, ...]
     beats_sought: bool
     grid: BeatGrid | None
+    mix: tuple[Fader, ...]
 
 
 FORMAT: JsonFormat = Format(Song, version=1, migrations={})

@@ -14,7 +14,7 @@ from tutor_app.storage.takes.take import Take
 from tutor_app.ui.commands.practice import PracticeCommands
 from tutor_app.ui.commands.tutor import TutorCommands
 from tutor_app.ui.dialogs.export import ExportDialog
-from tutor_app.ui.dialogs.files import ask_for_audio, ask_where_to_save
+from tutor_app.ui.dialogs.files import ask_for_audio, ask_for_folder, ask_where_to_save
 from tutor_app.ui.dialogs.help import AboutDialog, PlacingDialog
 from tutor_app.ui.dialogs.keys import KeysDialog
 from tutor_app.ui.dialogs.settings import SettingsDialog
@@ -46,6 +46,15 @@ class Commands(PracticeCommands, TutorCommands):
 
     def open_song(self) -> None:
         self._ask_for_audio("Open a song", "song_folder", self._session.open_song)
+
+    def open_stems(self) -> None:
+        def chosen(folder: Path) -> None:
+            self._memory.put(song_folder=str(folder.parent))
+            self._session.open_song(folder)
+            self.show_mixer()
+
+        title = "Open a folder of stems"
+        ask_for_folder(self._window, title, self._memory.get("song_folder"), chosen)
 
     def import_recording(self) -> None:
         title = "Import a recording of this song"
@@ -159,6 +168,9 @@ class Commands(PracticeCommands, TutorCommands):
         self._session.undo_delete()
 
     # View
+
+    def show_mixer(self) -> None:
+        self._window.tabs.choose("mixer")
 
     def show_takes(self) -> None:
         self._window.refresh()

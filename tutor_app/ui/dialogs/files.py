@@ -6,9 +6,9 @@ from pathlib import Path
 from PySide6.QtCore import QDir, QStandardPaths, Qt, QUrl
 from PySide6.QtWidgets import QFileDialog, QHeaderView, QToolButton, QTreeView, QWidget
 
+from tutor_app.audio.files import AUDIO_ENDINGS
 from tutor_app.ui import theme
 
-AUDIO_ENDINGS = "wav flac mp3 ogg oga opus m4a aac aif aiff caf wma mp4 mov webm mkv 3gp amr"
 Chosen = Callable[[Path], None]
 Place = QStandardPaths.StandardLocation
 PLACES = (Place.MusicLocation, Place.HomeLocation, Place.DownloadLocation, Place.DesktopLocation)
@@ -30,10 +30,17 @@ def ask_for_audio(
     `scores` are the suffixes of other files that will do.
     """
     dialog = _file_dialog(parent, title, folder)
-    patterns = [f"*{suffix}" for suffix in scores] + [f"*.{end}" for end in AUDIO_ENDINGS.split()]
+    patterns = [f"*{suffix}" for suffix in scores] + [f"*.{end}" for end in AUDIO_ENDINGS]
     kinds = "Scores and recordings" if scores else "Audio and video"
     dialog.setNameFilters([f"{kinds} ({' '.join(patterns)})", "All files (*)"])
     dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
+    dialog.fileSelected.connect(lambda name: chosen(Path(name)))
+    dialog.open()
+
+
+def ask_for_folder(parent: QWidget, title: str, folder: str, chosen: Chosen) -> None:
+    dialog = _file_dialog(parent, title, folder)
+    dialog.setFileMode(QFileDialog.FileMode.Directory)
     dialog.fileSelected.connect(lambda name: chosen(Path(name)))
     dialog.open()
 

@@ -12,7 +12,7 @@ from tutor_app.ui.widgets.boxes import STRETCH, column, row
 from tutor_app.ui.widgets.buttons import Button
 from tutor_app.ui.widgets.labels import Label, describe
 
-LINES = 24
+LINES = 27
 """In a column, headings included. More would not fit a small screen."""
 HOW = "To change a key, click it, then press the new key or a pedal."
 Key = Qt.Key

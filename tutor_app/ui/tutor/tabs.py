@@ -22,13 +22,14 @@ from tutor_app.ui.widgets.boxes import STRETCH, Frame, column, row
 from tutor_app.ui.widgets.labels import describe
 
 if TYPE_CHECKING:
+    from tutor_app.ui.panels.mixer import MixerPanel
     from tutor_app.ui.tutor.compare import ComparePanel
     from tutor_app.ui.tutor.feedback import FeedbackPanel
     from tutor_app.ui.tutor.progress import ProgressPanel
     from tutor_app.ui.tutor.tuner import TunerPanel
 
 Page = TypeVar("Page", bound=TabPage)
-NAMES = ("sound", "tuner", "feedback", "compare", "progress")
+NAMES = ("sound", "tuner", "feedback", "compare", "progress", "mixer")
 BAR_HEIGHT = 30
 
 
@@ -116,6 +117,12 @@ class Tabs(Frame):
         from tutor_app.ui.tutor.progress import ProgressPanel
 
         return self._added(ProgressPanel())
+
+    @cached_property
+    def mixer(self) -> MixerPanel:
+        from tutor_app.ui.panels.mixer import MixerPanel
+
+        return self._added(MixerPanel(self._session))
 
     def _page_for(self, snapshot: Snapshot) -> TabPage:
         if self.current == "sound":

@@ -13,7 +13,12 @@ from tutor_app.music.beat_grid import BeatGrid
 from tutor_app.music.parts import TargetPart
 from tutor_app.practice.controllers.notices import Notices
 from tutor_app.practice.feedback.reports import Report
-from tutor_app.practice.feedback.target_parts import part_from_file, part_from_take, place_part
+from tutor_app.practice.feedback.target_parts import (
+    part_from_file,
+    part_from_take,
+    part_from_track,
+    place_part,
+)
 from tutor_app.practice.feedback.views import TargetView
 from tutor_app.practice.songs.song import Song
 from tutor_app.storage.file_names import plain_title
@@ -34,6 +39,16 @@ class TargetSelection:
         self._song: Song | None = None
         self._grid: BeatGrid | None = None
         self._job_id = self._request = 0
+        self._coming: str = ""
+
+    @property
+    def own_track(self) -> str:
+        """The song's track that is the target, or was last chosen to be."""
+        if self._coming:
+            return self._coming
+        part, song = self.part, self._song
+        names = [track.name for track in song.tracks] if song else []
+        return part.source if part and not part.tracks and part.source in names else ""
 
     def set_song(self, song: Song | None) -> None:
         self._drop_request()
@@ -70,6 +85,20 @@ class TargetSelection:
 
     def use_take(self, report: Report, pass_number: int | None) -> None:
         self.use(part_from_take(report, pass_number))
+
+    def use_track(self, name: str) -> None:
+        """Make one of the song's own tracks the target."""
+        if not (song := self._song) or name == self.own_track:
+            return
+        self.use(None)  # the old one must go, even if the new one turns out to have no notes
+        request, self._coming = self._request, name
+
+        def then(part: TargetPart) -> None:
+            if request == self._request:
+                self.use(part)
+
+        work = partial(part_from_track, song, name)
+        self._job_id = self._jobs.start(work, then, title=f"Finding the notes of {name}").id
 
     def choose_track(self, track: int) -> None:
         if (part := self.part) and 0 <= track < len(part.tracks):
@@ -121,7 +150,7 @@ class TargetSelection:
 
     def _drop_request(self) -> None:
         self._jobs.cancel(self._job_id)
-        self._request += 1
+        self._request, self._coming = self._request + 1, ""
 
     def _show(self, part: TargetPart | None) -> None:
         self.part, self.view = part, _view(part) if part else None

@@ -118,6 +118,7 @@ class Tutor:
             reports=self.take_reports.reports,
             failures=self.take_reports.failures,
             target=self.targets.view,
+            own_track=self.targets.own_track,
             progress=self._practice_log.progress,
             verdict=self._loop_judge.verdict,
             busy=self.take_reports.busy or self._jobs.pending(Queue.ORDERED) > 0,
