@@ -3,6 +3,7 @@
 from tutor_app.analysis.analyser import Analyser, Sound
 from tutor_app.dsp.arrays import Progress
 from tutor_app.music.beat_grid import BeatGrid
+from tutor_app.music.chords import Harmony
 from tutor_app.music.notes import Transcription
 
 
@@ -18,6 +19,12 @@ def _tuning_cents(sound: Sound, progress: Progress | None) -> float | None:
     return backing_tuning(sound.audio, sound.rate, progress=progress)
 
 
+def _harmony(sound: Sound, progress: Progress | None) -> Harmony:
+    from tutor_app.analysis.backing.chords import find_harmony
+
+    return find_harmony(sound.audio, sound.rate, progress=progress)
+
+
 def _notes(sound: Sound, progress: Progress | None) -> Transcription:
     from tutor_app.analysis.solo.notes import transcribe
 
@@ -26,6 +33,7 @@ def _notes(sound: Sound, progress: Progress | None) -> Transcription:
     )
 
 
-BEATS = Analyser("beats", 1, _beats)
-TUNING = Analyser("tuning", 1, _tuning_cents)
+BEATS = Analyser("beats", 2, _beats)
+TUNING = Analyser("tuning", 2, _tuning_cents)
+HARMONY = Analyser("harmony", 1, _harmony)
 NOTES = Analyser("notes", 1, _notes)

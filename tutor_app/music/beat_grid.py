@@ -15,6 +15,9 @@ MOST_BEATS_PER_BAR = 16
 FEWEST_TAPS = 4
 SURE = 0.7
 """Nobody's timing is judged by a beat of less confidence, nor is a bar line relied on."""
+_DOUBTFUL = 0.4
+_AGREE_S = 0.02
+"""Two estimates of a beat that are further apart cannot both be used to judge timing."""
 _SAME_S = 1e-6
 """It absorbs rounding, so that a time on a beat counts as on it."""
 
@@ -128,21 +131,21 @@ class BeatGrid:
 
     def with_downbeat(self, time_s: float) -> "BeatGrid":
         """Start a bar on the beat nearest to a time."""
-        return replace(self, downbeat=round(self.position(time_s)) % self.beats_per_bar, counts=())
+        return replace(self._counted_from(time_s), bar_confidence=1.0)
 
     def with_metre(self, beats_per_bar: int) -> "BeatGrid":
-        return replace(self, beats_per_bar=beats_per_bar).with_downbeat(self.bar_start_s(1))
+        return replace(self, beats_per_bar=beats_per_bar)._counted_from(self.bar_start_s(1))
 
     def halved(self) -> "BeatGrid":
         """Keep every other beat, the first downbeat among them."""
         _checked(self.bpm / 2)
         indices = range(self.downbeat % 2, max(len(self.times_s), 4), 2)
-        return self._at(indices).with_downbeat(self.bar_start_s(1))
+        return self._at(indices)._counted_from(self.bar_start_s(1))
 
     def doubled(self) -> "BeatGrid":
         _checked(self.bpm * 2)
         halves = [index / 2 for index in range(2 * len(self.times_s) - 1)]
-        return self._at(halves).with_downbeat(self.bar_start_s(1))
+        return self._at(halves)._counted_from(self.bar_start_s(1))
 
     def tapped(self, taps_s: Sequence[float]) -> "BeatGrid":
         """Return the grid that some taps mean. The first tap starts a bar.
@@ -163,6 +166,29 @@ class BeatGrid:
         return self.steady(
             bpm, self.times_s[-1], downbeat_s=first_s, beats_per_bar=self.beats_per_bar
         )
+
+    def rated_by(self, found: "BeatGrid | None") -> "BeatGrid":
+        """Be as sure as found beats where these agree with them, and doubtful elsewhere.
+
+        Beats that are perfectly even were typed or tapped, and stay as they are.
+        """
+        if np.ptp(np.diff(self.times_s)) < 1e-9 or self.confidence:
+            return self
+        if not found:
+            return replace(self, confidence=(_DOUBTFUL,) * len(self.times_s), bar_confidence=0.0)
+        parts = max(round(self.bpm / found.bpm), 1)
+        nearest_s = (found.time_s(round(parts * found.position(t)) / parts) for t in self.times_s)
+        confidence = tuple(
+            found.confidence_at(time_s) if abs(time_s - other_s) < _AGREE_S else _DOUBTFUL
+            for time_s, other_s in zip(self.times_s, nearest_s, strict=True)
+        )
+        starts_s = self.times_s[self.downbeat :: self.beats_per_bar] or self.times_s
+        agree = np.mean([found.bar_and_beat(round(found.position(t)))[1] == 1 for t in starts_s])
+        bar_confidence = round(float(agree) * found.bar_confidence, 2)
+        return replace(self, confidence=confidence, bar_confidence=bar_confidence)
+
+    def _counted_from(self, time_s: float) -> "BeatGrid":
+        return replace(self, downbeat=round(self.position(time_s)) % self.beats_per_bar, counts=())
 
     def _at(self, positions: Sequence[float]) -> "BeatGrid":
         times_s = tuple(map(self.time_s, positions))

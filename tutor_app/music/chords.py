@@ -7,10 +7,13 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from tutor_app.errors import WoodshedError
+from tutor_app.music.beat_grid import BeatGrid
 
 SURE = 0.6
 """A chord or key of less confidence is shown as doubtful, and nobody is blamed by it."""
 NO_CHORD = "N"
+_SNAP_S = 0.15
+"""How far from its beat a change may be heard. One further off was played off the beat."""
 
 QUALITIES: dict[str, tuple[str, tuple[int, ...]]] = {
     "maj": ("", (0, 4, 7)),
@@ -226,14 +229,36 @@ class Harmony:
             chords = overlaid(chords, correction)
         return replace(self, chords=chords)
 
+    def in_key(self, key: Key, length_s: float) -> "Harmony":
+        return replace(self, keys=(KeySpan(0.0, length_s, key),))
+
+    def on_beats(self, grid: BeatGrid | None) -> "Harmony":
+        """Move each change that is close to a beat onto it."""
+        if not (grid and self.chords):
+            return self
+        ends_s = self.chords[0].start_s, self.chords[-1].stop_s
+
+        def moved(time_s: float) -> float:
+            beat_s = grid.snap(time_s)
+            near = abs(beat_s - time_s) <= _SNAP_S and ends_s[0] < beat_s < ends_s[1]
+            return beat_s if near and time_s not in ends_s else time_s
+
+        spans = ((span, moved(span.start_s), moved(span.stop_s)) for span in self.chords)
+        chords = (replace(span, start_s=a, stop_s=b) for span, a, b in spans if a < b)
+        return replace(self, chords=tuple(chords))
+
 
 def overlaid(spans: tuple[ChordSpan, ...], new: ChordSpan) -> tuple[ChordSpan, ...]:
     """Return the spans with a new one in place of whatever they had at its time."""
-    before = (
-        replace(s, stop_s=min(s.stop_s, new.start_s)) for s in spans if s.start_s < new.start_s
-    )
-    after = (replace(s, start_s=max(s.start_s, new.stop_s)) for s in spans if s.stop_s > new.stop_s)
-    return (*before, new, *after)
+    others = without(spans, new.start_s, new.stop_s)
+    return tuple(sorted((*others, new), key=lambda span: span.start_s))
+
+
+def without(spans: tuple[ChordSpan, ...], start_s: float, stop_s: float) -> tuple[ChordSpan, ...]:
+    """Return the spans with a stretch of time cut out of them."""
+    before = (replace(s, stop_s=min(s.stop_s, start_s)) for s in spans if s.start_s < start_s)
+    after = (replace(s, start_s=max(s.start_s, stop_s)) for s in spans if s.stop_s > stop_s)
+    return (*before, *after)
 
 
 def check_order(spans: Iterable[ChordSpan | KeySpan]) -> None:
@@ -267,3 +292,6 @@ def _check_pitch_class(number: int) -> None:
 def _check_span(start_s: float, stop_s: float, confidence: float) -> None:
     if not (0 <= start_s < stop_s and 0 <= confidence <= 1):
         raise WoodshedError("A chord or key must end after it starts, with a confidence of 0 to 1.")
+
+
+KEYS = tuple(Key(tonic, minor) for minor in (False, True) for tonic in range(12))

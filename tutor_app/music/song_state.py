@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from tutor_app.errors import WoodshedError
 from tutor_app.music.beat_grid import BeatGrid
+from tutor_app.music.chords import ChordSpan, Key, check_order
 from tutor_app.music.mix import Mix
 from tutor_app.music.speed_trainer import Trainer, check_speed
 
@@ -75,9 +76,16 @@ class SongState:
     grid: BeatGrid | None = None
     """None until the beats have been sought, and after that if the song has no pulse."""
     mix: Mix = ()
+    beats_version: int | None = None
+    """Of the analyser that found `grid`. None once it is corrected, and then it is kept."""
+    chords: tuple[ChordSpan, ...] = ()
+    """The user's corrections, in the song's own key. They lie over whatever is found."""
+    key: Key | None = None
+    """The user's, for the whole song."""
 
     def __post_init__(self) -> None:
         check_speed(self.speed)
+        check_order(self.chords)
         if not abs(self.semitones) <= MOST_SEMITONES:
             raise WoodshedError(f"The key can move by at most {MOST_SEMITONES} semitones.")
         if not abs(self.cents) <= MOST_CENTS:

@@ -1,10 +1,11 @@
-"""The part of `Session` that works on the open song's loop, speed, mix, beats and markers."""
+"""The part of `Session` that works on the song's loop, speed, mix, beats, chords and markers."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from tutor_app.errors import WoodshedError
 from tutor_app.music.beat_grid import BeatGrid
+from tutor_app.music.chords import Chord, Key
 from tutor_app.music.song_state import Marker
 from tutor_app.practice.controllers.control_thread import ControlThread
 from tutor_app.practice.controllers.notices import Notices
@@ -85,6 +86,20 @@ class PracticeCommands:
     def find_beats(self) -> None:
         """Drop any corrections, and find the beats anew."""
         self._ask(self._controllers.beat_editor.find_again)
+
+    def correct_chords(
+        self, stretches_s: Iterable[tuple[float, float]], chord: Chord | None
+    ) -> None:
+        """Name the chord of some stretches of the song, as the chart would write it."""
+        self._ask(self._controllers.chord_editor.correct, tuple(stretches_s), chord)
+
+    def restore_chords(self, stretches_s: Iterable[tuple[float, float]]) -> None:
+        """Go back to the chords that were found there."""
+        self._ask(self._controllers.chord_editor.restore, tuple(stretches_s))
+
+    def correct_key(self, key: Key | None) -> None:
+        """Name the song's key, as the chart would write it. None is the key that was found."""
+        self._ask(self._controllers.chord_editor.correct_key, key)
 
     def start_metronome(self) -> None:
         """Put any song away, and play the click alone."""

@@ -9,6 +9,7 @@ from tutor_app.jobs.runner import JobView
 from tutor_app.music.song_state import SongState
 from tutor_app.music.speed_trainer import Training
 from tutor_app.practice.feedback.views import TutorView
+from tutor_app.practice.songs.chord_chart import ChordChart
 from tutor_app.practice.songs.song import SongView
 from tutor_app.practice.songs.waveform import Waveform
 from tutor_app.practice.takes.passes import TakePass
@@ -88,6 +89,8 @@ class Snapshot:
     song: SongView | None = None
     state: SongState = field(default_factory=SongState)
     """The open song's."""
+    chart: ChordChart | None = None
+    """None until the open song's chords have been sought."""
     training: Training | None = None
     """None while the speed trainer is off."""
     loop_from_s: float | None = None

@@ -8,9 +8,11 @@ from typing import Any
 from tutor_app.audio.atomic import ensure_folder
 from tutor_app.errors import WoodshedError
 from tutor_app.music.beat_grid import BeatGrid
+from tutor_app.music.chords import Harmony
 from tutor_app.storage.beat_grids import BEAT_GRID
 from tutor_app.storage.binding import Binding
 from tutor_app.storage.formats import analysis as schema
+from tutor_app.storage.harmonies import HARMONY
 from tutor_app.storage.json_file import JsonFile
 
 
@@ -27,14 +29,22 @@ class _Tuning:
 
 
 @dataclass(frozen=True)
+class _Chords:
+    analyser_version: int
+    result: Harmony
+
+
+@dataclass(frozen=True)
 class _Analysis:
     beats: _Beats | None = None
     tuning: _Tuning | None = None
+    harmony: _Chords | None = None
 
 
 _RESULTS: dict[str, Binding[Any]] = {
     "beats": Binding(schema.Beats, _Beats, nested={"result": BEAT_GRID}),
     "tuning": Binding(schema.Tuning, _Tuning),
+    "harmony": Binding(schema.Chords, _Chords, nested={"result": HARMONY}),
 }
 ANALYSIS_FILE = JsonFile(schema.FORMAT, Binding(schema.Analysis, _Analysis, nested=_RESULTS))
 

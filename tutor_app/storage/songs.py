@@ -1,4 +1,4 @@
-"""Each song's loop, speed, beats and markers."""
+"""Each song's loop, speed, beats, markers and corrected chords."""
 
 from pathlib import Path
 
@@ -9,6 +9,7 @@ from tutor_app.music.speed_trainer import Trainer
 from tutor_app.storage.beat_grids import BEAT_GRID
 from tutor_app.storage.binding import Binding
 from tutor_app.storage.formats import song as schema
+from tutor_app.storage.harmonies import CHORD_SPAN, KEY
 from tutor_app.storage.json_file import JsonFile
 
 _SONG = Binding(
@@ -20,6 +21,8 @@ _SONG = Binding(
         "markers": Binding(schema.Marker, Marker),
         "grid": BEAT_GRID,
         "mix": Binding(schema.Fader, Fader),
+        "chords": CHORD_SPAN,
+        "key": KEY,
     },
 )
 SONG_FILE = JsonFile(schema.FORMAT, _SONG)

@@ -10,6 +10,7 @@ import pytest
 from tutor_app.analysis.analysers import BEATS, TUNING
 from tutor_app.jobs.runner import JobRunner
 from tutor_app.music.beat_grid import BeatGrid
+from tutor_app.music.chords import Harmony
 from tutor_app.practice.controllers.song_analyses import SongAnalyses
 from tutor_app.practice.songs.song import metronome_song
 
@@ -43,6 +44,9 @@ def rig(tmp_path, monkeypatch):
 
     monkeypatch.setattr("tutor_app.analysis.backing.beats.find_beats", find_beats)
     monkeypatch.setattr("tutor_app.analysis.backing.harmony.backing_tuning", backing_tuning)
+    monkeypatch.setattr(
+        "tutor_app.analysis.backing.chords.find_harmony", lambda *_, **__: Harmony()
+    )
     jobs = JobRunner(rig.errors.append)
     rig.analyses = SongAnalyses(tmp_path, jobs, SimpleNamespace(report=rig.errors.append))
     rig.run = run

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import ndimage
 
+from tutor_app.analysis.backing.beat_confidence import beat_confidence
 from tutor_app.analysis.backing.beat_refinement import refine_beats
 from tutor_app.analysis.backing.metre import find_metre
 from tutor_app.analysis.backing.tempo import ACCENT_FRAME_S, track_tempo
@@ -44,8 +45,12 @@ def find_beats(backing: Signal, rate: int, *, progress: Progress | None = None) 
     progress(0.6)
     times_s = refine_beats(sound, frames * ACCENT_FRAME_S)
     progress(0.8)
-    beats_per_bar, downbeat = find_metre(times_s, ndimage.maximum_filter1d(low, 5)[frames], sound)
-    return BeatGrid(tuple(times_s.tolist()), beats_per_bar, downbeat)
+    metre, downbeat, sure = find_metre(times_s, ndimage.maximum_filter1d(low, 5)[frames], sound)
+    confidence = beat_confidence(times_s, accents)
+    bar_confidence = round(sure * float(confidence.mean()), 2)
+    return BeatGrid(
+        tuple(times_s.tolist()), metre, downbeat, tuple(confidence.tolist()), bar_confidence
+    )
 
 
 def _standardised(accents: Array) -> Array:

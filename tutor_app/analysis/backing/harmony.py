@@ -12,8 +12,9 @@ _WINDOW = 4096
 """Samples. Longer resolves semitones further into the bass, and blurs chord changes."""
 _LOWEST_HZ, _HIGHEST_HZ = 60, 2200
 """Partials outside this are mostly drums, or harmonics that lie off the scale."""
-_MIN_TUNING_AGREEMENT = 0.15
-"""Partials that agree less than this (1 is perfectly) come from drums or noise."""
+_MIN_TUNING_AGREEMENT = 0.08
+"""Partials that agree less than this (1 is perfectly) come from drums or noise. A band with
+singers reaches about 0.2."""
 
 
 def backing_tuning(backing: Signal, rate: int, *, progress: Progress | None = None) -> float | None:

@@ -1,6 +1,7 @@
 """Grouping beats into bars."""
 
 import numpy as np
+from scipy import special
 
 from tutor_app.analysis.backing.harmony import CHROMA_FRAME_S, Harmony
 from tutor_app.dsp.arrays import Array
@@ -9,8 +10,8 @@ _METRE_PENALTIES = {4: 0.0, 3: 0.7, 5: 1.8, 7: 2.2}
 """How much more evidence than 4 a metre needs, in standard deviations."""
 
 
-def find_metre(times_s: Array, low_accents: Array, sound: Array) -> tuple[int, int]:
-    """Return the metre and the first downbeat: bars start on chord changes and bass accents."""
+def find_metre(times_s: Array, low_accents: Array, sound: Array) -> tuple[int, int, float]:
+    """Return the metre, the first downbeat and their chance. Bars start on changes and accents."""
     chroma = Harmony(sound).chroma()
     starts = np.minimum(np.round(times_s / CHROMA_FRAME_S).astype(int), len(chroma) - 1)
     beats = np.pad(np.add.reduceat(chroma, starts), ((2, 1), (0, 0)), mode="edge")
@@ -28,4 +29,7 @@ def find_metre(times_s: Array, low_accents: Array, sound: Array) -> tuple[int, i
         chosen = evidence[first::metre]
         return float(chosen.sum() / np.sqrt(max(chosen.size, 1))) - _METRE_PENALTIES[metre]
 
-    return max(((metre, first) for metre in _METRE_PENALTIES for first in range(metre)), key=fit)
+    choices = [(metre, first) for metre in _METRE_PENALTIES for first in range(metre)]
+    chances = special.softmax([1.5 * fit(choice) for choice in choices])
+    metre, first = choices[int(chances.argmax())]
+    return metre, first, float(chances.max())

@@ -7,7 +7,7 @@ from dataclasses import replace
 from tutor_app.analysis.analysers import BEATS
 from tutor_app.errors import WoodshedError
 from tutor_app.music.beat_grid import FEWEST_TAPS, BeatGrid, tapped_tempo
-from tutor_app.music.song_state import Loop
+from tutor_app.music.song_state import Loop, SongState
 from tutor_app.practice.controllers.notices import Notices
 from tutor_app.practice.controllers.playback_control import PlaybackControl
 from tutor_app.practice.controllers.practice_settings import PracticeSettings
@@ -18,6 +18,8 @@ from tutor_app.practice.songs.song_analysis import LONGEST_SEARCH_S
 
 TAP_WITHIN_S = 3.0
 """A tap that comes later than this after the last begins a new series."""
+_UNNOTED_CORRECTIONS = 1
+"""Beats of this version may have been corrected, so they are kept, and only given a confidence."""
 NO_PULSE = "No beat was found in this song. Play it and tap along, starting on the first of a bar."
 
 
@@ -35,11 +37,16 @@ class BeatEditor:
         self._tapped_at = 0.0
         self._grid_before_taps: BeatGrid | None = None
 
+    @property
+    def seeking(self) -> bool:
+        """Whether the song has no beats yet, or uncorrected ones from an earlier analyser."""
+        state = self._practice.state
+        return not state.beats_sought or (state.beats_version or BEATS.version) < BEATS.version
+
     def tick(self) -> None:
-        state, analyses = self._practice.state, self._analyses
-        if not state.beats_sought and analyses.finished(BEATS):
-            grid = state.grid if analyses.failed(BEATS) else analyses.result(BEATS)
-            self._practice.adjust({"grid": grid, "beats_sought": True})
+        state = self._practice.state
+        if self.seeking and self._analyses.finished(BEATS):
+            self._adopt(state)
         wanted = state.click or state.count_in
         self._notices.hold("pulse", NO_PULSE * (wanted and state.beats_sought and not state.grid))
 
@@ -85,13 +92,25 @@ class BeatEditor:
         else:
             self._use(BeatGrid.steady(bpm, song.view.duration_s, downbeat_s=first_s))
 
+    def _adopt(self, state: SongState) -> None:
+        found = self._analyses.result(BEATS)
+        if self._analyses.failed(BEATS):
+            if not state.beats_sought:
+                self._practice.adjust({"beats_sought": True})
+        elif state.grid and state.beats_sought and state.beats_version == _UNNOTED_CORRECTIONS:
+            self._use(state.grid.rated_by(found))
+        else:
+            self._practice.adjust(
+                {"grid": found, "beats_sought": True, "beats_version": BEATS.version}
+            )
+
     def _metronome_only(self) -> bool:
         return bool(self._playback.song and self._playback.song.id == METRONOME_ID)
 
     def _use(self, grid: BeatGrid) -> None:
         state = self._practice.state
         if not (self._metronome_only() and (old := state.grid)):
-            self._practice.adjust({"grid": grid, "beats_sought": True})
+            self._practice.adjust({"grid": grid, "beats_sought": True, "beats_version": None})
             return
         # With no song to stay with, the playhead and the loop keep their places in the bar.
         new = metronome_grid(round(grid.bpm, 3), grid.beats_per_bar)

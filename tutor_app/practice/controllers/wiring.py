@@ -7,6 +7,7 @@ from tutor_app.demo.card import DemoCard
 from tutor_app.jobs.runner import JobRunner
 from tutor_app.practice.controllers.beat_editor import BeatEditor
 from tutor_app.practice.controllers.canceller_selection import CancellerSelection
+from tutor_app.practice.controllers.chord_editor import ChordEditor
 from tutor_app.practice.controllers.device_connection import DeviceConnection
 from tutor_app.practice.controllers.monitor_switch import MonitorSwitch
 from tutor_app.practice.controllers.notices import Notices
@@ -56,6 +57,7 @@ class Controllers:
         self.transfers = TakeTransfers(self.take_list, self.practice.as_mixed, self.jobs, notices)
         self.analyses = SongAnalyses(home.songs, self.jobs, notices)
         self.beat_editor = BeatEditor(self.playback, self.practice, self.analyses, notices)
+        self.chord_editor = ChordEditor(self.playback, self.practice, self.analyses, preferences)
         self.recording = TakeRecording(
             connection,
             self.playback,
@@ -128,9 +130,9 @@ class Controllers:
         for part in (self.monitoring, self.jobs, self.songs, self.take_list, self.preferences):
             part.tick()
         self.practice.tick()
-        has_beats = self.practice.state.beats_sought  # they may hold the user's corrections
-        self.analyses.tick(self.playback.song, skip=[BEATS] if has_beats else [])
+        self.analyses.tick(self.playback.song, skip=[] if self.beat_editor.seeking else [BEATS])
         self.beat_editor.tick()
+        self.chord_editor.tick()
         self.tutor.tick()
         if replay := self.playback.replay:
             for take in self.take_list.takes:
@@ -158,6 +160,7 @@ class Controllers:
             connection=self.connection.connection,
             song=playback.song.view if playback.song else None,
             state=self.practice.state,
+            chart=self.chord_editor.chart,
             training=playback.programme.training,
             loop_from_s=self.practice.loop_from_s,
             resting=playback.resting,

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from tutor_app.analysis.analyser import Analyser, Result, Sound
-from tutor_app.analysis.analysers import BEATS, TUNING
+from tutor_app.analysis.analysers import BEATS, HARMONY, TUNING
 from tutor_app.dsp.arrays import Progress
 from tutor_app.dsp.signals import cut
 from tutor_app.music.beat_grid import BeatGrid
@@ -12,10 +12,10 @@ from tutor_app.practice.songs.song import Song
 from tutor_app.storage.analyses import SongCache
 
 LONGEST_SEARCH_S = 20 * 60
-"""It bounds the beat search's memory. Beyond it the beats go on at the last tempo."""
+"""It bounds the analysers' memory. Beyond it the beats go on at the last tempo, with no chords."""
 
-SONG_ANALYSERS: dict[Analyser[Any], int] = {BEATS: LONGEST_SEARCH_S, TUNING: 10 * 60}
-"""In the order that they run, each with the seconds that it reads from a song's start."""
+SONG_ANALYSERS: tuple[Analyser[Any], ...] = (BEATS, TUNING, HARMONY)
+"""In the order that they run."""
 
 
 def analyse_song(
@@ -28,7 +28,7 @@ def analyse_song(
     """Return None for the metronome, whose song is silence."""
     if song.view.is_metronome:
         return None
-    samples = min(song.audio.shape[1], SONG_ANALYSERS[analyser] * song.rate)
+    samples = min(song.audio.shape[1], LONGEST_SEARCH_S * song.rate)
     sound = Sound(cut(song.audio, 0, samples), song.rate)
     cache = SongCache(cache_folder, song.id, analyser.name) if cache_folder else None
     return analyser.run(sound, progress=progress, cache=cache)

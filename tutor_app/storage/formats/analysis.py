@@ -3,6 +3,7 @@
 from typing import NotRequired, TypedDict
 
 from tutor_app.storage.formats.beat_grid import BeatGrid
+from tutor_app.storage.formats.harmony import Harmony
 from tutor_app.storage.formats.versioning import Format, JsonFormat
 
 
@@ -16,9 +17,15 @@ class Tuning(TypedDict):
     result: float | None
 
 
+class Chords(TypedDict):
+    analyser_version: int
+    result: Harmony
+
+
 class Analysis(TypedDict):
     beats: NotRequired[Beats | None]
     tuning: NotRequired[Tuning | None]
+    harmony: NotRequired[Chords | None]
 
 
 FORMAT: JsonFormat = Format(Analysis, version=1, migrations={})

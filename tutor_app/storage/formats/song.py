@@ -3,7 +3,8 @@
 from typing import TypedDict
 
 from tutor_app.storage.formats.beat_grid import BeatGrid
-from tutor_app.storage.formats.versioning import Format, JsonFormat
+from tutor_app.storage.formats.harmony import ChordSpan, Key
+from tutor_app.storage.formats.versioning import Fields, Format, JsonFormat
 
 
 class Loop(TypedDict):
@@ -48,6 +49,13 @@ class Song(TypedDict, total=False):
     beats_sought: bool
     grid: BeatGrid | None
     mix: tuple[Fader, ...]
+    beats_version: int | None
+    chords: tuple[ChordSpan, ...]
+    key: Key | None
 
 
-FORMAT: JsonFormat = Format(Song, version=1, migrations={})
+def _with_beats_version(song: Fields) -> Fields:
+    return {"beats_version": 1 if song.get("grid") else None} | song
+
+
+FORMAT: JsonFormat = Format(Song, version=2, migrations={1: _with_beats_version})
