@@ -21,6 +21,8 @@ def main(arguments: list[str]) -> None:
     python = run.choose_python()
     run.install_system_packages(python, "bundle")
     run.install_woodshed(python, "bundle")
+    if not run.fetch_models():  # the app has no pip to fetch them with
+        sys.exit("The app would not hear chords; the lines above say why.")
     run.say("Building the app. This takes a few minutes.")
     with tempfile.TemporaryDirectory(prefix="woodshed-build-") as work:
         options = ["--noconfirm", "--log-level=WARN", f"--distpath={folder}", f"--workpath={work}"]

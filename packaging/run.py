@@ -3,9 +3,9 @@
     python3 packaging/run.py [ARGUMENTS]         run `woodshed ARGUMENTS`, by default the window
     python3 packaging/run.py --test [ARGUMENTS]  run the tests, giving ARGUMENTS to pytest
 
-What is missing is installed first: Python packages into `.venv`, and on Debian and Ubuntu the
-system's libraries too. If those packages have no wheels for this Python, another one is looked
-for. This needs only the standard library of Python 3.7 or later.
+What is missing is installed first: Python packages and models into `.venv`, and on Debian and
+Ubuntu the system's libraries too. If those packages have no wheels for this Python, another one is
+looked for. This needs only the standard library of Python 3.7 or later.
 """
 
 from __future__ import annotations
@@ -26,6 +26,7 @@ from interpreters import Interpreter
 ROOT = Path(__file__).resolve().parent.parent
 VENV = ROOT / ".venv"
 VENV_MADE = VENV / "made"
+MODELS = VENV / "share/woodshed/models"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 
 # Debian's package for each library that Qt or PortAudio loads, and the library's own name. With
@@ -163,6 +164,14 @@ def install_woodshed(python: Interpreter, extra: str = "") -> bool:
     return True
 
 
+def fetch_models() -> bool:
+    """Put them in the virtual environment, unless the user has chosen a folder."""
+    environment = {"WOODSHED_MODELS": str(MODELS), **os.environ}
+    command = [PYTHON, "-m", "tutor_app.cli", "models", "--get"]
+    done = subprocess.run(command, cwd=ROOT, env=environment, stdout=subprocess.DEVNULL)
+    return done.returncode == 0
+
+
 def run_step(command: list[str | Path], purpose: str) -> None:
     if subprocess.run(command, cwd=ROOT).returncode:
         sys.exit(f"Could not {purpose}; the lines above say why.")
@@ -186,6 +195,9 @@ def main(arguments: list[str]) -> int:
     python = choose_python()
     install_system_packages(python, extra)
     if install_woodshed(python, extra):
+        say("Fetching the model that hears chords.")
+        if not fetch_models():
+            say("Going on without it. To add it: python3 packaging/run.py models --get")
         say("Compiling the room model.")
         subprocess.run([PYTHON, "-m", "tutor_app.cancel.warm_up"], cwd=ROOT)
     if testing:

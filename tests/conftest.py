@@ -41,7 +41,8 @@ def private_machine(tmp_path_factory):
 def chord_model(monkeypatch):
     """Tests run without the fetched models, unless they ask for this."""
     if not CHORD_MODEL:
-        pytest.skip("Basic Pitch is missing: 'woodshed models --get' fetches it")
+        give_up = pytest.fail if os.environ.get("CI") else pytest.skip
+        give_up("Basic Pitch is missing: 'woodshed models --get' fetches it")
     monkeypatch.setenv(FOLDER_VARIABLE, str(CHORD_MODEL.parent))
 
 

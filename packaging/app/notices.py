@@ -24,6 +24,9 @@ are separate files in the app, and can be replaced. Qt's source is at https://do
 On Windows, the app includes Microsoft's Visual C++ runtime (msvcp140.dll and its companions),
 under Microsoft's terms for redistributing it.
 
+The app includes Basic Pitch's model, by Spotify AB, under the Apache License 2.0. Its licence and
+its notice lie beside it, in the app's share/woodshed/models.
+
 The icons come from QtAwesome, whose fonts have licences of their own. Woodshed draws only the
 Material Design Icons, which are under the Apache License 2.0.
 """

@@ -23,6 +23,8 @@ sys.path[:0] = [str(HERE), str(HERE.parent)]
 from interpreters import VISUAL_CPP_LIBRARIES  # noqa: E402
 from notices import notices  # noqa: E402
 
+from tutor_app.models.catalogue import MODELS  # noqa: E402
+from tutor_app.models.locations import INSTALLED_FOLDER, find  # noqa: E402
 from tutor_app.telemetry import switch_off_telemetry  # noqa: E402
 
 switch_off_telemetry()  # PyInstaller imports onnxruntime to see what it loads
@@ -80,6 +82,15 @@ def visual_cpp_libraries():
     return [(str(path), ".") for path in paths.values()]
 
 
+def fetched_models():
+    """Each model, and its maker's terms, which lie beside it."""
+    paths = [find(model) for model in MODELS]
+    if not all(paths):
+        sys.exit("A model is missing: run 'woodshed models --get' first.")
+    files = (file for path in paths for file in path.parent.glob(f"{path.name}*"))
+    return [(str(file), INSTALLED_FOLDER) for file in files]
+
+
 def program(name, *, console):
     options = {"icon": icon, "entitlements_file": str(HERE / "entitlements.plist")}
     options = {} if sys.platform == "linux" else options
@@ -106,6 +117,7 @@ found = Analysis(
         (str(ROOT / "resources"), "tutor_app/resources"),
         (str(WORK / "build-id"), "."),
         *collect_data_files("swift_f0", includes=["*.onnx"]),
+        *fetched_models(),
         *copy_metadata("woodshed", recursive=True),  # some libraries read their own version
     ],
     # numba caches only kernels whose source files it can find.

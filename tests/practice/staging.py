@@ -6,6 +6,7 @@ from datetime import timedelta
 import numpy as np
 
 from tests.helpers import write
+from tutor_app.analysis.analysers import NOTES
 from tutor_app.demo import tune as demo_tune
 from tutor_app.music.beat_grid import BeatGrid
 from tutor_app.music.notes import Note, PitchTrack, Transcription
@@ -52,7 +53,7 @@ def stage_take(home, *, flat_cents=0, rush_ms=0, section=None, speeds=(1.0,), **
     for name in (RAW, PLAYED, BACKING, CLEANED):
         write(take.folder / name, sound * (name in (RAW, CLEANED)), RATE)
     take = load_take(take.folder)
-    save_notes(take, Transcription(tuple(notes), (), PitchTrack(*np.zeros((4, 0)))))
+    save_notes(take, Transcription(tuple(notes), (), PitchTrack(*np.zeros((4, 0)))), NOTES.version)
     return take
 
 

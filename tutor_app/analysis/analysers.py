@@ -2,6 +2,8 @@
 
 from tutor_app.analysis.analyser import Analyser, Sound
 from tutor_app.dsp.arrays import Progress
+from tutor_app.models.catalogue import BASIC_PITCH
+from tutor_app.models.locations import find
 from tutor_app.music.beat_grid import BeatGrid
 from tutor_app.music.chords import Harmony
 from tutor_app.music.notes import Transcription
@@ -25,6 +27,11 @@ def _harmony(sound: Sound, progress: Progress | None) -> Harmony:
     return find_harmony(sound.audio, sound.rate, progress=progress)
 
 
+def hears_chords() -> bool:
+    """Whether `NOTES` has the model for that. Its results depend on this as on its version."""
+    return find(BASIC_PITCH) is not None
+
+
 def _notes(sound: Sound, progress: Progress | None) -> Transcription:
     from tutor_app.analysis.solo.notes import transcribe
 
@@ -36,4 +43,4 @@ def _notes(sound: Sound, progress: Progress | None) -> Transcription:
 BEATS = Analyser("beats", 2, _beats)
 TUNING = Analyser("tuning", 2, _tuning_cents)
 HARMONY = Analyser("harmony", 1, _harmony)
-NOTES = Analyser("notes", 1, _notes)
+NOTES = Analyser("notes", 2, _notes)

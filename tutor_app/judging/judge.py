@@ -72,6 +72,7 @@ def _judge_pitch(note: Note, passes: Sequence[Pass], reference_cents: float) -> 
     )
     midi = note.midi - reference_cents / 100 - nearest.fine_semitones
     judgeable = note.steady and not note.doubt and note.offset_s - note.onset_s >= _SHORTEST_TUNED_S
+    judgeable &= note.precise
     return JudgedNote(
         note,
         round(midi),

@@ -14,6 +14,9 @@ PITCH_FRAME_S = 0.016
 SURE = 0.5
 """The confidence from which a note, or the name of a strum, can be relied on."""
 
+_LEAST_CHORDS_S = 1.0
+"""Less is usually a string that rang on under a single line."""
+
 Doubt = Literal["chord", "noise", "unheard"]
 
 
@@ -88,6 +91,15 @@ class Transcription:
     strums: tuple[Strum, ...] = ()
     polyphonic: bool = False
     """Whether the model that hears chords was there. Without it they are left unjudged."""
+
+    @property
+    def missed_chords(self) -> bool:
+        """Whether there were chords, which the missing model would have made out."""
+        seconds = sum(n.offset_s - n.onset_s for n in self.notes if n.doubt == "chord")
+        seconds += sum(
+            part.stop_s - part.start_s for part in self.unjudged if part.doubt == "chord"
+        )
+        return not self.polyphonic and seconds >= _LEAST_CHORDS_S
 
     def between(self, start_s: float, stop_s: float) -> "Transcription":
         """Keep the notes and strums that begin between two times."""

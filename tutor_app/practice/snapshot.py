@@ -6,6 +6,7 @@ from enum import Enum
 from tutor_app.audio.device import Device
 from tutor_app.cancel.interface import Status
 from tutor_app.jobs.runner import JobView
+from tutor_app.models.catalogue import BASIC_PITCH
 from tutor_app.music.song_state import SongState
 from tutor_app.music.speed_trainer import Training
 from tutor_app.practice.feedback.views import TutorView
@@ -40,6 +41,7 @@ class Remedy(Enum):
     MONITOR_ANYWAY = "Monitor anyway"  # Session.set_monitor(True, on_speakers=True)
     CHOOSE_DEVICES = "Choose devices…"
     OPEN_LOG = "Open the log"  # Session.log_path
+    FETCH_MODEL = f"Download it ({BASIC_PITCH.download_size})"  # Session.fetch_model()
 
 
 @dataclass(frozen=True)

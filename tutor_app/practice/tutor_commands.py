@@ -26,6 +26,10 @@ class TutorCommands:
         """Try again with a take that is among `TutorView.failures`."""
         self._control.post(self._controllers.tutor.take_reports.retry, take)
 
+    def fetch_model(self) -> None:
+        """Download the model that hears chords, as a job, and then judge the takes again."""
+        self._control.post(self._controllers.tutor.model_offer.fetch)
+
     def hear_note(self, take: Take, start_s: float, stop_s: float) -> None:
         """Replay only this much of a take."""
         self._control.post(self._controllers.recording.audition, take, start_s, stop_s)

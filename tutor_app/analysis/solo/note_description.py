@@ -21,12 +21,18 @@ _LEAST_SHARE = 0.3
 """With less energy in its harmonics, a pitch is one partial of something else, and is dropped."""
 _BEATING_SEMITONES = 0.3
 """Jitter from frame to frame above which two close notes are beating. Vibrato stays under it."""
+_NEAR_SEMITONES, _FEWEST_FRAMES = 2.5, 3
+"""A note that is known roughly is measured on the frames this near it, if there are so many."""
 
 
-def describe_note(sound: Array, track: PitchTrack, span: Span) -> Note | None:
-    """Return None if the span's pitch explains too little of its sound."""
-    frames = span.start + np.flatnonzero(~np.isnan(track.midi[span.start : span.stop]))
-    if not frames.size:
+def describe_note(
+    sound: Array, track: PitchTrack, span: Span, *, near_midi: float | None = None
+) -> Note | None:
+    """Return None if the span's pitch explains too little of its sound, or is not `near_midi`."""
+    midis = track.midi[span.start : span.stop]
+    usable = ~np.isnan(midis) if near_midi is None else np.abs(midis - near_midi) < _NEAR_SEMITONES
+    frames = span.start + np.flatnonzero(usable)
+    if frames.size < (1 if near_midi is None else _FEWEST_FRAMES):
         return None
     levels_db, confidence = track.level_db[frames], track.confidence[frames]
     weights = confidence * 10 ** ((levels_db - levels_db.max()) / 40)

@@ -1,29 +1,24 @@
-"""Transcribing a single line: its notes, and the passages that are no single note."""
+"""Transcribing a solo of any length, a section at a time, so that memory stays bounded."""
 
 from dataclasses import replace
-from itertools import compress
+from typing import TypeVar
 
 import numpy as np
-from scipy import ndimage
 
-from tutor_app.analysis.features import analysis_mono, cut
-from tutor_app.analysis.solo.note_description import chord_or_noise, describe_note
-from tutor_app.analysis.solo.pitch import FRAME_S, HOP, track_pitch
-from tutor_app.analysis.solo.residue import Residue
-from tutor_app.analysis.solo.splitting import Span, split
+from tutor_app.analysis.features import analysis_mono
+from tutor_app.analysis.solo.activations import chord_model
+from tutor_app.analysis.solo.pitch import FRAME_S
+from tutor_app.analysis.solo.section import transcribe_section
+from tutor_app.dsp import signals
 from tutor_app.dsp.arrays import Array, Progress, Signal
-from tutor_app.music.note_names import to_hz
-from tutor_app.music.notes import Note, Transcription, Unjudged
+from tutor_app.music.notes import Note, PitchTrack, Strum, Transcription, Unjudged
 
-_MIN_CONFIDENCE = 0.2
-"""Of the pitch model. Lower keeps more of a note's faint ends, and more noise."""
-_RANGE_DB = 32.0
-"""Sounds this far under the take's loud notes are ringing strings, hum or the room."""
-_NEAR_S, _NEAR_RANGE_DB = 1.0, 20.0
-"""Sounds this far under a note this near are dropped. Ghost notes are about 12 dB under."""
-_SILENT_DB = -80.0
-_SHORTEST_PASSAGE_S = 0.2
-"""Shorter would mark the noise between two notes as a passage that was not judged."""
+SECTION_S, MARGIN_S = 120, 4
+"""Even, so that they are whole frames. Longer sections take more memory, and repeat less work."""
+_SEAM_S = 1.0
+"""How far from a section's end the next may take over."""
+
+_Event = TypeVar("_Event", Note, Strum)
 
 
 def transcribe(
@@ -34,79 +29,68 @@ def transcribe(
     mic: Signal | None = None,
     progress: Progress | None = None,
 ) -> Transcription:
-    """Find the notes of a single line.
+    """Find all notes and strums, or without the model for chords those of a single line.
 
     Given the `backing` as played and lined up with the take, what is left of it is not taken for
     notes. The raw `mic` makes that surer.
     """
-    sound = analysis_mono(cleaned, rate)
-    track = track_pitch(sound, min_confidence=_MIN_CONFIDENCE, progress=progress)
-    if not track.midi.size:
-        return Transcription((), (), track)
-    residue = None
-    if backing is not None:
-        residue = Residue(
-            sound, analysis_mono(backing, rate), None if mic is None else analysis_mono(mic, rate)
+    model, seconds = chord_model(), cleaned.shape[-1] / rate
+    firsts_s = range(0, max(1, int(seconds - MARGIN_S)), SECTION_S)
+    notes: list[Note] = []
+    strums: list[Strum] = []
+    unjudged: list[Unjudged] = []
+    tracks, from_s = [], -np.inf
+    for first_s in firsts_s:
+        is_last, end_s = first_s == firsts_s[-1], first_s + SECTION_S
+        start_s = max(0, first_s - MARGIN_S)
+        span = start_s * rate, cleaned.shape[-1] if is_last else (end_s + MARGIN_S) * rate
+        heard = transcribe_section(
+            _mono(cleaned, rate, *span),
+            model,
+            backing=None if backing is None else _mono(backing, rate, *span),
+            mic=None if mic is None else _mono(mic, rate, *span),
+            earlier_levels_db=[note.level_db for note in notes],
+            progress=signals.stage(
+                progress, first_s / max(seconds, 1), min(1, end_s / max(seconds, 1))
+            ),
         )
-    found = [
-        (span, note) for span in split(sound, track) if (note := describe_note(sound, track, span))
+        new_notes, new_strums = _delayed(heard.notes, start_s), _delayed(heard.strums, start_s)
+        until_s = np.inf if is_last else _seam_s(end_s, [*new_notes, *new_strums])
+        notes += [note for note in new_notes if from_s <= note.onset_s < until_s]
+        strums += [strum for strum in new_strums if from_s <= strum.onset_s < until_s]
+        for part in heard.unjudged:
+            begins_s, ends_s = (
+                max(part.start_s + start_s, from_s),
+                min(part.stop_s + start_s, until_s),
+            )
+            unjudged += [Unjudged(begins_s, ends_s, part.doubt)] * (begins_s < ends_s)
+        frames = slice(
+            round((first_s - start_s) / FRAME_S),
+            None if is_last else round((end_s - start_s) / FRAME_S),
+        )
+        tracks.append(
+            np.stack([heard.pitch.midi, heard.pitch.confidence, heard.pitch.level_db])[:, frames]
+        )
+        from_s = until_s
+    rows = np.hstack(tracks)
+    pitch = PitchTrack(np.arange(rows.shape[1]) * FRAME_S, *rows)
+    return Transcription(tuple(notes), tuple(unjudged), pitch, tuple(strums), model is not None)
+
+
+def _mono(audio: Signal, rate: int, start: int, stop: int) -> Array:
+    audio = np.atleast_2d(audio) if isinstance(audio, np.ndarray) else audio
+    return analysis_mono(signals.cut(audio, start, stop), rate)
+
+
+def _delayed(events: tuple[_Event, ...], by_s: float) -> list[_Event]:
+    return [
+        replace(one, onset_s=one.onset_s + by_s, offset_s=one.offset_s + by_s) for one in events
     ]
-    played, floor_db = _without_residue(found, residue)
-    loud_db = float(np.percentile([note.level_db for _, note in played] or [_SILENT_DB], 90))
-    played = list(compress(played, _audible([note for _, note in played], loud_db)))
-    in_note = np.zeros(track.midi.size, bool)
-    for span, _ in played:
-        in_note[span.start : span.stop] = True
-    notes = [note for _, note in played]
-    for index, following in enumerate(notes[1:]):
-        notes[index] = replace(notes[index], offset_s=min(notes[index].offset_s, following.onset_s))
-    unjudged = _unjudged_passages(sound, in_note, max(loud_db - 15, floor_db + 3, -60), residue)
-    track = replace(track, midi=np.where(in_note, track.midi, np.nan))
-    return Transcription(tuple(notes), unjudged, track)
 
 
-def _without_residue(
-    found: list[tuple[Span, Note]], residue: Residue | None
-) -> tuple[list[tuple[Span, Note]], float]:
-    """Return the player's notes, and the level that they had to exceed."""
-    played, leaked_db = [], []
-    for span, note in found:
-        if residue and residue.explains(note.onset_s, note.offset_s, to_hz(note.midi)):
-            leaked_db.append(note.level_db)
-        else:
-            played.append((span, note))
-    # Where most notes are plainly residue, so are the others that are no louder.
-    floor_db = float(np.percentile(leaked_db, 90)) + 6 if len(leaked_db) > len(played) else -np.inf
-    return [pair for pair in played if pair[1].level_db > floor_db], floor_db
-
-
-def _audible(notes: list[Note], loud_db: float) -> list[bool]:
-    """Which notes stand out from the ringing, hum and leakage around the playing."""
-    onsets_s, offsets_s, levels_db = np.reshape(
-        [(note.onset_s, note.offset_s, note.level_db) for note in notes], (-1, 3)
-    ).T
-    audible = []
-    for note in notes:
-        near = (offsets_s > note.onset_s - _NEAR_S) & (onsets_s < note.offset_s + _NEAR_S)
-        near_db = levels_db[near].max() - _NEAR_RANGE_DB + (5 if note.doubt else 0)
-        audible.append(note.level_db > max(near_db, loud_db - _RANGE_DB, _SILENT_DB))
-    return audible
-
-
-def _unjudged_passages(
-    sound: Array, in_note: Array, floor_db: float, residue: Residue | None
-) -> tuple[Unjudged, ...]:
-    """Return the passages between notes that are about as loud as the playing."""
-    frames = sound[: in_note.size * HOP].reshape(-1, HOP)
-    levels_db = 10 * np.log10(ndimage.maximum_filter1d(frames.var(axis=1), 3) + 1e-14)
-    loud = (levels_db > floor_db) & ~in_note
-    passages = []
-    for (run,) in ndimage.find_objects(ndimage.label(loud)[0]):
-        start_s, stop_s = run.start * FRAME_S, run.stop * FRAME_S
-        if stop_s - start_s < _SHORTEST_PASSAGE_S:
-            continue
-        if not (residue and residue.explains(start_s, stop_s)):
-            passages.append(Unjudged(start_s, stop_s, chord_or_noise(cut(sound, start_s, stop_s))))
-        elif in_note.any():
-            passages.append(Unjudged(start_s, stop_s, "unheard"))
-    return tuple(passages)
+def _seam_s(end_s: float, events: list[Note | Strum]) -> float:
+    """Return a time far from any onset, since two sections may place one a little differently."""
+    near_s = [one.onset_s for one in events if abs(one.onset_s - end_s) < _SEAM_S]
+    times_s = np.sort([end_s - _SEAM_S, *near_s, end_s + _SEAM_S])
+    widest = np.diff(times_s).argmax()
+    return float(times_s[widest : widest + 2].mean())

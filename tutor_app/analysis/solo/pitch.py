@@ -20,6 +20,8 @@ FRAME_S = PITCH_FRAME_S
 HOP = round(FRAME_S * RATE)
 VOICED_CONFIDENCE = 0.5
 """From which a frame counts as having a pitch. Lower finds quieter notes, and more false ones."""
+FAINT_CONFIDENCE = 0.2
+"""From which a take is tracked. Lower keeps more of a note's faint ends, and more noise."""
 _MODEL_LOWEST_MIDI = 31.5
 """The model is unsure below this, so it is also run on the sound at double speed."""
 _CONTEXT_FRAMES, _LEAST_CONTEXT_FRAMES = 24, 4

@@ -71,6 +71,14 @@ def split(sound: Array, track: PitchTrack) -> list[Span]:
     return spans
 
 
+def exact_onset(sound: Array, track: PitchTrack, rough_s: float) -> tuple[float, bool]:
+    """Move an onset to its attack, if it has one. Also return `Span.attacked`."""
+    onset_s, rise_db = find_attack(sound, rough_s - _SEARCH_S, rough_s + _SEARCH_S)
+    slid = _slides_into(track.midi, round(rough_s / FRAME_S))
+    onset_s = max(0.0, onset_s) if rise_db >= _CLEAR_ATTACK_DB else rough_s
+    return onset_s, rise_db >= 1.5 * _CLEAR_ATTACK_DB or not slid
+
+
 def _constant_pitch_runs(track: PitchTrack, flux: Array) -> list[tuple[int, int]]:
     """Fit rests and constant pitches by dynamic programming, with a penalty for each change."""
     frames = track.midi.size

@@ -71,7 +71,7 @@ def write_notes(
         progress, warnings = stage(progress, 0.2, 1), warnings + song.warnings
     whole = Pass(0.0, take.audio.shape[1] / take.rate)
     played = NOTES.run(solo, progress=progress)
-    if chords_output and not played.polyphonic:
+    if played.missed_chords or (chords_output and not played.polyphonic):
         warnings += (_NO_MODEL,)
     feedback = judge_performance(Performance(played, [whole]), reference).feedback
     if as_midi:

@@ -5,7 +5,7 @@ from dataclasses import astuple, dataclass
 
 import numpy as np
 
-from tutor_app.analysis.analysers import NOTES
+from tutor_app.analysis.analysers import NOTES, hears_chords
 from tutor_app.cancel.methods import ROOM_METHODS
 from tutor_app.dsp.arrays import Array
 from tutor_app.judging.pipeline import (
@@ -107,5 +107,5 @@ def report_on(take: Take, played: Transcription, reference: JudgingReference) ->
 
 def fingerprint(cleaning: str, name: str, reference: JudgingReference) -> str:
     """Hash all that a take's report depends on. It is stored, so no class's name is part of it."""
-    values = RULES_VERSION, NOTES.version, cleaning, name, astuple(reference)
+    values = RULES_VERSION, NOTES.version, hears_chords(), cleaning, name, astuple(reference)
     return hashlib.sha256(ascii(values).encode()).hexdigest()[:16]

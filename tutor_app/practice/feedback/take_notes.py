@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 from tutor_app.analysis.analyser import Sound
-from tutor_app.analysis.analysers import NOTES
+from tutor_app.analysis.analysers import NOTES, hears_chords
 from tutor_app.dsp import signals
 from tutor_app.dsp.arrays import Progress
 from tutor_app.errors import WoodshedError
@@ -27,7 +27,12 @@ def transcribe_take(take: Take, progress: Progress | None = None) -> Transcripti
 
 def cached_notes(take: Take) -> Transcription | None:
     """Return None where `transcribe_take` would have slow work to do."""
-    return load_notes(take, NOTES.version)
+    return _load(take, NOTES.version)
+
+
+def _load(take: Take, version: int) -> Transcription | None:
+    notes = load_notes(take, version)
+    return notes if notes and (notes.polyphonic or not hears_chords()) else None
 
 
 class _TakeCache:
@@ -35,7 +40,7 @@ class _TakeCache:
         self._take, self._cleaning = take, cleaning_id(take)
 
     def load(self, version: int) -> Transcription:
-        if not (notes := load_notes(self._take, version)):
+        if not (notes := _load(self._take, version)):
             raise LookupError(self._take.folder)
         return notes
 

@@ -1,15 +1,22 @@
 """Feedback and progress, as takes and the song's beats change."""
 
+import shutil
 import sqlite3
 from contextlib import closing
 from datetime import date
 
 import pytest
 
+from tests.helpers import write
 from tests.practice.staging import GRID, SECTIONS, stage_take
+from tests.synth import mix, tone
+from tutor_app.models import fetching
+from tutor_app.models.catalogue import BASIC_PITCH
+from tutor_app.models.locations import FOLDER_VARIABLE, find
 from tutor_app.music.beat_grid import BeatGrid
 from tutor_app.music.note_names import Naming
 from tutor_app.storage import history
+from tutor_app.storage.takes.files import CLEANED, RAW
 
 
 def advice(report):
@@ -92,3 +99,23 @@ def test_a_history_that_cannot_be_used_is_left_alone_and_feedback_goes_on(open_u
     assert len(advice(pupil.report(take))) == 1
     pupil.told(fault)
     assert path.read_bytes() == before
+
+
+def test_chords_bring_an_offer_of_the_model_and_are_heard_once_it_is_fetched(
+    chord_model, open_up, tmp_path, monkeypatch
+):
+    model = find(BASIC_PITCH)
+    monkeypatch.setenv(FOLDER_VARIABLE, str(tmp_path))
+    monkeypatch.setattr(fetching, "fetch", lambda *_: shutil.copy(model, tmp_path))
+    take = stage_take(tmp_path, section="Ending", speeds=(1.5,))
+    chord = [(0.2, tone(key, 1.5, rate=take.rate)) for key in (60, 64, 67)]
+    for name in (RAW, CLEANED):
+        write(take.folder / name, mix(chord, take.duration_s, rate=take.rate), take.rate)
+    pupil = open_up()
+    assert all(judged.note.doubt for judged in pupil.report(take).feedback.notes)
+    banners = pupil.told("Chords were not judged").banners
+    assert [one.remedy.value for one in banners if one.remedy] == ["Download it (0.8 MB)"]
+    pupil.session.fetch_model()
+    pupil.told("can now hear chords")
+    assert sorted(judged.number for judged in pupil.report(take).feedback.notes) == [60, 64, 67]
+    assert not any(banner.remedy for banner in pupil.settled().banners)

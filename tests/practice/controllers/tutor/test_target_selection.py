@@ -10,9 +10,9 @@ from tutor_app.demo import tune as demo_tune
 from tutor_app.judging.pipeline import JudgingReference
 from tutor_app.music.beat_grid import BeatGrid
 from tutor_app.practice.feedback.reports import report_on
+from tutor_app.practice.feedback.take_notes import cached_notes
 from tutor_app.practice.feedback.target_parts import part_from_file, place_part
 from tutor_app.practice.songs.song import metronome_song
-from tutor_app.storage.takes.notes import load_notes
 
 
 def verdicts(report):
@@ -79,7 +79,7 @@ def test_with_the_metronome_alone_a_score_follows_each_takes_own_tempo(tmp_path)
     now = BeatGrid.steady(60, 0)
     chosen = part_from_file(score_file(tmp_path / "part.mid"), lambda _: None)
     target = place_part(chosen, metronome_song(), now, None).target().transposed(-2)
-    assert verdicts(report_on(take, load_notes(take), JudgingReference(now, None, target))) == (
+    assert verdicts(report_on(take, cached_notes(take), JudgingReference(now, None, target))) == (
         94,
         0,
         0,

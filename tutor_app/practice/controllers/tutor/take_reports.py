@@ -34,6 +34,8 @@ class TakeReports:
         self.reports: dict[Path, Report] = {}
         self.failures: dict[Path, str] = {}
         self.busy = False
+        self.missed_chords = False
+        """Whether a take had chords, and the model that hears them was missing."""
         self._history, self._jobs, self._notices = history, jobs, notices
         self._song_id = ""
         self._takes: Sequence[Take] = ()
@@ -46,6 +48,10 @@ class TakeReports:
     def retry(self, take: Take) -> None:
         self._done.pop(take.folder, None)
         self.failures = _without(self.failures, take.folder)
+
+    def hear_again(self) -> None:
+        """Go through the takes again, now that the model is there."""
+        self._done, self._transcribed, self.missed_chords = {}, None, False
 
     def tick(
         self,
@@ -146,6 +152,7 @@ class TakeReports:
             return None
         if not (played := played or cached_notes(take)):
             raise _NotTranscribed
+        self.missed_chords |= played.missed_chords
         report = report_on(take, played, reference)
         if not in_history:
             self._history.use(lambda history: add_report(history, song_id, report, basis))

@@ -21,6 +21,7 @@ from tutor_app.practice.controllers.take_recording import TakeRecording
 from tutor_app.practice.controllers.tutor.demo_lesson import DemoLesson
 from tutor_app.practice.controllers.tutor.history_access import HistoryAccess
 from tutor_app.practice.controllers.tutor.loop_judge import LoopJudge
+from tutor_app.practice.controllers.tutor.model_offer import ModelOffer
 from tutor_app.practice.controllers.tutor.practice_log import PracticeLog
 from tutor_app.practice.controllers.tutor.take_reports import TakeReports
 from tutor_app.practice.controllers.tutor.target_selection import TargetSelection
@@ -58,6 +59,7 @@ class Tutor:
         self.wanted = ViewRequest()
         history = HistoryAccess(History(home.history), notices)
         self.take_reports = TakeReports(history, jobs, notices)
+        self.model_offer = ModelOffer(self.take_reports, jobs, notices)
         self.targets = TargetSelection(home.songs, jobs, notices)
         self._practice_log = PracticeLog(history, jobs)
         self._tuner, self._loop_judge = Tuner(notices), LoopJudge(practice, jobs)
@@ -103,6 +105,7 @@ class Tutor:
         self.take_reports.tick(
             song.id if song else "", self._take_list.takes, reference, wanted.reports
         )
+        self.model_offer.tick()
         self._tuner.tick(engine if wanted.tuner else None)
         self._loop_judge.tick(engine, self._cleaning.method, reference, on=examining)
         practising = self._recording.mode in (Mode.PLAYING, Mode.RECORDING) and not playback.replay

@@ -1,0 +1,1 @@
+"""The networks that find the onsets of notes and strums."""
