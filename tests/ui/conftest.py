@@ -18,8 +18,10 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit
 
 from tutor_app.audio.device import Device, DeviceId
 from tutor_app.demo.card import DemoCard
+from tutor_app.music.chords import Harmony
 from tutor_app.practice.session import Session
 from tutor_app.practice.snapshot import Connection, Snapshot
+from tutor_app.practice.songs.chord_chart import ChordChart
 from tutor_app.practice.songs.song import SongView
 from tutor_app.practice.songs.waveform import Waveform
 from tutor_app.realtime.cleaning.spectrogram import ROW_HZ, Spectra
@@ -117,6 +119,7 @@ class StagedUser(User):
             devices=(self.device,),
             connection=Connection(self.device, self.device, 48_000, (0,)),
             song=SongView("Blues", Path("blues.wav"), 200.0, self.waveform),
+            chart=ChordChart.of(Harmony(), 200.0),
             takes=(self.take(2), self.take(1)),
         )
         super().__init__(qtbot, session)

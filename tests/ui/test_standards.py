@@ -26,7 +26,7 @@ from tutor_app.ui.action_table import SPECS
 from tutor_app.ui.actions import key_name
 
 NASTY = "<b>R&B</b> 'é' \"曲\" ../=1 [*] <img src=x>"
-DIALOG_KEYS = ("Ctrl+E", "Ctrl+,", "Ctrl+P", "F1", "F3", "Shift+F1")
+DIALOG_KEYS = ("Ctrl+E", "Ctrl+,", "Ctrl+P", "F1", "F3", "Shift+F1", "Q", "Shift+Q")
 
 
 def crowd(staged, text):
@@ -82,7 +82,7 @@ def test_every_action_has_a_key_of_its_own_and_is_in_the_manual(staged):
 @pytest.mark.parametrize("keys", [None, *DIALOG_KEYS])
 def test_it_fits_a_small_screen_whatever_it_is_given_to_show(staged, keys):
     crowd(staged, "A very long name " * 100)
-    if keys in (None, "Ctrl+P"):
+    if keys in (None, "Ctrl+P", "Q", "Shift+Q"):
         assert staged.window.minimumSizeHint().width() <= 1280
         state = SongState(markers=(Marker(0, "A very long name " * 100),))
         staged.stage(replay=None, state=state, training=Training(state.trainer, 0.7))

@@ -131,6 +131,14 @@ MENUS: dict[str, tuple[Spec | None, ...]] = {
         Spec("find_beats", "Find the beats again", "Shift+B", "Undo every correction of the beats",
              "", "practising backing"),
     ),
+    "Ch&ords": (
+        Spec("correct_chord", "Correct this chord…", "Q", "Name the chord at the playhead", "",
+             "free practising backing charted"),
+        Spec("correct_key", "Correct the key…", "Shift+Q", "Name the song's key", "",
+             "free practising backing charted"),
+        Spec("show_chords", "Show the chords", "Ctrl+3",
+             "Show the key and the chords by the waveform", checkable=True),
+    ),
     "&Sound": (
         Spec("switch_hear", "Switch raw and cleaned", "A", "Compare raw and cleaned"),
         Spec("hear_raw", "Raw", "1", "Hear what the mic heard, backing and all. A switches",

@@ -102,6 +102,7 @@ def _conditions(snapshot: Snapshot, selected: Take | None) -> set[str]:
         and not snapshot.replay
         and snapshot.mode is not Mode.SOUND_CHECK,
         "backing": snapshot.song and not snapshot.song.is_metronome,
+        "charted": snapshot.chart,
         "markers": snapshot.state.markers,
         "passes": selected and selected.passages and selected.passages[-1].pass_number > 1,
         "stoppable": loaded or snapshot.mode is not Mode.STOPPED,

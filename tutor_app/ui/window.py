@@ -49,6 +49,8 @@ class MainWindow(Workspace):
             lambda start_s, stop_s, snap: session.set_loop(start_s, stop_s, snap=snap)
         )
         self.timeline.waveform.marker_opened.connect(self.commands.edit_marker)
+        self.timeline.lane.seek_requested.connect(session.seek)
+        self.timeline.lane.chord_opened.connect(self.commands.edit_chord)
         passes = self.takes.passes
         passes.activated.connect(lambda: self.commands.choose_pass(passes.chosen))
         self.takes.model.renamed.connect(session.rename_take)

@@ -25,7 +25,7 @@ from tutor_app.ui.widgets.boxes import Frame, column
 GAP = 8
 STATUS_EVERY_S = 0.25
 """The canceller's figures cannot be read faster than this."""
-VIEW_TOGGLES = ("show_takes", "show_details")
+VIEW_TOGGLES = ("show_takes", "show_details", "show_chords")
 
 
 class Workspace(QMainWindow):
@@ -142,7 +142,7 @@ class Workspace(QMainWindow):
 
     def _lay_out(self) -> None:
         self._stage = _splitter(Qt.Orientation.Vertical, self.timeline, self.tabs, grow=1)
-        self._stage.setSizes([196, 320])
+        self._stage.setSizes([208, 308])
         self._pages = QStackedWidget()
         self._pages.addWidget(self.welcome)
         self._pages.addWidget(self._stage)

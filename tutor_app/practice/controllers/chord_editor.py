@@ -36,12 +36,15 @@ class ChordEditor:
             return
         found, shift = self._analyses.result(HARMONY) or Harmony(), self._written_shift()
         above = INSTRUMENT_KEYS[self._preferences.settings.naming.instrument_key]
-        if (sources := (found, state.grid, state.chords, state.key, shift, above)) != self._sources:
+        if (
+            sources := (song, found, state.grid, state.chords, state.key, shift, above)
+        ) != self._sources:
             self._sources = sources
             self.harmony = found.on_beats(state.grid).corrected(state.chords)
             if state.key:
                 self.harmony = self.harmony.in_key(state.key, song.view.duration_s)
-            self.chart = ChordChart.of(self.harmony.transposed(shift), state.chords, above)
+            written = self.harmony.transposed(shift)
+            self.chart = ChordChart.of(written, song.view.duration_s, state.chords, above)
 
     def correct(self, stretches_s: Iterable[tuple[float, float]], written: Chord | None) -> None:
         chords, chord = self._practice.state.chords, written

@@ -4,10 +4,11 @@ from bisect import bisect_right
 from dataclasses import dataclass
 
 from tutor_app.music.chords import SURE, ChordSpan, Harmony, Key
+from tutor_app.music.song_state import SongState
 
 NO_CHORD = "N.C."
 _EDGE_S = 0.15
-"""A chord that reaches less far than this into a loop belongs outside it."""
+"""A chord that reaches less far than this past a beat or into a loop is not counted there."""
 
 
 @dataclass(frozen=True)
@@ -31,12 +32,17 @@ class ChordChart:
 
     harmony: Harmony
     chords: tuple[ChartChord, ...]
+    duration_s: float
     written_above: int = 0
     """The semitones by which the instrument is written above its sound."""
 
     @classmethod
     def of(
-        cls, written: Harmony, corrections: tuple[ChordSpan, ...] = (), written_above: int = 0
+        cls,
+        written: Harmony,
+        duration_s: float,
+        corrections: tuple[ChordSpan, ...] = (),
+        written_above: int = 0,
     ) -> "ChordChart":
         corrected_s = {span.start_s for span in corrections}
         chords = []
@@ -52,7 +58,7 @@ class ChordChart:
                     corrected=span.start_s in corrected_s,
                 )
             )
-        return cls(written, tuple(chords), written_above)
+        return cls(written, tuple(chords), duration_s, written_above)
 
     def at(self, time_s: float) -> ChartChord | None:
         index = self._index(time_s)
@@ -75,6 +81,24 @@ class ChordChart:
                 if not at_edge and not (present and present.symbol == chord.symbol):
                     return chord, after_s + max(chord.start_s - start_s, 0)
         return None
+
+    def places(self, time_s: float, state: SongState) -> dict[str, list[tuple[float, float]]]:
+        """Return the stretches that a correction made at a time can go to, by their names."""
+        places, from_s = {}, state.snapped(time_s)
+        if chord := self.at(time_s):
+            places["This chord"] = [(chord.start_s, chord.stop_s)]
+            if chord.start_s + _EDGE_S < from_s < chord.stop_s - _EDGE_S:
+                places["From the playhead to the next change"] = [(from_s, chord.stop_s)]
+            same = [(one.start_s, one.stop_s) for one in self.chords if one.symbol == chord.symbol]
+            if len(same) > 1:
+                places[f"Every {chord.symbol} in the song"] = same
+        else:
+            later_s = (one.start_s for one in self.chords if one.start_s > time_s)
+            stop_s = next(later_s, max(self.duration_s, time_s + _EDGE_S))
+            places["From the playhead on"] = [(min(from_s, time_s), stop_s)]
+        if state.loop:
+            places["The loop"] = [(state.loop.start_s, state.loop.stop_s)]
+        return places
 
     def key_at(self, time_s: float) -> Key | None:
         span = self.harmony.key_at(time_s)

@@ -55,7 +55,7 @@ class SongSummary:
         }
 
     def as_text(self) -> str:
-        chart = ChordChart.of(self.harmony)
+        chart = ChordChart.of(self.harmony, self.duration_s)
         keys = (
             chart.key_label(span.start_s) + f" from {_clock(span.start_s)}" * (index > 0)
             for index, span in enumerate(self.harmony.keys)

@@ -1,10 +1,11 @@
-"""What the actions of the Loop, Speed and Beat menus do."""
+"""What the actions of the Loop, Speed, Beat and Chords menus do."""
 
 from tutor_app.music.beat_grid import BeatGrid
 from tutor_app.music.song_state import MOST_CENTS, MOST_SEMITONES, Marker, SongState
 from tutor_app.music.speed_trainer import FASTEST, SLOWEST
 from tutor_app.practice.session import Session
 from tutor_app.practice.takes.passes import take_passes
+from tutor_app.ui.dialogs.chords import ChordDialog, KeyDialog
 from tutor_app.ui.dialogs.marker import MarkerDialog
 from tutor_app.ui.dialogs.practice import PracticeDialog
 from tutor_app.ui.workspace import Workspace
@@ -123,6 +124,22 @@ class PracticeCommands:
 
     def find_beats(self) -> None:
         self._session.find_beats()
+
+    # Chords
+
+    def correct_chord(self) -> None:
+        self.edit_chord(self._session.snapshot().position_s)
+
+    def edit_chord(self, time_s: float) -> None:
+        if chart := self._session.snapshot().chart:
+            ChordDialog(self._window, self._session, chart, time_s).open()
+
+    def correct_key(self) -> None:
+        if chart := (now := self._session.snapshot()).chart:
+            KeyDialog(self._window, self._session, chart, now.position_s).open()
+
+    def show_chords(self) -> None:
+        self._window.refresh()
 
     # Passes and zoom
 

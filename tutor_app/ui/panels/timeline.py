@@ -1,4 +1,4 @@
-"""The waveform, between a line that says what the transport is doing and the practice tools."""
+"""The waveform and its chords, between what the transport is doing and the practice tools."""
 
 from tutor_app.music.song_state import Marker
 from tutor_app.music.speed_trainer import Training
@@ -9,6 +9,8 @@ from tutor_app.ui.actions import Actions, key_name
 from tutor_app.ui.panels.passes import pass_name
 from tutor_app.ui.panels.practice import PracticeBar
 from tutor_app.ui.text import clock
+from tutor_app.ui.views.chord_display import ChordDisplay
+from tutor_app.ui.views.chord_lane import ChordLane
 from tutor_app.ui.views.overlay import Overlay
 from tutor_app.ui.views.waveform import WaveformView
 from tutor_app.ui.widgets.boxes import STRETCH, Frame, column, row
@@ -29,6 +31,9 @@ class Timeline(Frame):
         self.state = ElidedLabel(role="heading")
         self.hint = ElidedLabel(role="muted")
         self.waveform = WaveformView()
+        self.chords, self.lane = ChordDisplay(), ChordLane()
+        self.waveform.view_changed.connect(self.lane.look_at)
+        self._shows_chords = False
         self._replay_buttons = Frame(
             row(
                 ActionButton(actions["replay_backing"], "small", icon_size=18),
@@ -40,13 +45,20 @@ class Timeline(Frame):
             row(self.state, 4, self.hint, STRETCH, self.trainer, self._replay_buttons, *zoom)
         )
         top.setFixedHeight(30)
-        layout = column(top, self.waveform, self.practice, gap=4, grow=self.waveform)
+        song = column(self.lane, self.waveform, gap=0, grow=self.waveform)
+        middle = row(self.chords, song, gap=0, grow=song)
+        layout = column(top, middle, self.practice, gap=4, grow=middle)
         layout.setContentsMargins(12, 6, 12, 6)
         self.setLayout(layout)
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
         self._replay_buttons.setVisible(snapshot.replay is not None)
         self.waveform.setEnabled(self._actions["back"].isEnabled())
+        self.lane.setEnabled(self.waveform.isEnabled())
+        wanted = self._actions["show_chords"].isChecked() and not snapshot.replay
+        self._shows_chords = bool(wanted and snapshot.song and not snapshot.song.is_metronome)
+        self.chords.setVisible(self._shows_chords)
+        self.lane.setVisible(self._shows_chords)
 
         self.practice.setVisible(snapshot.replay is None)
         self.practice.show_snapshot(snapshot)
@@ -80,6 +92,11 @@ class Timeline(Frame):
         if marking or snapshot.state.marker_at(snapshot.position_s) != self._section:
             self.show_snapshot(snapshot)
         self.waveform.show_position(snapshot.position_s)
+        if self._shows_chords:
+            loop = snapshot.state.active_loop
+            loop_s = (loop.start_s, loop.stop_s) if loop else None
+            self.chords.show_chart(snapshot.chart, snapshot.position_s, loop_s)
+            self.lane.show_chart(snapshot.chart, snapshot.position_s)
 
     def _words(self, snapshot: Snapshot) -> tuple[str, str, str]:
         """Return the state, what to do next, and the state's tone."""

@@ -27,6 +27,8 @@ class WaveformView(Canvas):
     loop_requested = Signal(float, float, bool)
     """Its start and end, and whether it may snap to the beats."""
     marker_opened = Signal(object)
+    view_changed = Signal(float, float)
+    """The start and the length of what is shown."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -43,7 +45,7 @@ class WaveformView(Canvas):
         self._pressed_x: float | None = None
         self._anchor_s = 0.0
         self._dragged_s: tuple[float, float] | None = None
-        self.setMinimumHeight(FLAGS_HEIGHT + RULER_HEIGHT + 24)
+        self.setMinimumHeight(FLAGS_HEIGHT + RULER_HEIGHT + 12)
         self.setMouseTracking(True)
         describe(self, "Waveform", "Click to jump, drag to loop, and scroll to zoom.")
 
@@ -158,6 +160,7 @@ class WaveformView(Canvas):
         whole_s = max(self._waveform.duration_s if self._waveform else 1.0, 1e-3)
         self.span_s = min(max(span_s, NARROWEST_S), whole_s)
         self.start_s = min(max(start_s, 0), whole_s - self.span_s)
+        self.view_changed.emit(self.start_s, self.span_s)
         self.update()
 
     def _x_of(self, time_s: float) -> int:
