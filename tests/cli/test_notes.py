@@ -38,7 +38,7 @@ def test_notes_and_pitch_as_csv(folder):
 
 def test_notes_as_midi(folder):
     assert main(["notes", "take.wav", "-o", "n.MID"]) == 0
-    (part,) = read_score((folder / "n.MID").read_bytes(), "n.MID")
+    (part,) = read_score((folder / "n.MID").read_bytes(), "n.MID").tracks
     assert [note.number for note in part.notes] == [69, 66]
 
 

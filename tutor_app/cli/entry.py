@@ -11,7 +11,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from tutor_app.cli import analyse, clean, demo, devices, lab, models, notes, record, window
+from tutor_app.cli import analyse, clean, demo, devices, lab, models, notes, part, record, window
 from tutor_app.cli.terminal import handling_signals, say
 from tutor_app.errors import WoodshedError
 
@@ -30,6 +30,7 @@ app.command()(record.record)
 app.command()(clean.clean)
 app.command()(analyse.analyse)
 app.command()(notes.notes)
+app.command()(part.part)
 app.command()(models.models)
 app.add_typer(lab.app, name="lab")
 

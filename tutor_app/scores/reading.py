@@ -1,62 +1,95 @@
-"""Opening a score of any kind that Woodshed reads."""
+"""Opening a score of any kind that Woodshed reads. Its content decides, and not its name."""
 
-import io
-import zipfile
+import re
 import zlib
+from pathlib import Path
 
+from tutor_app.audio.atomic import cause
 from tutor_app.errors import WoodshedError
-from tutor_app.music.parts import Part
-from tutor_app.scores.written import MOST_BYTES, BadScore
+from tutor_app.music.parts import Score
+from tutor_app.scores.limits import MOST_BYTES, BadScore, check_bytes
+from tutor_app.scores.sheet import Sheet, Sound
 
-SCORE_SUFFIXES = (".mid", ".midi", ".musicxml", ".xml", ".mxl")
-_TOO_LARGE = f"is larger than {MOST_BYTES // 1_000_000} MB, which is too large for a score"
+SCORE_SUFFIXES = (
+    *(".mid", ".midi", ".kar", ".rmi", ".musicxml", ".xml", ".mxl"),
+    *(".gp", ".gpx", ".gp3", ".gp4", ".gp5"),
+)
+_MIDI = b"MThd"
+_MIDI_WITHIN = 140
+"""Some systems wrap a MIDI file in a short header of their own."""
+_GUITAR_PRO = re.compile(rb".FICHIER GUITARE? PRO", re.DOTALL)
+_GPX, _ZIP = (b"BCFZ", b"BCFS"), b"PK\3\4"
 
 
-def read_score(data: bytes, name: str) -> tuple[Part, ...]:
-    """Return the pitched tracks of a MIDI or MusicXML file. Its `name` is only for messages.
+def is_score(path: Path) -> bool:
+    """Say whether to read a file as a score. Its name counts only if its content is unknown."""
+    try:
+        with path.open("rb") as file:
+            start = file.read(4096)
+    except OSError:
+        start = b""
+    binary = _MIDI in start[:_MIDI_WITHIN] or _GUITAR_PRO.match(start)
+    text = start.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff \t\r\n")
+    if binary or start.startswith((*_GPX, _ZIP)) or re.match(rb"<(\?xml|!|score-|GPIF)", text):
+        return True
+    sound = start.startswith((b"RIFF", b"fLaC", b"OggS", b"ID3", b"FORM")) or start[4:8] == b"ftyp"
+    return not sound and path.suffix.lower() in SCORE_SUFFIXES
 
-    There is no need to read more than `MOST_BYTES + 1` bytes of a file.
-    """
-    from tutor_app.scores import midi, musicxml
+
+def open_score(path: Path) -> Score:
+    try:
+        with path.open("rb") as file:
+            return read_score(file.read(MOST_BYTES + 1), path.name)
+    except OSError as error:
+        why = "it is not there" if isinstance(error, FileNotFoundError) else cause(error)
+        raise WoodshedError(f"{path.name} could not be read, because {why}.") from error
+
+
+def read_score(data: bytes, name: str) -> Score:
+    """Play a file through. Its `name` is only for messages, and its title may be empty."""
+    from tutor_app.scores.melody import guess_melody_track
+    from tutor_app.scores.performance import Performance
 
     try:
-        if len(data) > MOST_BYTES:
-            raise BadScore(_TOO_LARGE)
-        if not data.strip():
-            raise BadScore("is empty")
-        if b"MThd" in data[:132]:  # some systems wrap it in a short header of their own
-            return midi.read(data[data.index(b"MThd") :])
-        return musicxml.read(_unzipped(data) if data.startswith(b"PK") else data)
+        sheet = _read_sheet(data)
+        performance = Performance(sheet)
+        parts = performance.parts()
+        if not any(part.notes for part in parts):
+            raise BadScore("has no pitched notes in it")
     except BadScore as error:
         raise WoodshedError(f"{name} {error}.") from error
+    tune = guess_melody_track(parts, sheet.tracks)
+    return Score(sheet.title, parts, performance.bars(), tune, zlib.compress(data, 3))
 
 
-def _unzipped(data: bytes) -> bytes:
-    from tutor_app.scores.xml_text import parse
+def _read_sheet(data: bytes) -> Sheet:
+    from tutor_app.scores.form import complete_endings
 
-    def member(name: str) -> bytes:
-        if archive.getinfo(name).compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-            raise BadScore("is compressed in a way that MusicXML does not allow")
-        with archive.open(name) as file:
-            content = file.read(MOST_BYTES + 1)  # whatever size the archive claims
-        if len(content) > MOST_BYTES:
-            raise BadScore(_TOO_LARGE)
-        return content
+    check_bytes(len(data))
+    if not data.strip():
+        raise BadScore("is empty")
+    sheet = _read_any(data)
+    sheet.tracks = [
+        track
+        for track in sheet.tracks
+        if any(head.sound is not Sound.SILENT for head in track.heads())
+    ]
+    if not sheet.tracks:
+        raise BadScore("has no pitched notes in it")
+    complete_endings(sheet.bars)
+    return sheet
 
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            names = archive.namelist()
-            scores = [
-                name
-                for name in names
-                if name.lower().endswith((".xml", ".musicxml"))
-                and not name.startswith(("META-INF/", "__MACOSX/"))
-            ]
-            if "META-INF/container.xml" in names:
-                listed = parse(member("META-INF/container.xml")).iter("rootfile")
-                scores[:0] = [path for one in listed if (path := one.get("full-path", "")) in names]
-            if not scores:
-                raise BadScore("is a zip archive with no MusicXML score in it")
-            return member(scores[0])
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError) as error:
-        raise BadScore("is a damaged or locked archive") from error
+
+def _read_any(data: bytes) -> Sheet:
+    from tutor_app.scores.formats import archives, gpif, guitar_pro, midi, musicxml, xml_text
+
+    if _GUITAR_PRO.match(data):
+        return guitar_pro.read(data)
+    if data.startswith(_GPX):
+        data = archives.from_gpx(data)
+    elif data.startswith(b"PK"):
+        data = archives.from_zip(data)
+    elif _MIDI in data[:_MIDI_WITHIN]:
+        return midi.read(data[data.index(_MIDI) :])
+    root = xml_text.parse(data)
+    return gpif.read(root) if root.tag == "GPIF" else musicxml.read(root)

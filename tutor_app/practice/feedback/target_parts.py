@@ -5,7 +5,6 @@ from pathlib import Path
 
 from tutor_app.analysis.analyser import Sound
 from tutor_app.analysis.analysers import NOTES
-from tutor_app.audio.atomic import cause
 from tutor_app.audio.files import open_audio
 from tutor_app.dsp.arrays import Progress
 from tutor_app.dsp.signals import stage
@@ -18,27 +17,18 @@ from tutor_app.music.parts import (
 )
 from tutor_app.practice.feedback.reports import Report
 from tutor_app.practice.songs.song import Song
-from tutor_app.scores.melody import guess_melody_track
-from tutor_app.scores.reading import SCORE_SUFFIXES, read_score
-from tutor_app.scores.written import MOST_BYTES
+from tutor_app.scores.reading import is_score, open_score
 from tutor_app.storage.file_names import plain_title
 
 
 def part_from_file(path: Path, progress: Progress) -> TargetPart:
     """Read a score, or else a recording. The result is still to be placed."""
     name = plain_title(path.name)
-    if path.suffix.lower() in SCORE_SUFFIXES:
-        try:
-            with path.open("rb") as file:
-                tracks = read_score(file.read(MOST_BYTES + 1), name)
-        except OSError as error:
-            why = "it is not there" if isinstance(error, FileNotFoundError) else cause(error)
-            raise WoodshedError(f"{name} could not be read, because {why}.") from error
-    else:
-        sound = open_audio(path, progress=stage(progress, 0, 0.2))
-        played = NOTES.run(Sound(sound.audio, sound.rate), progress=stage(progress, 0.2, 1))
-        tracks = (part_from_recording(name, played),)
-    return TargetPart(name, Target(name, ()), tracks, guess_melody_track(tracks))
+    if is_score(path):
+        return TargetPart.of(name, open_score(path))
+    sound = open_audio(path, progress=stage(progress, 0, 0.2))
+    played = NOTES.run(Sound(sound.audio, sound.rate), progress=stage(progress, 0.2, 1))
+    return TargetPart(name, Target(name, ()), (part_from_recording(name, played),))
 
 
 def part_from_track(song: Song, name: str, progress: Progress) -> TargetPart:

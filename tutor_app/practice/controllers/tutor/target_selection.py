@@ -102,6 +102,8 @@ class TargetSelection:
 
     def choose_track(self, track: int) -> None:
         if (part := self.part) and 0 <= track < len(part.tracks):
+            if not part.tracks[track].notes:
+                raise WoodshedError("That track has no pitched notes to hold a take to.")
             self._place(lambda _: replace(part, track=track))
 
     def fit_to(self, report: Report) -> None:

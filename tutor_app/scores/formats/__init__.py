@@ -1,0 +1,1 @@
+"""The readers. Each turns one kind of file into a `Sheet`."""
