@@ -51,3 +51,17 @@ def test_found_beats_keep_their_confidence_at_another_tempo_and_have_none_beyond
         found = [each.confidence_at(time_s) for time_s in (-1, 0.9, 2.5, 3, 7)]
         assert found == pytest.approx([0, 1, 0.6, 0.2, 0])
     assert BeatGrid.steady(100, 5).confidence_at(60) == 1
+
+
+def test_a_bar_line_that_is_corrected_moves_only_those_up_to_the_next_odd_bar():
+    found = BeatGrid(tuple(range(28)), confidence=(0.9,) * 28).with_bars(
+        [1, 5, 9, 11, 15, 19, 23, 27]
+    )
+
+    def firsts(grid):
+        return [index for index in range(32) if grid.bar_and_beat(index)[1] == 1]
+
+    assert found.bar_and_beat(0) == (0, 4) and found.bar_at(11) == 4
+    assert firsts(found.with_downbeat(16)) == [1, 5, 9, 12, 16, 20, 24, 28]
+    assert firsts(found.with_downbeat(4)) == [0, 4, 8, 11, 15, 19, 23, 27, 31]
+    assert not found.with_downbeat(17).counts

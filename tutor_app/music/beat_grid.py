@@ -36,8 +36,8 @@ class BeatGrid:
     bar_confidence: float = 1.0
     """The chance that the bar lines are right."""
     counts: tuple[tuple[int, int], ...] = ()
-    """Each beat's bar and its place in it, where a score gives them. Its metre may change, and
-    its numbers come again in a repeat. `beats_per_bar` is then only the usual metre."""
+    """Each beat's bar and its place in it, if bars differ in length, or a score gives them. A
+    score's numbers come again in a repeat. `beats_per_bar` is then only the usual metre."""
 
     def __post_init__(self) -> None:
         rising = all(math.isfinite(b - a) and b > a for a, b in pairwise(self.times_s))
@@ -114,7 +114,8 @@ class BeatGrid:
         last = min(max(index, 0), len(self.counts) - 2)
         while last + 1 < len(self.counts) and self.counts[last + 1][1] > self.counts[last][1]:
             last += 1
-        return self.counts[last][1]
+        cut_off = bool(self.confidence) and last == len(self.counts) - 1
+        return self.beats_per_bar if cut_off else self.counts[last][1]
 
     def bar_at(self, time_s: float) -> int:
         return self.bar_and_beat(math.floor(self.position(time_s + _SAME_S)))[0]
@@ -130,8 +131,32 @@ class BeatGrid:
         return max(0.0, self.time_s(round(self.position(time_s))))
 
     def with_downbeat(self, time_s: float) -> "BeatGrid":
-        """Start a bar on the beat nearest to a time."""
-        return replace(self._counted_from(time_s), bar_confidence=1.0)
+        """Start a bar on the beat nearest to a time.
+
+        If odd bars were found, only the bar lines between the nearest two of them move.
+        """
+        if not (self.counts and self.confidence):
+            return replace(self._counted_from(time_s), bar_confidence=1.0)
+        count, metre = len(self.times_s), self.beats_per_bar
+        index = min(max(round(self.position(time_s)), 0), count - 1)
+        starts = [i for i, (_, beat) in enumerate(self.counts) if beat == 1]
+        after_odd = [stop for start, stop in pairwise(starts) if stop - start != metre]
+        first = max((i for i in after_odd if i <= index), default=0)
+        stop = min((i for i in after_odd if i > index), default=count)
+        moved = range(first + (index - first) % metre, stop, metre)
+        before = [i for i in starts if i < first]
+        before += range(before[-1] + metre, moved[0], metre) if before else ()
+        return self.with_bars([*before, *moved, *(i for i in starts if i >= stop)])
+
+    def with_bars(self, starts: Sequence[int]) -> "BeatGrid":
+        """Start bars on these beats, in order. Those before the first are a pickup."""
+        metre = self.beats_per_bar
+        if all(stop - start == metre for start, stop in pairwise(starts)):
+            return replace(self, downbeat=starts[0] % metre, counts=())
+        firsts = [starts[0] - metre, *starts]
+        bars = (bisect_right(starts, index) for index in range(len(self.times_s)))
+        counts = tuple((bar, index - firsts[bar] + 1) for index, bar in enumerate(bars))
+        return replace(self, downbeat=starts[0], counts=counts)
 
     def with_metre(self, beats_per_bar: int) -> "BeatGrid":
         return replace(self, beats_per_bar=beats_per_bar)._counted_from(self.bar_start_s(1))

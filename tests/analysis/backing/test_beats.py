@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 
-from tests.synth import RATE, band, tone
+from tests.synth import RATE, band, mix, tone
 from tutor_app.analysis.backing.beats import find_beats
 from tutor_app.demo import tune as demo_tune
+from tutor_app.music.beat_grid import SURE
 
 
 def errors_ms(grid, times_s):
@@ -49,3 +50,30 @@ def test_a_drummer_who_speeds_up_and_wavers_is_followed():
 )
 def test_sound_without_a_pulse_has_no_beats(sound):
     assert find_beats(sound, RATE) is None
+
+
+def test_the_bar_lines_stay_right_after_a_bar_of_two():
+    times_s = 0.2 + np.arange(82) * 0.4
+    parts = band(times_s[:42])[: round(times_s[42] * RATE)], band(times_s[42:] - times_s[42])
+    grid = find_beats(mix([(0, parts[0]), (times_s[42], parts[1])]), RATE)
+    firsts = [
+        i for i, t in enumerate(times_s) if grid.bar_and_beat(round(grid.position(t)))[1] == 1
+    ]
+    assert firsts == [*range(0, 41, 4), *range(42, 82, 4)]
+    assert grid.beats_per_bar == 4 and grid.bar_confidence >= SURE
+
+
+def test_a_fast_song_is_counted_by_its_backbeat_and_even_eighths_are_not():
+    assert find_beats(band(np.arange(40) * 60 / 190), RATE).bpm == pytest.approx(190, abs=0.5)
+    chords = (48, 55, 64), (45, 52, 60)
+    eighths = [(i / 3, sum(tone(m, 1 / 3) for m in chords[i // 8 % 2])) for i in range(40)]
+    assert find_beats(mix(eighths), RATE).bpm == pytest.approx(90, abs=0.5)
+
+
+def test_beats_are_doubtful_where_the_band_plays_freely():
+    steady = band(np.arange(16) / 2)
+    free_s = 8 + np.cumsum(np.random.default_rng(0).uniform(0.15, 1.1, 12))
+    free = [(time_s, tone(60 + index, 0.4)) for index, time_s in enumerate(free_s)]
+    grid = find_beats(mix([(0, steady), *free, (16, steady)]), RATE)
+    assert min(map(grid.confidence_at, (1, 3, 5, 19, 22))) > 0.85
+    assert max(map(grid.confidence_at, (10, 12, 14))) < SURE

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import ndimage, special
 
-from tutor_app.analysis.backing.tempo import ACCENT_FRAME_S
+from tutor_app.analysis.backing.accents import ACCENT_FRAME_S, ACCENT_LAG_S
 from tutor_app.dsp.arrays import Array
 
 _NEIGHBOURS = 3.0
@@ -19,7 +19,7 @@ def beat_confidence(times_s: Array, accents: Array) -> Array:
     """A beat is sure among strong accents that outweigh the offbeats, at a settled tempo."""
     gaps_s = np.gradient(times_s)
     phases = np.append(0, np.linspace(0.2, 0.8, 25))
-    frames = (times_s[:, None] + gaps_s[:, None] * phases) / ACCENT_FRAME_S + 1  # flux peaks late
+    frames = (times_s[:, None] + gaps_s[:, None] * phases + ACCENT_LAG_S) / ACCENT_FRAME_S
     caught = _nearby(np.interp(frames, np.arange(accents.size), accents))
     lead = np.minimum(caught[:, 0] - caught[:, 1:].max(axis=1), 1)
     waver = _nearby(np.abs(np.gradient(gaps_s)) / gaps_s)

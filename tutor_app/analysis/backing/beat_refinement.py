@@ -3,22 +3,27 @@
 import numpy as np
 from scipy import linalg
 
+from tutor_app.analysis.backing.accents import ACCENT_FRAME_S, ACCENT_LAG_S
 from tutor_app.analysis.onsets import find_attack
 from tutor_app.dsp.arrays import Array
 
 _SEARCH_S = 0.03
 """Either side of a tracked beat. Wider mends worse errors, and may catch another note."""
+_CLEAR_RISES_DB = (5, 15)
+"""In a thick mix the accent's peak is the better measure. Between these the attack takes over."""
 _STIFFNESSES = (1e8, 1e4, 300, 10, 0.3)
 """The smoother's penalties, from music played to a click down to a band whose every bar differs."""
 
 
-def refine_beats(sound: Array, rough_s: Array) -> Array:
+def refine_beats(sound: Array, frames: Array, accents: Array) -> Array:
     """Move beats to their attacks, then smooth them as far as cross-validation allows."""
+    rough_s = frames * ACCENT_FRAME_S - ACCENT_LAG_S
     attacks_s, rises_db = np.array(
         [find_attack(sound, time_s - _SEARCH_S, time_s + _SEARCH_S) for time_s in rough_s]
     ).T
-    attacks_s = np.where(rises_db > 2, attacks_s, rough_s)
-    confidence = np.clip(rises_db / 10, 0.05, 1) ** 2
+    clarity = np.interp(rises_db, _CLEAR_RISES_DB, (0, 1))
+    attacks_s = rough_s + clarity * (attacks_s - rough_s)
+    confidence = np.clip(accents[frames] / 2, 0.1, 1) ** 2
     folds = np.arange(rough_s.size) % 3
 
     def held_out_error_s(stiffness: float) -> float:

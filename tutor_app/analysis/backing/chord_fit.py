@@ -19,6 +19,8 @@ _INVERTED_BASS = 0.4
 """What another of the chord's notes counts in the bass, beside its root."""
 _NO_CHORD_FITS = ((0.0, 0.1), (0.85, 0.5))
 """What a chord must fit better than, by `Chroma.in_tune`. Noise fits one by about 0.65."""
+_AUDIBLE = 0.05
+"""Of the strongest note."""
 _SILENCE = 10 ** (-45 / 20)
 """Of the level of a song's loud passages."""
 
@@ -36,6 +38,12 @@ def best_form(chroma: Chroma, frames: slice, triad: Chord) -> Chord:
     treble, bass = (_unit(notes[frames]).mean(axis=0) for notes in (chroma.treble, chroma.bass))
     fits = _form_fits(_unit(treble), _unit(bass), triad)
     return Chord(triad.root, list(_FORMS[triad.quality])[int(fits.argmax())])
+
+
+def third_heard(chroma: Chroma, frames: slice, triad: Chord) -> float:
+    """Return from 0 to 1. Of a drone or a power chord, major or minor is only a guess."""
+    notes = (chroma.treble[frames] + chroma.bass[frames]).sum(axis=0)
+    return min(float(notes[triad.pitch_classes[1]] / (_AUDIBLE * notes.max() + 1e-9)), 1.0)
 
 
 def _form_fits(treble: Array, bass: Array, triad: Chord) -> Array:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tutor_app.analysis.backing.chord_fit import TRIADS, best_form, triad_fits
+from tutor_app.analysis.backing.chord_fit import TRIADS, best_form, third_heard, triad_fits
 from tutor_app.analysis.backing.chroma import FRAME_S, Chroma, find_chroma
 from tutor_app.analysis.backing.harmony import Harmony as Partials
 from tutor_app.analysis.backing.keys import chord_odds, find_keys
@@ -48,13 +48,13 @@ def harmony_of(chroma: Chroma, length_s: float) -> Harmony:
         within = slice(round(span.start_s / FRAME_S), round(span.stop_s / FRAME_S))
         scores[within, :-1] += _KEY_WEIGHT * (usual - np.exp(usual) @ usual)
     chances = state_chances(_CAUTION * scores, costs)
-    chords = tuple(
-        ChordSpan(
-            round(start * FRAME_S, 3),
-            length_s if stop == frames else round(stop * FRAME_S, 3),
-            best_form(chroma, slice(start, stop), TRIADS[state]) if state < len(TRIADS) else None,
-            round(float(chances[start:stop, state].mean()), 2),
-        )
-        for start, stop, state in best_runs(scores, costs)
-    )
-    return Harmony(chords, keys)
+    chords = []
+    for start, stop, state in best_runs(scores, costs):
+        within, chord = slice(start, stop), None
+        confidence = float(chances[within, state].mean())
+        if state < len(TRIADS):
+            chord = best_form(chroma, within, TRIADS[state])
+            confidence *= (1 + third_heard(chroma, within, TRIADS[state])) / 2
+        stop_s = length_s if stop == frames else round(stop * FRAME_S, 3)
+        chords.append(ChordSpan(round(start * FRAME_S, 3), stop_s, chord, round(confidence, 2)))
+    return Harmony(tuple(chords), keys)

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage
 
+from tutor_app.analysis.backing.accents import ACCENT_FRAME_S
 from tutor_app.analysis.features import autocorrelation
 from tutor_app.dsp.arrays import Array
 
-ACCENT_FRAME_S = 0.01
 _LIKELIEST_BPM = 105
 """Of a tempo and its double, the one nearer to this is the one that people tap."""
 _PERIODS = 60 / ACCENT_FRAME_S / np.geomspace(220, 45, 240)
