@@ -1,18 +1,13 @@
 import pytest
 
 from tests.synth import heard
-from tutor_app.judging.figures import coverage, intonation_by_note, note_range
+from tutor_app.judging.figures import intonation_by_note, note_range
 from tutor_app.judging.judge import judge
 from tutor_app.music.notes import Note
 
 
-def feedback(pitches, chords=0):
-    return judge(
-        heard(
-            Note(i, i + 0.5, m, doubt="chord" if i < chords else None)
-            for i, m in enumerate(pitches)
-        )
-    )
+def feedback(pitches):
+    return judge(heard(Note(i, i + 0.5, m) for i, m in enumerate(pitches)))
 
 
 def test_the_commonest_pitches_get_their_median_error_from_low_to_high():
@@ -27,11 +22,3 @@ def test_the_commonest_pitches_get_their_median_error_from_low_to_high():
 def test_a_far_stray_is_not_in_the_range():
     assert note_range([feedback([60, 64, 67] * 10 + [96])]) == (60, 67)
     assert note_range([feedback([])]) is None
-
-
-@pytest.mark.parametrize(
-    ("chords", "partial", "too_few"), [(2, False, False), (3, True, False), (8, True, True)]
-)
-def test_chords_leave_a_take_partly_judged(chords, partial, too_few):
-    covered = coverage(feedback([60] * 10, chords))
-    assert (covered.judged, covered.partial, covered.too_few) == (10 - chords, partial, too_few)

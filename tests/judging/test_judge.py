@@ -92,7 +92,9 @@ def test_one_flat_note_is_named_but_only_when_played_often_enough():
 
 
 def test_a_sharp_instrument_is_one_sentence_and_there_are_at_most_three():
-    assert texts(perform(cents=lambda m: 15)[0]) == ["You were 15 cents sharp in 112 of 112 notes."]
+    assert texts(perform(cents=lambda m: 15)[0]) == [
+        "You are tuned to A = 444 Hz, 15 cents sharp of the song's 440 Hz. Tune to the song."
+    ]
     feedback, _ = perform(cents=lambda m: 30 * (m % 3 - 1), late_ms=lambda bar, i: -40 * (bar < 3))
     assert sorted(advice.topic for advice in feedback.advice) == ["intonation"] * 2 + ["timing"]
 

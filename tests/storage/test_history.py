@@ -6,13 +6,15 @@ from pathlib import Path
 
 import pytest
 
-from tutor_app.judging.summary import Mark
+from tutor_app.judging.results import Mark
 from tutor_app.storage.history import History, NoteRow, PassRow
 from tutor_app.storage.takes.take import Take
 
 TAKE = Take(Path("Take 1"), "First", datetime(2026, 1, 2, tzinfo=UTC), 8000)
 PASS = PassRow(number=2, start_s=1.0, stop_s=3.0, speed=0.75)
-NOTE = NoteRow(pass_number=2, song_s=1.5, played=True, cents=-7.0, late_ms=12.0, verdict="right")
+NOTE = NoteRow(
+    2, 1.5, played=True, cents=-7.0, late_ms=12.0, verdict="fits", evidence=1, fault="key"
+)
 
 
 @pytest.fixture
@@ -28,7 +30,7 @@ def table(history, name):
 
 def test_a_row_has_all_that_a_mark_has():
     """A mark that gains a field needs a column, or progress would be summed up without it."""
-    assert {*Mark._fields} - {"pass_index"} == {*NoteRow._fields} - {"pass_number"}
+    assert Mark._fields[1:] == NoteRow._fields[1:]
 
 
 def test_each_field_goes_to_its_column(history):
@@ -36,7 +38,9 @@ def test_each_field_goes_to_its_column(history):
     keys = {"take": 1, "pass": 2}
     assert table(history, "passes") == [keys | {"start_s": 1, "stop_s": 3, "speed": 0.75}]
     assert table(history, "notes") == [
-        keys | {"song_s": 1.5, "played": 1, "cents": -7, "late_ms": 12, "verdict": "right"}
+        keys
+        | {"song_s": 1.5, "played": 1, "cents": -7, "late_ms": 12, "verdict": "fits"}
+        | {"evidence": 1, "fault": "key"}
     ]
 
 

@@ -1,5 +1,6 @@
 """`woodshed notes`."""
 
+import json
 from pathlib import Path
 from typing import Annotated
 
@@ -36,11 +37,18 @@ def notes(
         typer.Option(
             "--backing",
             metavar="BACKING",
-            help="The take's backing.wav: its tuning and beats are used, and its residue ignored.",
+            help="The song, which starts when AUDIO does. The playing is judged against it.",
         ),
     ] = None,
+    target: Annotated[
+        Path | None, typer.Option(metavar="PART", help="A score or a recording to be held to.")
+    ] = None,
+    as_json: Annotated[
+        bool, typer.Option("--json", help="Print the score and the advice as JSON.")
+    ] = False,
 ) -> None:
-    """Write down the notes of a recording."""
+    """Write down the notes of a recording, and say how it was played."""
+    from tutor_app.judging import wording
     from tutor_app.practice.feedback.note_files import write_notes
 
     if pitch and pitch.resolve() == output.resolve():
@@ -56,11 +64,15 @@ def notes(
             pitch_output=pitch,
             chords_output=chords,
             backing=backing,
+            target=target,
             progress=progress,
         )
     for warning in written.warnings:
         terminal.warn(warning)
+    if as_json:
+        print(json.dumps(wording.as_json(written.feedback) | {"warnings": written.warnings}))
+        return
     count = len(written.feedback.notes)
     print(f"Wrote {count or 'no'} note{'' if count == 1 else 's'} to {output}.")
-    for advice in written.feedback.advice if backing else ():
-        print(advice.text)
+    if backing or target:
+        print(*wording.as_lines(written.feedback), sep="\n")

@@ -1,52 +1,75 @@
 """Choosing the few habits that are worth a sentence, and the passage to loop for each."""
 
-from collections.abc import Sequence
+import math
+from collections import Counter
+from collections.abc import Iterable, Sequence
 
-from tutor_app.judging.habits import (
-    Habit,
-    densest_passage,
-    intonation_habits,
-    note_slips,
-    timing_habits,
-)
-from tutor_app.judging.results import (
-    Advice,
-    ExpectedNote,
-    JudgedNote,
-)
+from tutor_app.judging.faults import Diagnosis, JudgedPass
+from tutor_app.judging.habits.big_faults import explained, fault_habits
+from tutor_app.judging.habits.habit import Habit, densest_passage
+from tutor_app.judging.habits.intonation import intonation_habits
+from tutor_app.judging.habits.notes import chord_habits, extra_habits, outside_habits, part_habits
+from tutor_app.judging.habits.timing import timing_habits
+from tutor_app.judging.results import ON_TIME_MS, Advice, JudgedNote, JudgedStrum, Topic
 from tutor_app.music.note_names import Naming
 from tutor_app.music.passes import Pass
 
 MOST_SENTENCES = 3
 
 
-def advise(
-    notes: Sequence[JudgedNote],
-    expected: Sequence[ExpectedNote],
-    passes: Sequence[Pass],
+def find_habits(
+    passes: Sequence[JudgedPass],
+    diagnoses: Sequence[Diagnosis | None],
     naming: Naming,
-) -> tuple[Advice, ...]:
-    """Return the weightiest habits, giving each topic a turn before any has a second."""
-    placed = [note for note in notes if note.song_s is not None]
-    topics = [
-        sorted(habits, key=lambda habit: -habit.weight)
-        for habits in (
-            intonation_habits(placed, naming),
-            timing_habits(placed),
-            note_slips(expected),
-        )
-    ]
-    ranked = sorted(
-        ((turn, habit) for habits in topics for turn, habit in enumerate(habits)),
-        key=lambda pair: (pair[0], -pair[1].weight),
+    tuning_cents: float,
+) -> list[Habit]:
+    """A pass is left out of each topic that its big fault explains, and small habits wait."""
+
+    def on(topic: Topic) -> list[JudgedPass]:
+        pairs = zip(passes, diagnoses, strict=True)
+        return [one for one, diagnosis in pairs if topic not in explained(diagnosis, one)]
+
+    notes, tuned = (
+        [n for one in on(topic) for n in one.notes] for topic in ("notes", "intonation")
     )
-    indices = {id(note): index for index, note in enumerate(notes)}
+    fine_cents = 100 * passes[0].stretch.fine_semitones
+    faults = list(fault_habits(passes, diagnoses, naming))
+    habits = [
+        *intonation_habits(tuned, naming, tuning_cents + fine_cents),
+        *timing_habits([onset for one in on("timing") for onset in one.onsets]),
+        *part_habits([note for one in on("notes") for note in one.expected]),
+        *extra_habits(notes),
+        *outside_habits(notes, naming),
+        *chord_habits([strum for one in on("chords") for strum in one.strums], naming),
+    ]
+    if any(fault.weight == math.inf for fault in faults):
+        habits = [one for one in habits if one.big or abs(one.late_ms or 0) > ON_TIME_MS]
+    return faults + habits
+
+
+def advise(
+    habits: Iterable[Habit],
+    notes: Sequence[JudgedNote],
+    strums: Sequence[JudgedStrum],
+    passes: Sequence[Pass],
+) -> tuple[Advice, ...]:
+    """Big faults come first. Then each topic has a turn before any has a second."""
+    turns: Counter[Topic] = Counter()
+    ranked = []
+    for habit in sorted(habits, key=lambda habit: (not habit.big, -habit.weight)):
+        ranked.append((turns[habit.topic] if not habit.big else -1, habit))
+        turns[habit.topic] += 1
     advice = []
-    for _, habit in ranked[:MOST_SENTENCES]:
+    for _, habit in sorted(ranked, key=lambda pair: pair[0])[:MOST_SENTENCES]:
         loop_s, bars = _passage(habit, passes)
-        evidence = tuple(indices[id(place)] for place in habit.places if id(place) in indices)
+        ids = {id(place) for place in habit.places}
+        evidence = tuple(
+            index
+            for index, note in enumerate(notes)
+            if id(note) in ids or (note.strum is not None and id(strums[note.strum]) in ids)
+        )
         text = habit.text.format(where=_where(loop_s, bars))
-        advice.append(Advice(text, habit.topic, loop_s, bars, evidence))
+        advice.append(Advice(text, habit.topic, loop_s, bars, evidence, habit.late_ms))
     return tuple(advice)
 
 
@@ -54,23 +77,17 @@ def _passage(
     habit: Habit, passes: Sequence[Pass]
 ) -> tuple[tuple[float, float], tuple[int, int] | None]:
     places = habit.places if habit.whole else densest_passage(habit.places)
-    bars = [place.bar for place in places if place.bar is not None]
-    if len(bars) < len(places):
+    bars = {p.bar_index: p.bar for p in places if p.bar_index is not None and p.bar is not None}
+    if any(place.bar is None for place in places):
         times_s = [place.song_s or 0.0 for place in places]
         return (max(0.0, min(times_s) - 0.5), max(times_s) + 1.5), None
     first, last = min(bars), max(bars)
     beats = [beat for one in passes for beat in one.beats]
-    inside_s = [beat.song_s for beat in beats if first <= beat.bar <= last]
-    after_s = [beat.song_s for beat in beats if beat.bar == last + 1 and beat.beat == 1]
-    stop_s = (
-        after_s[0]
-        if after_s
-        else max(
-            max(inside_s),
-            *(one.song_s(one.stop_s) for one in passes if any(b.bar == last for b in one.beats)),
-        )
-    )
-    return (max(0.0, min(inside_s)), stop_s), (first, last)
+    inside_s = [beat.song_s for beat in beats if first <= beat.bar_index <= last]
+    after_s = [beat.song_s for beat in beats if beat.bar_index == last + 1 and beat.beat == 1]
+    ends_s = [one.song_s(one.stop_s) for one in passes if last in {b.bar_index for b in one.beats}]
+    stop_s = after_s[0] if after_s else max(*inside_s, *ends_s)
+    return (max(0.0, min(inside_s)), stop_s), (bars[first], bars[last])
 
 
 def _where(loop_s: tuple[float, float], bars: tuple[int, int] | None) -> str:

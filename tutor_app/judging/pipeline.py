@@ -1,24 +1,26 @@
 """The one way from a solo to its feedback, for the window, the trainer, the commands and the demo.
 
-sound -> notes (analysis) -> passes on the beat grid -> marks, summary and advice (`judge`)
+sound -> notes (analysis) -> passes on the beat grid -> marks, score and advice (`judge`)
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from tutor_app.analysis.analyser import Sound
-from tutor_app.analysis.analysers import BEATS, NOTES, TUNING
+from tutor_app.analysis.analysers import BEATS, HARMONY, NOTES, TUNING
 from tutor_app.dsp.arrays import Progress
 from tutor_app.dsp.signals import stage
+from tutor_app.judging.cleaning import Cleaning
 from tutor_app.judging.judge import judge
 from tutor_app.judging.results import Feedback
 from tutor_app.music.beat_grid import BeatGrid
+from tutor_app.music.chords import Harmony
 from tutor_app.music.note_names import Naming
 from tutor_app.music.notes import Transcription
 from tutor_app.music.parts import Target
 from tutor_app.music.passes import Pass
 
-RULES_VERSION = 1
+RULES_VERSION = 2
 """Raise it when notes are judged differently, and the history is judged again."""
 
 
@@ -30,14 +32,15 @@ class JudgingReference:
     tuning_cents: float | None = None
     target: Target | None = None
     naming: Naming = field(default_factory=Naming)
+    harmony: Harmony | None = None
 
     @classmethod
     def from_backing(cls, backing: Sound, progress: Progress | None = None) -> "JudgingReference":
         """Analyse a backing of which nothing is known yet."""
-        return cls(
-            BEATS.run(backing, progress=stage(progress, 0, 0.7)),
-            TUNING.run(backing, progress=stage(progress, 0.7, 1)),
-        )
+        grid = BEATS.run(backing, progress=stage(progress, 0, 0.5))
+        tuning_cents = TUNING.run(backing, progress=stage(progress, 0.5, 0.6))
+        harmony = HARMONY.run(backing, progress=stage(progress, 0.6, 1))
+        return cls(grid, tuning_cents, harmony=harmony.on_beats(grid))
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +53,7 @@ class Performance:
     """The click that it was played to in place of a song. Its tempo may have changed since."""
     onsets_s: tuple[float, float] | None = None
     """Only notes that begin in this span are judged. The sound around it is context."""
+    cleaning: Cleaning = field(default_factory=Cleaning)
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +73,7 @@ def judge_performance(
     played = NOTES.run(solo, progress=progress) if isinstance(solo, Sound) else solo
     if performance.onsets_s:
         played = played.between(*performance.onsets_s)
+    played = performance.cleaning.applied(played)
     grid = performance.metronome or reference.grid
     passes = tuple(one.on(grid) if grid else one for one in performance.passes)
     if not passes:
@@ -76,6 +81,12 @@ def judge_performance(
     if target and performance.metronome and reference.grid:
         target = target.moved(reference.grid, performance.metronome)
     feedback = judge(
-        played, passes, tuning_cents=reference.tuning_cents, naming=reference.naming, target=target
+        played,
+        passes,
+        tuning_cents=reference.tuning_cents,
+        naming=reference.naming,
+        target=target,
+        harmony=reference.harmony,
     )
+    feedback = replace(feedback, caveats=(*feedback.caveats, *performance.cleaning.caveats))
     return Judgement(feedback, passes, target)

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tutor_app.dsp.arrays import Array
+from tutor_app.judging.pulse import in_beats
 
 STRAIGHT = 0.5
 _LEAST_SWING, _MOST_SWING = 0.535, 0.72
@@ -51,9 +52,7 @@ def read_rhythm(onsets_s: Array, beats_s: Array) -> Rhythm:
     """Place rising onsets among at least two beats."""
     if not onsets_s.size:
         return Rhythm(onsets_s, STRAIGHT)
-    beat = np.clip(np.searchsorted(beats_s, onsets_s, "right") - 1, 0, beats_s.size - 2)
-    periods_s = np.diff(beats_s)[beat]
-    played = beat + (onsets_s - beats_s[beat]) / periods_s
+    played, periods_s = in_beats(onsets_s, beats_s)
     swing = _swing(played, periods_s)
     positions = _quantise(played, periods_s, swing, swing)
     late_s = (played - positions) * periods_s

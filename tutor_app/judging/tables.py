@@ -6,7 +6,7 @@ from tutor_app.judging.results import JudgedNote
 from tutor_app.music.note_names import Naming
 from tutor_app.music.notes import PitchTrack, Strum
 
-NOTE_COLUMNS = "onset_s,offset_s,midi,name,cents,late_ms,bar,verdict,not_judged"
+NOTE_COLUMNS = "onset_s,offset_s,midi,name,cents,late_ms,bar,verdict,not_judged,role"
 
 
 def notes_csv(notes: Sequence[JudgedNote], naming: Naming) -> str:
@@ -14,12 +14,13 @@ def notes_csv(notes: Sequence[JudgedNote], naming: Naming) -> str:
     rows = (
         (
             f"{judged.note.onset_s:.4f},{judged.note.offset_s:.4f},{judged.note.midi:.3f}",
-            naming.name(judged.number).replace("♯", "#").replace("♭", "b"),
+            naming.name(judged.number, judged.key).replace("♯", "#").replace("♭", "b"),
             "" if judged.cents is None else f"{judged.cents:z.1f}",
             "" if judged.late_ms is None else f"{judged.late_ms:z.1f}",
             "" if judged.bar is None else str(judged.bar),
             judged.verdict or "",
             judged.note.doubt or "",
+            judged.role or "",
         )
         for judged in notes
     )

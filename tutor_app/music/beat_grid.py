@@ -4,6 +4,7 @@ import math
 from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -106,6 +107,19 @@ class BeatGrid:
         bar, beat = self.counts[known]
         bars, beat = divmod(beat - 1 + index - known, self.beats_in_bar(known))
         return bar + bars, beat + 1
+
+    def bar_index(self, index: int) -> int:
+        """Return a number for a beat's bar that rises by one with each bar, through repeats too."""
+        known = min(max(index, 0), len(self.counts) - 1)
+        if known < 0:
+            return self.bar_and_beat(index)[0]
+        beyond = self.bar_and_beat(index)[0] - self.counts[known][0]
+        return bisect_right(self._bar_starts, known) + beyond
+
+    @cached_property
+    def _bar_starts(self) -> list[int]:
+        pairs = enumerate(pairwise(self.counts), 1)
+        return [i for i, (last, now) in pairs if now[0] != last[0] or now[1] <= last[1]]
 
     def beats_in_bar(self, index: int) -> int:
         """Return the length of the bar that a beat is in. A pickup counts as a whole bar."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from tutor_app.dsp.arrays import Array
 from tutor_app.errors import WoodshedError
+from tutor_app.music.chords import Chord, Key
 
 INSTRUMENT_KEYS = {"C": 0, "B♭": 2, "E♭": 9, "F": 7}
 """The semitones by which each kind of instrument is written above its sound."""
@@ -41,6 +42,8 @@ class Naming:
 
     a4_hz: float = 440.0
     instrument_key: str = "C"
+    key: Key | None = None
+    """The song's, as it sounds. It decides between sharps and flats."""
 
     def __post_init__(self) -> None:
         if not LOWEST_A4_HZ <= self.a4_hz <= HIGHEST_A4_HZ:
@@ -61,10 +64,24 @@ class Naming:
         """
         return self.tuning_cents + ((cents - self.tuning_cents + 50) % 100 - 50)
 
-    def name(self, number: int) -> str:
-        """Return the written name of a sounding note, such as "F♯4"."""
-        octave, step = divmod(number + INSTRUMENT_KEYS[self.instrument_key], 12)
-        return f"{_SPELLINGS[step]}{octave - 1}"
+    def name(self, number: int, key: Key | None = None) -> str:
+        """Return the written name of a sounding note, such as "F♯4", in this or another key."""
+        letter = self.letter(number, key)
+        natural = number + INSTRUMENT_KEYS[self.instrument_key] - ("♯" in letter) + ("♭" in letter)
+        return f"{letter}{natural // 12 - 1}"
+
+    def letter(self, number: int, key: Key | None = None) -> str:
+        """As `name`, with no octave."""
+        step, key = (number + INSTRUMENT_KEYS[self.instrument_key]) % 12, key or self.key
+        return self.written(key).spell(step) if key else _SPELLINGS[step]
+
+    def chord(self, chord: Chord) -> str:
+        """Return the written symbol of a sounding chord."""
+        written = chord.transposed(INSTRUMENT_KEYS[self.instrument_key])
+        return written.symbol(self.key and self.written(self.key))
+
+    def written(self, key: Key) -> Key:
+        return key.transposed(INSTRUMENT_KEYS[self.instrument_key])
 
     def read(self, midi: float) -> tuple[str, float]:
         """Return what a tuner shows: the nearest note's name, and the cents above it."""

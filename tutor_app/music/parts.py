@@ -71,6 +71,8 @@ class Target:
     """Where the song plays the score's bars, in order. One may come twice, or not at all."""
     fits: bool = True
     """False if it was not found in the song. Its place is then a guess, and blames nobody."""
+    recorded: bool = False
+    """It was heard in a teacher's recording, so it has a timing of its own."""
 
     def retimed(self, time_s: Callable[[float], float]) -> "Target":
         notes = tuple(note.retimed(time_s) for note in self.notes)
@@ -115,7 +117,9 @@ class TargetPart:
         return cls(source, placed, score.tracks, score.tune, bars=score.bars, file=score.file)
 
     def target(self) -> Target:
-        return self.placed.nudged(self.nudge_s).transposed(self.semitones)
+        recorded = self.placed.recorded or bool(self.tracks and not self.follows_beats)
+        moved = self.placed.nudged(self.nudge_s).transposed(self.semitones)
+        return replace(moved, recorded=recorded)
 
     @property
     def follows_beats(self) -> bool:

@@ -19,6 +19,9 @@ class Beat:
     song_s: float
     bar: int
     beat: int
+    bar_index: int = 0
+    """It rises by one with each bar that is played, where `bar` may come again in a repeat."""
+    confidence: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -48,10 +51,11 @@ class Pass:
     def on(self, grid: BeatGrid) -> "Pass":
         """Return this pass with the song's beats, and one more at each end."""
         inside = grid.between(self.song_start_s, self.song_s(self.stop_s))
-        beats = (
-            Beat(self.time_s(grid.time_s(i)), grid.time_s(i), *grid.bar_and_beat(i))
-            for i in range(inside.start - 1, inside.stop + 1)
-        )
+        beats = []
+        for index in range(inside.start - 1, inside.stop + 1):
+            song_s, (bar, beat) = grid.time_s(index), grid.bar_and_beat(index)
+            bar_index, confidence = grid.bar_index(index), grid.confidence_at(song_s)
+            beats.append(Beat(self.time_s(song_s), song_s, bar, beat, bar_index, confidence))
         return replace(self, beats=tuple(beats))
 
 

@@ -17,7 +17,7 @@ from tutor_app.storage.takes.take import Take
 
 _THE_TAKE = "song = ? AND created = ? AND folder = ?"
 _PASS_COLUMNS = "pass, start_s, stop_s, speed"
-_NOTE_COLUMNS = "pass, song_s, played, cents, late_ms, verdict"
+_NOTE_COLUMNS = "pass, song_s, played, cents, late_ms, verdict, evidence, fault"
 
 
 class PassRow(NamedTuple):
@@ -28,7 +28,7 @@ class PassRow(NamedTuple):
 
 
 class NoteRow(NamedTuple):
-    """A note that was played, or that the target expected."""
+    """A note or strum that was played, or that the target expected."""
 
     pass_number: int
     song_s: float | None
@@ -36,6 +36,8 @@ class NoteRow(NamedTuple):
     cents: float | None
     late_ms: float | None
     verdict: str | None
+    evidence: float = 0.0
+    fault: str | None = None
 
 
 class JudgedTake(NamedTuple):
@@ -94,7 +96,7 @@ class History:
                 ((take_id, *row) for row in passes),
             )
             db.executemany(
-                f"INSERT INTO notes (take, {_NOTE_COLUMNS}) VALUES (?, ?, ?, ?, ?, ?, ?)",
+                f"INSERT INTO notes (take, {_NOTE_COLUMNS}) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
                 ((take_id, *row) for row in notes),
             )
 

@@ -66,7 +66,7 @@ _SETTINGS = Binding(
         "output": _DEVICE,
         "monitor_output": _DEVICE,
         "options": _OPTIONS,
-        "naming": Binding(schema.Naming, Naming),
+        "naming": Binding(schema.Naming, Naming, runtime_only=("key",)),
     },
 )
 SETTINGS_FILE = JsonFile(schema.FORMAT, _SETTINGS)

@@ -37,7 +37,7 @@ def test_a_note_is_explained_and_heard_and_advice_loops_its_passage_slower(user)
     user.click(
         panel.roll.viewport(), pos=QPoint(round(panel.roll.roll.x(judged.note.onset_s + 0.1)), 60)
     )
-    assert panel.footer.text() == "D5 in bar 2: 24 cents flat, on time"
+    assert panel.footer.text() == "D5 in bar 2: a chord tone, 24 cents flat, on time"
     now = user.wait(lambda now: now.replay and now.mode is Mode.STOPPED)
     assert now.position_s == pytest.approx(judged.note.offset_s)
     user.window.frame_timer.stop()
@@ -98,10 +98,13 @@ def test_a_target_is_chosen_and_moved_in_its_dialog(user, tmp_path):
 def test_progress_compare_and_the_tuner_show_their_figures_and_fit_a_small_screen(user):
     tabs = user.window.tabs
     user.press("F9")
-    user.wait(lambda _: len(tabs.progress.timing.points) == 2)
+    user.wait(lambda _: tabs.progress.score.points)
+    assert tabs.progress.score.points == [("Take 2", tabs.feedback.report.feedback.summary.score)]
     assert dict(tabs.progress.speed.points)["Bridge"] == pytest.approx(80)
     user.qtbot.keyClicks(tabs.progress.excerpt, "Br")
-    assert [ms for _, ms in tabs.progress.timing.points] == pytest.approx([0, 45], abs=1)
+    assert [ms for _, ms in tabs.progress.timing.points] == pytest.approx([45], abs=1)
+    user.qtbot.keyClick(tabs.progress.at_speed, Qt.Key.Key_Up)
+    assert tabs.progress.score.points == [(NASTY, 100)]
 
     user.press("F8")
     left, right = tabs.compare.sides

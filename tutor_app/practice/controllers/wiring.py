@@ -78,6 +78,7 @@ class Controllers:
             playback=self.playback,
             practice=self.practice,
             analyses=self.analyses,
+            chords=self.chord_editor,
             recording=self.recording,
             take_list=self.take_list,
         )

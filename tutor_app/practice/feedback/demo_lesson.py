@@ -8,12 +8,14 @@ from datetime import timedelta
 
 import numpy as np
 
-from tutor_app.analysis.analysers import BEATS, TUNING
+from tutor_app.analysis.analysers import BEATS, HARMONY, TUNING
 from tutor_app.audio.files import write_audio
 from tutor_app.demo import room as demo_room
 from tutor_app.demo import tune as demo_tune
 from tutor_app.dsp.arrays import Progress, excerpt
 from tutor_app.judging.pipeline import JudgingReference
+from tutor_app.judging.wording import as_lines
+from tutor_app.music.chords import Harmony
 from tutor_app.music.parts import PartNote, Target, TargetPart
 from tutor_app.practice.feedback.reports import JUDGED_METHODS, report_on
 from tutor_app.practice.feedback.take_notes import transcribe_take
@@ -71,7 +73,6 @@ def demo_advice(take: Take, song: Song) -> list[str]:
     if take.method not in JUDGED_METHODS:
         return []
     grid, tuning_cents = analyse_song(BEATS, song), analyse_song(TUNING, song)
-    report = report_on(
-        take, transcribe_take(take), JudgingReference(grid, tuning_cents, demo_part().target())
-    )
-    return [advice.text for advice in report.feedback.advice]
+    harmony = (analyse_song(HARMONY, song) or Harmony()).on_beats(grid)
+    reference = JudgingReference(grid, tuning_cents, demo_part().target(), harmony=harmony)
+    return as_lines(report_on(take, transcribe_take(take), reference).feedback)

@@ -17,20 +17,3 @@ def examine(one: PlayedPass, reference: JudgingReference) -> Summary:
     onsets_s = whole.start_s - MARGIN_S / 2, whole.stop_s - MARGIN_S / 2
     performance = Performance(Sound(cleaned, rate, backing, raw), [whole], onsets_s=onsets_s)
     return judge_performance(performance, reference).feedback.summary
-
-
-def verdict(summary: Summary) -> str:
-    """Say in a few words why a pass did not count."""
-    if summary.clean:
-        return "clean"
-    if not summary.notes:
-        return "nothing heard"
-    if slips := summary.wrong + summary.missed:
-        return f"{slips} wrong or missed"
-    shares = {"out of tune": summary.in_tune_share, "off the beat": summary.on_time_share}
-    worst = min(
-        ((share, fault) for fault, share in shares.items() if share is not None), default=None
-    )
-    if worst and worst[0] < 1:
-        return f"{1 - worst[0]:.0%} of notes {worst[1]}"
-    return f"{summary.extra} extra" if summary.extra else "too few clear notes"

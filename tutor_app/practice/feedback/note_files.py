@@ -15,13 +15,18 @@ from tutor_app.judging import tables
 from tutor_app.judging.pipeline import JudgingReference, Performance, judge_performance
 from tutor_app.judging.results import Feedback
 from tutor_app.models.catalogue import BASIC_PITCH
+from tutor_app.music.notes import Transcription
+from tutor_app.music.parts import Target, TargetPart
 from tutor_app.music.passes import Pass
 from tutor_app.practice.feedback.reports import Report
+from tutor_app.practice.feedback.target_parts import part_from_file, place_part
+from tutor_app.practice.songs.song import load_song
 from tutor_app.scores import midi
 from tutor_app.storage.takes.files import refuse_take_file
 
 _SLOWEST_MIDI_BPM = 4
 """A MIDI file's tempo has 24 bits of microseconds."""
+_SAME_LENGTH_S = 1.0
 _NO_MODEL = (
     f"Chords cannot be heard without the {BASIC_PITCH.name} model. "
     f"'woodshed models --get' fetches it ({BASIC_PITCH.download_size})."
@@ -54,11 +59,12 @@ def write_notes(
     pitch_output: Path | None = None,
     chords_output: Path | None = None,
     backing: Path | None = None,
+    target: Path | None = None,
     progress: Progress | None = None,
 ) -> WrittenNotes:
     """Judge a recording as one pass through its `backing`, which starts when it does."""
     for path in filter(None, (output, pitch_output, chords_output)):
-        refuse_to_overwrite(path, *filter(None, (recording, backing)))
+        refuse_to_overwrite(path, *filter(None, (recording, backing, target)))
         refuse_take_file(path)
     take = open_audio(recording)
     solo, reference, warnings = Sound(take.audio, take.rate), JudgingReference(), take.warnings
@@ -70,7 +76,11 @@ def write_notes(
         )
         progress, warnings = stage(progress, 0.2, 1), warnings + song.warnings
     whole = Pass(0.0, take.audio.shape[1] / take.rate)
-    played = NOTES.run(solo, progress=progress)
+    part = part_from_file(target, stage(progress, 0, 0.4)) if target else None
+    played = NOTES.run(solo, progress=stage(progress, 0.4 if target else 0, 1))
+    if target and part:
+        placed = _placed(part, target, backing, reference, whole.stop_s, played)
+        reference = replace(reference, target=placed)
     if played.missed_chords or (chords_output and not played.polyphonic):
         warnings += (_NO_MODEL,)
     feedback = judge_performance(Performance(played, [whole]), reference).feedback
@@ -79,12 +89,35 @@ def write_notes(
         notes = [judged.note for judged in feedback.notes]
         _write(output, midi.write(notes, bpm=bpm, tuning_cents=feedback.tuning_cents))
     else:
-        _write(output, tables.notes_csv(feedback.notes, reference.naming).encode())
+        _write(output, tables.notes_csv(feedback.notes, feedback.naming).encode())
     if pitch_output:
         _write(pitch_output, tables.pitch_csv(feedback.pitch).encode())
     if chords_output:
         _write(chords_output, tables.strums_csv(played.strums).encode())
     return WrittenNotes(feedback, warnings)
+
+
+def _placed(
+    part: TargetPart,
+    path: Path,
+    backing: Path | None,
+    reference: JudgingReference,
+    take_s: float,
+    played: Transcription,
+) -> Target:
+    """Place a part in the song, or with no song where the playing begins.
+
+    A recording that is as long as the song was made along with it, and stays where it is.
+    """
+    song, track = backing and load_song(backing), part.tracks[part.track]
+    as_it_is = replace(part, placed=replace(part.placed, notes=track.notes)).target()
+    if as_it_is.recorded:
+        sound, song_s = open_audio(path), song.view.duration_s if song else take_s
+        if abs(sound.audio.shape[1] / sound.rate - song_s) < _SAME_LENGTH_S:
+            return as_it_is
+    if song:
+        return place_part(part, song, reference.grid, None).target()
+    return as_it_is.nudged(played.notes[0].onset_s - track.notes[0].start_s if played.notes else 0)
 
 
 def _write(path: Path, data: bytes) -> None:

@@ -1,15 +1,17 @@
 """Adding a judged take to the history, and summing the history up for each excerpt."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
+from typing import Literal
 
-from tutor_app.judging.results import Summary
-from tutor_app.judging.summary import Mark, marks, summarise
+from tutor_app.judging.results import Mark, Summary
+from tutor_app.judging.summary import summarise
 from tutor_app.music.passes import EARLY_S, WHOLE_PASS_SHARE
 from tutor_app.music.song_state import SongState
 from tutor_app.practice.feedback.reports import Report
-from tutor_app.storage.history import History, NoteRow, PassRow
+from tutor_app.storage.history import History, JudgedTake, NoteRow, PassRow
 
 _SAME_EXCERPT_S = 0.2
 """A loop whose ends are together this near to a section's is that section."""
@@ -26,13 +28,15 @@ class Excerpt:
 
 @dataclass(frozen=True)
 class TakeResult:
-    """How one take went in one excerpt."""
+    """How a take's passes at one speed went in one excerpt."""
 
     created: datetime
     name: str
+    speed: float
+    whole: bool
+    """They cover the excerpt. Otherwise they are no measure of it."""
     summary: Summary
-    clean_speed: float | None
-    """Of its fastest clean pass through the whole excerpt."""
+    had_a_clean_pass: bool
 
 
 @dataclass(frozen=True)
@@ -44,8 +48,31 @@ class ExcerptProgress:
     takes: tuple[TakeResult, ...]
 
     @property
+    def speeds(self) -> list[float]:
+        """Those at which it was played through, the latest first."""
+        return list(dict.fromkeys(one.speed for one in reversed(self.takes) if one.whole))
+
+    def scores(self, speed: float) -> list[tuple[TakeResult, float]]:
+        """Only takes that cover the excerpt at one speed are alike enough to compare."""
+        alike = (one for one in self.takes if one.whole and one.speed == speed)
+        return [(one, one.summary.score) for one in alike if one.summary.score is not None]
+
+    def errors(
+        self, speed: float, figure: Literal["intonation_cents", "timing_ms"]
+    ) -> list[tuple[TakeResult, float]]:
+        """Wrong notes may be well in tune and in time, so only the song's own music counts."""
+        own = (one for one, _ in self.scores(speed) if one.summary.belongs)
+        return [(one, size) for one in own if (size := getattr(one.summary, figure)) is not None]
+
+    @property
+    def clean_speeds(self) -> list[tuple[TakeResult, float]]:
+        """Each take's fastest clean pass."""
+        fastest = {(one.created, one.name): one for one in self.takes if one.had_a_clean_pass}
+        return [(one, one.speed) for one in fastest.values()]
+
+    @property
     def clean_speed(self) -> float | None:
-        return max((one.clean_speed for one in self.takes if one.clean_speed), default=None)
+        return max((speed for _, speed in self.clean_speeds), default=None)
 
     @property
     def total_practice_s(self) -> float:
@@ -82,11 +109,9 @@ def add_report(history: History, song_id: str, report: Report, basis: str) -> No
         for first, last in [(one.stretches[0], one.stretches[-1])]
     )
     notes = (
-        NoteRow(
-            report.rounds[m.pass_index].number, m.song_s, m.played, m.cents, m.late_ms, m.verdict
-        )
-        for m in marks(report.feedback.notes, report.feedback.expected)
-        if m.pass_index is not None
+        NoteRow(report.rounds[mark.pass_index].number, *mark[1:])
+        for mark in report.feedback.marks
+        if mark.pass_index is not None
     )
     history.put(song_id, report.take, basis, passes, notes)
 
@@ -96,13 +121,8 @@ def read_progress(
 ) -> tuple[ExcerptProgress, ...]:
     takes_in: dict[Excerpt, list[TakeResult]] = {excerpt: [] for excerpt in excerpts}
     for take in history.takes(song_id):
-        marked = [_mark(row) for row in take.notes]
         for excerpt, found in takes_in.items():
-            start_s, stop_s = excerpt.start_s, excerpt.stop_s
-            inside = [mark for mark in marked if start_s <= (mark.song_s or 0) + EARLY_S < stop_s]
-            if any(mark.played for mark in inside):
-                speed = _fastest_clean_speed(take.passes, inside, excerpt)
-                found.append(TakeResult(take.created, take.name, summarise(inside), speed))
+            found += _results(take, excerpt)
     return tuple(
         ExcerptProgress(
             one, history.practice_s(song_id, one.start_s, one.stop_s), tuple(takes_in[one])
@@ -111,26 +131,19 @@ def read_progress(
     )
 
 
-def _mark(row: NoteRow) -> Mark:
-    return Mark(
-        pass_index=row.pass_number,
-        song_s=row.song_s,
-        played=row.played,
-        cents=row.cents,
-        late_ms=row.late_ms,
-        verdict=row.verdict,
-    )
-
-
-def _fastest_clean_speed(
-    passes: Sequence[PassRow], inside: Sequence[Mark], excerpt: Excerpt
-) -> float | None:
+def _results(take: JudgedTake, excerpt: Excerpt) -> Iterator[TakeResult]:
+    """Yield one for each speed, slowest first."""
     start_s, stop_s = excerpt.start_s, excerpt.stop_s
-    speeds = (
-        one.speed
-        for one in passes
-        if min(one.stop_s, stop_s) - max(one.start_s, start_s)
-        >= WHOLE_PASS_SHARE * (stop_s - start_s)
-        and summarise([mark for mark in inside if mark.pass_index == one.number]).clean
-    )
-    return max(speeds, default=None)
+    inside = defaultdict(list)
+    for row in take.notes:
+        if start_s <= (row.song_s or 0) + EARLY_S < stop_s:
+            inside[row.pass_number].append(Mark(*row))
+    spans_s = {p: min(p.stop_s, stop_s) - max(p.start_s, start_s) for p in take.passes}
+    for speed in sorted({one.speed for one in take.passes}):
+        reached = [one for one in take.passes if one.speed == speed and spans_s[one] > 0]
+        whole = [one for one in reached if spans_s[one] >= WHOLE_PASS_SHARE * (stop_s - start_s)]
+        marked = [mark for one in whole or reached for mark in inside[one.number]]
+        if any(mark.played for mark in marked):
+            summary = summarise(marked, sum(spans_s[one] for one in whole or reached))
+            clean = any(summarise(inside[one.number], spans_s[one]).clean for one in whole)
+            yield TakeResult(take.created, take.name, speed, bool(whole), summary, clean)

@@ -6,8 +6,10 @@ from dataclasses import astuple, dataclass
 import numpy as np
 
 from tutor_app.analysis.analysers import NOTES, hears_chords
+from tutor_app.cancel.interface import Trouble
 from tutor_app.cancel.methods import ROOM_METHODS
 from tutor_app.dsp.arrays import Array
+from tutor_app.judging.cleaning import Cleaning
 from tutor_app.judging.pipeline import (
     RULES_VERSION,
     JudgingReference,
@@ -26,6 +28,7 @@ JUDGED_METHODS = ROOM_METHODS
 """The others thin a note that is in unison with the backing, which would be held against it."""
 PRACTICE_SPEED_SHARE = 0.75
 """Of the speed that was played. Slower is easier, but loses the feel of the passage."""
+_POOR_REMOVAL = {trouble.value for trouble in Trouble}
 _SCROLL_LEAD_S = 0.5
 """A view may start this long before a pass and still be showing it."""
 
@@ -38,9 +41,12 @@ class Report:
     """The stretches that `feedback` counts as passes, with their beats."""
     rounds: tuple[TakePass, ...]
     """For each of those, the time round the loop that it belongs to."""
-    naming: Naming
     target: str = ""
     """The name of the part that it was compared with."""
+
+    @property
+    def naming(self) -> Naming:
+        return self.feedback.naming
 
     @property
     def round_count(self) -> int:
@@ -54,10 +60,6 @@ class Report:
     def speeds(self) -> list[float]:
         """Each speed that was played, slowest first."""
         return sorted({one.speed for one in self.rounds})
-
-    @property
-    def has_beats(self) -> bool:
-        return any(one.beats for one in self.passes)
 
     def slower(self, advice: Advice) -> float:
         """Return the speed at which to practise a passage, in steps of 5%."""
@@ -99,10 +101,11 @@ class Report:
 
 def report_on(take: Take, played: Transcription, reference: JudgingReference) -> Report:
     pairs = [(one, stretch) for one in take_passes(take) for stretch in one.stretches]
-    performance = Performance(played, [stretch for _, stretch in pairs], take.metronome)
+    cleaning = Cleaning(take.stalls_s, poor=not _POOR_REMOVAL.isdisjoint(take.warnings))
+    performance = Performance(played, [s for _, s in pairs], take.metronome, cleaning=cleaning)
     judged = judge_performance(performance, reference)
     rounds, target = tuple(one for one, _ in pairs), judged.target.name if judged.target else ""
-    return Report(take, judged.feedback, judged.passes, rounds, reference.naming, target)
+    return Report(take, judged.feedback, judged.passes, rounds, target)
 
 
 def fingerprint(cleaning: str, name: str, reference: JudgingReference) -> str:

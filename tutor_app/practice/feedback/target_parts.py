@@ -35,7 +35,7 @@ def part_from_track(song: Song, name: str, progress: Progress) -> TargetPart:
     """Hear the notes of one of a song's stems, which are in the song's time already."""
     alone = song.backing(tuple(replace(one, soloed=one.name == name) for one in song.tracks))
     played = NOTES.run(Sound(alone, song.rate), progress=progress)
-    return TargetPart(name, Target(name, part_from_recording(name, played).notes))
+    return TargetPart(name, Target(name, part_from_recording(name, played).notes, recorded=True))
 
 
 def part_from_take(report: Report, number: int | None = None) -> TargetPart:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from tutor_app.music.chords import Key
 from tutor_app.practice.feedback.progress import ExcerptProgress
 from tutor_app.practice.feedback.reports import Report
 from tutor_app.realtime.cleaning.pitch_tracker import LivePitch
@@ -36,6 +37,8 @@ class TutorView:
     """None unless the tuner is on and hearing the mic."""
     song_a4_hz: float | None = None
     """The backing's tuning as it is now played."""
+    song_key: Key | None = None
+    """As it sounds there now."""
     reports: Mapping[Path, Report] = field(default_factory=dict)
     """For those of the takes asked for that are ready, by folder."""
     failures: Mapping[Path, str] = field(default_factory=dict)

@@ -16,9 +16,18 @@ _TABLES = (
 )""",
     """CREATE TABLE IF NOT EXISTS notes (
     take INTEGER NOT NULL REFERENCES takes ON DELETE CASCADE, pass INTEGER NOT NULL,
-    song_s REAL NOT NULL, played INTEGER NOT NULL, cents REAL, late_ms REAL, verdict TEXT
+    song_s REAL NOT NULL, played INTEGER NOT NULL, cents REAL, late_ms REAL, verdict TEXT,
+    evidence REAL NOT NULL DEFAULT 0, fault TEXT
 )""",
     "CREATE INDEX IF NOT EXISTS notes_of_take ON notes (take)",
 )
 
-FORMAT: SqlFormat = Format(_TABLES, version=1, migrations={})
+_WITH_HARMONY = (
+    "ALTER TABLE notes ADD COLUMN evidence REAL NOT NULL DEFAULT 0",
+    "ALTER TABLE notes ADD COLUMN fault TEXT",
+    # Takes with no target were held to nothing, and have no score until they are judged again.
+    """UPDATE notes SET fault = 'unchecked'
+    WHERE take NOT IN (SELECT take FROM notes WHERE verdict IS NOT NULL)""",
+)
+
+FORMAT: SqlFormat = Format(_TABLES, version=2, migrations={1: _WITH_HARMONY})

@@ -31,6 +31,7 @@ class Placed(TypedDict):
     notes: tuple[Note, ...]
     bars: NotRequired[tuple[Bar, ...]]
     fits: NotRequired[bool]
+    recorded: NotRequired[bool]
 
 
 class Track(TypedDict):

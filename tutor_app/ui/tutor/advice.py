@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QScrollArea
 
 from tutor_app.judging.advice import MOST_SENTENCES
+from tutor_app.judging.wording import figures, remark
 from tutor_app.practice.feedback.reports import Report
 from tutor_app.ui.tutor import words
 from tutor_app.ui.widgets.boxes import STRETCH, Frame, column, row
@@ -11,7 +12,7 @@ from tutor_app.ui.widgets.buttons import text_button
 from tutor_app.ui.widgets.labels import Label
 
 WIDTH = 268
-NOT_YET = "Advice on your pitch and timing comes here, with a passage to loop."
+NOT_YET = "Advice on your notes, pitch and timing comes here, with a passage to loop."
 
 
 class AdviceRow(Frame):
@@ -33,7 +34,7 @@ class AdvicePanel(Frame):
     def __init__(self) -> None:
         super().__init__(role="card")
         self.rows = [AdviceRow() for _ in range(MOST_SENTENCES)]
-        self.instead = Label(role="lead", wrap=True)
+        self.remark = Label(wrap=True)
         self.caveat = Label(role="muted", wrap=True)
         for index, line in enumerate(self.rows):
             line.loop.clicked.connect(lambda _=False, index=index: self.loop_chosen.emit(index))
@@ -41,7 +42,7 @@ class AdvicePanel(Frame):
         scroller = QScrollArea(widgetResizable=True)
         scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        scroller.setWidget(Frame(column(self.instead, *self.rows, self.caveat, STRETCH, gap=10)))
+        scroller.setWidget(Frame(column(*self.rows, self.remark, self.caveat, STRETCH, gap=10)))
         layout = column(Label("What to work on", "heading"), scroller, gap=6, grow=scroller)
         layout.setContentsMargins(12, 10, 8, 4)
         self.setLayout(layout)
@@ -50,10 +51,11 @@ class AdvicePanel(Frame):
 
     def show_report(self, report: Report | None) -> None:
         advice = report.feedback.advice if report else ()
-        self.instead.setText(words.no_advice(report) if report else NOT_YET)
-        self.caveat.setText(words.caveat(report) if report else "")
-        self.caveat.setVisible(bool(self.caveat.text()))
-        self.instead.setVisible(not advice)
+        self.remark.setText(remark(report.feedback) if report else NOT_YET)
+        notes = (figures(report.feedback.summary), *report.feedback.caveats) if report else ()
+        self.caveat.setText("\n".join(filter(None, notes)))
+        for label in (self.remark, self.caveat):
+            label.setVisible(bool(label.text()))
         for index, line in enumerate(self.rows):
             line.setVisible(index < len(advice))
             if report and index < len(advice):

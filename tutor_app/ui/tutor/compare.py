@@ -6,6 +6,7 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QStackedWidget
 
+from tutor_app.judging.wording import figures, headline
 from tutor_app.practice.feedback.reports import Report
 from tutor_app.practice.feedback.views import ViewRequest
 from tutor_app.practice.session import Session
@@ -58,14 +59,14 @@ class Side(Frame):
     def show_report(self, report: Report | None, beside: Report | None) -> None:
         self._pages.setCurrentIndex(int(bool(report)))
         self.roll.show_report(report, beside)
-        self.summary.setText(words.shares(report.feedback) if report else "")
+        self.summary.setText(headline(report.feedback.summary) if report else "")
         self.play.setEnabled(bool(report))
         self._describe("")
 
     def _describe(self, note: str) -> None:
         if not note and (report := self.roll.report):
             summary = report.feedback.summary
-            note = " · ".join(filter(None, [words.errors(summary), words.verdicts(summary)]))
+            note = " · ".join(filter(None, [figures(summary), words.verdicts(summary)]))
         self.details.setText(note)
 
 

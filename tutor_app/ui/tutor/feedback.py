@@ -7,6 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QMenu, QStackedWidget
 
+from tutor_app.judging.wording import headline
 from tutor_app.practice.feedback.note_files import notes_csv, notes_midi
 from tutor_app.practice.feedback.reports import JUDGED_METHODS, Report
 from tutor_app.practice.session import Session
@@ -138,8 +139,8 @@ class FeedbackPanel(TabPage):
         self._pages.setCurrentIndex(int(bool(report)))
         self.roll.show_report(report)
         self.advice.show_report(report)
-        self.summary.setText(words.shares(report.feedback) if report else "")
-        self.verdicts.setText(words.verdicts(report.feedback.summary, signs=True) if report else "")
+        self.summary.setText(headline(report.feedback.summary) if report else "")
+        self.verdicts.setText(words.key_to_signs(report) if report else "")
         self._describe("")
         for button in (self.share, self.zoom_in, self.zoom_out):
             button.setEnabled(bool(report))

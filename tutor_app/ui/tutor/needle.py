@@ -3,6 +3,7 @@
 from PySide6.QtCore import QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QPolygonF, QResizeEvent
 
+from tutor_app.judging.results import IN_TUNE_CENTS
 from tutor_app.music.note_names import Naming
 from tutor_app.ui import theme
 from tutor_app.ui.views.canvas import CachedPicture, Canvas
@@ -23,6 +24,8 @@ class Needle(Canvas):
     def __init__(self) -> None:
         super().__init__()
         self.name, self.caption = "", ""
+        self.in_tune = False
+        """As a take would be judged. The caption is finer, for tuning up."""
         self._cents = self._wanted_cents = 0.0
         self._scale, self._scale_y = CachedPicture(), 0
         self._name_box = self._scale_box = self._caption_box = QRect()
@@ -42,7 +45,7 @@ class Needle(Canvas):
             self.update(self._scale_box | self._caption_box)
         else:
             return
-        self.name, self.caption = name, caption
+        self.name, self.caption, self.in_tune = name, caption, size <= IN_TUNE_CENTS
         self.setAccessibleDescription(f"{name} {caption}")
 
     def glide(self) -> None:
@@ -52,7 +55,7 @@ class Needle(Canvas):
             self.update(self._scale_box)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        colour = QColor(theme.CLEANED if self.caption == IN_TUNE else theme.ACCENT)
+        colour = QColor(theme.CLEANED if self.in_tune else theme.ACCENT)
         scale, dirty = self._scale.get(self, self._draw_scale), event.rect()
         with QPainter(self) as painter:
             painter.drawPixmap(0, 0, scale)
@@ -83,7 +86,7 @@ class Needle(Canvas):
         return self.width() / 2 + (self.width() / 2 - 26) * cents / 50
 
     def _draw_scale(self, painter: QPainter) -> None:
-        y, left, right = self._scale_y, self._x(-SPOT_ON_CENTS), self._x(SPOT_ON_CENTS)
+        y, left, right = self._scale_y, self._x(-IN_TUNE_CENTS), self._x(IN_TUNE_CENTS)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.fillRect(QRectF(left, y - 16, right - left, 32), QColor(theme.CLEANED_DIM))
         painter.setPen(QPen(QColor(theme.FAINT), 2))

@@ -7,6 +7,7 @@ from PySide6.QtGui import QColor, QPageLayout, QPageSize, QPainter, QPdfWriter
 
 from tutor_app.judging.figures import intonation_by_note
 from tutor_app.judging.results import IN_TUNE_CENTS, ON_TIME_MS
+from tutor_app.judging.wording import figures, headline, remark
 from tutor_app.music.note_names import a4_hz
 from tutor_app.practice.feedback.reports import Report
 from tutor_app.ui import theme
@@ -48,16 +49,22 @@ class _Page:
         self._line(take.song_title or "Woodshed", 34, bold=True)
         self._line(" · ".join(self._facts()), 17, PAPER.muted)
         self._y += 10
-        self._line(" · ".join(filter(None, [words.shares(feedback), words.errors(summary)])), 20)
-        if report.target:
+        self._line(headline(summary), 26, bold=True)
+        if shares := figures(summary):
+            self._line(" · ".join(filter(None, [shares, words.errors(summary)])), 20)
+        if report.target and feedback.expected:
             self._line(f"{words.verdicts(summary, signs=True)} · target: {report.target}", 20)
         self._heading("What to work on")
-        for text in [advice.text for advice in feedback.advice] or [words.no_advice(report)]:
-            self._line(f"•  {text}", 20)
-        self._pitch_table()
+        for text in filter(None, [*(advice.text for advice in feedback.advice), remark(feedback)]):
+            self._paragraph(f"•  {text}", 20)
+        for text in feedback.caveats:
+            self._paragraph(text, 17, PAPER.muted)
+        if not summary.fault:
+            self._pitch_table()
         self._rolls(bottom=self._height - 50)
         self._y = self._height - 44
-        self._line(words.LEGEND, 14, PAPER.muted)
+        roles = "" if feedback.expected else words.key_to_signs(report)
+        self._line(f"{words.LEGEND}     {roles}", 14, PAPER.muted)
         hz = a4_hz(feedback.tuning_cents)
         self._line(
             f"In tune is within {IN_TUNE_CENTS:.0f} cents at A4 = {hz:.1f} Hz, and on time is "
@@ -82,6 +89,14 @@ class _Page:
     def _line(self, text: str, size: int, colour: str = PAPER.text, *, bold: bool = False) -> None:
         self._text(QRectF(0, self._y, self._width, 1.45 * size), text, size, colour, bold)
         self._y += 1.45 * size
+
+    def _paragraph(self, text: str, size: int, colour: str = PAPER.text) -> None:
+        self._painter.setFont(theme.font(size))
+        self._painter.setPen(QColor(colour))
+        box = QRectF(0, self._y, self._width, self._height - self._y)
+        self._y += (
+            self._painter.drawText(box, Qt.TextFlag.TextWordWrap, text).height() + 0.25 * size
+        )
 
     def _heading(self, text: str) -> None:
         self._y += 14

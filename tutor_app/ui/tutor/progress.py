@@ -10,24 +10,33 @@ from tutor_app.practice.snapshot import Snapshot
 from tutor_app.ui import theme
 from tutor_app.ui.panels.tab_page import TabPage
 from tutor_app.ui.tutor.chart import Chart, Point
+from tutor_app.ui.widgets.boxes import Frame, row
 from tutor_app.ui.widgets.labels import describe
 
 FEWEST_DAYS, MOST_DAYS = 7, 90
+PARTLY_PLAYED = "No take covers all of this. Choose a section or the loop."
 
 
 class ProgressPanel(TabPage):
     def __init__(self) -> None:
         super().__init__()
         self._progress: tuple[ExcerptProgress, ...] | None = None
-        self.excerpt = self.corner = QComboBox()
+        self.excerpt = QComboBox()
         self.excerpt.setFixedWidth(190)
         self.excerpt.setProperty("role", "small")
         describe(self.excerpt, "Part of the song", "The whole song, a section or the loop.")
-        self.excerpt.activated.connect(self._draw)
+        self.excerpt.activated.connect(self._list_speeds)
+        self.at_speed = QComboBox()
+        self.at_speed.setFixedWidth(130)
+        self.at_speed.setProperty("role", "small")
+        describe(self.at_speed, "Speed of the takes", "Takes are compared only at one speed.")
+        self.at_speed.activated.connect(self._draw)
+        self.corner = Frame(row(self.excerpt, self.at_speed, gap=4))
+        self.score = Chart("Score", "Of each take that covers this part.", "", theme.CLEANED)
         self.time = Chart("Practice time", "Minutes played on each day.", " min", theme.INFO)
         self.speed = Chart(
             "Fastest clean speed",
-            "The fastest pass that was in tune, on time and, with a target, right.",
+            "The fastest pass that had the right notes, in tune and on time.",
             "%",
             theme.CLEANED,
         )
@@ -37,9 +46,10 @@ class ProgressPanel(TabPage):
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setSpacing(8)
+        grid.addWidget(self.score, 0, 0, 2, 1)
         for index, chart in enumerate((self.intonation, self.timing, self.speed, self.time)):
-            grid.addWidget(chart, *divmod(index, 2))
-            grid.setColumnStretch(index % 2, 1)
+            grid.addWidget(chart, index // 2, 1 + index % 2)
+            grid.setColumnStretch(index % 3, 1)
             grid.setRowStretch(index // 2, 1)
 
     def wanted(self) -> ViewRequest:
@@ -54,17 +64,30 @@ class ProgressPanel(TabPage):
                 self.excerpt.addItems(names)
                 self.excerpt.setCurrentIndex(names.index(chosen) if chosen in names else 0)
             self._progress = progress
-            self._draw()
+            self._list_speeds()
+
+    def _list_speeds(self) -> None:
+        """Start from the speed of the latest take."""
+        progress = self._progress
+        speeds = progress[self.excerpt.currentIndex()].speeds if progress else []
+        self.at_speed.clear()
+        for speed in sorted(speeds or [1.0]):
+            self.at_speed.addItem(f"At {speed:.0%} speed", speed)
+        self.at_speed.setCurrentIndex(sorted(speeds).index(speeds[0]) if speeds else 0)
+        self._draw()
 
     def _draw(self) -> None:
         progress, index = self._progress or (), self.excerpt.currentIndex()
-        takes = progress[index].takes if progress else ()
-        empty = "No take could be judged for this." if takes else "Record a take to plot it here."
-        for chart, figure, unit in (
-            (self.intonation, "intonation_cents", "cents"),
-            (self.timing, "timing_ms", "ms"),
+        one, speed = progress[index] if progress else None, self.at_speed.currentData()
+        empty = "Record a take to plot it here."
+        if one and one.takes:
+            empty = "No take could be judged for this." if one.speeds else PARTLY_PLAYED
+        for chart, figures, unit in (
+            (self.score, one and one.scores(speed), ""),
+            (self.intonation, one and one.errors(speed, "intonation_cents"), " cents"),
+            (self.timing, one and one.errors(speed, "timing_ms"), " ms"),
         ):
-            points = _by_take(takes, [getattr(one.summary, figure) for one in takes])
+            points = _by_take(figures or [])
             chart.show_points(points, _change(points, unit), empty)
         self._draw_speed(progress, index)
         days = progress[index].daily_practice_s(FEWEST_DAYS, MOST_DAYS) if progress else []
@@ -80,8 +103,8 @@ class ProgressPanel(TabPage):
             name, best = max(points, key=lambda point: point[1])
             self.speed.show_points(points * (best > 0), f"{name}: {best:.0f}%", empty, bars=True)
             return
-        takes = progress[index].takes if progress else ()
-        points = _by_take(takes, [one.clean_speed and 100 * one.clean_speed for one in takes])
+        speeds = progress[index].clean_speeds if progress else []
+        points = _by_take([(one, 100 * speed) for one, speed in speeds])
         best = max((speed for _, speed in points), default=0)
         self.speed.show_points(points, f"{best:.0f}% at best", empty)
 
@@ -90,20 +113,16 @@ def _day(day: date) -> str:
     return "Today" if day == date.today() else f"{day.day} {day:%b}"
 
 
-def _by_take(takes: tuple[TakeResult, ...], values: list[float | None]) -> list[Point]:
-    one_day = len({one.created.date() for one in takes}) == 1
-    return [
-        (one.name if one_day else _day(one.created.date()), value)
-        for one, value in zip(takes, values, strict=True)
-        if value is not None
-    ]
+def _by_take(figures: list[tuple[TakeResult, float]]) -> list[Point]:
+    one_day = len({one.created.date() for one, _ in figures}) == 1
+    return [(one.name if one_day else _day(one.created.date()), value) for one, value in figures]
 
 
 def _change(points: list[Point], unit: str) -> str:
     if not points:
         return ""
     first, last = round(points[0][1]), round(points[-1][1])
-    return f"{last} {unit}" + (f", from {first} at first" if first != last else "")
+    return f"{last}{unit}" + (f", from {first}" if first != last else "")
 
 
 def _duration(seconds: float) -> str:

@@ -11,11 +11,12 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPen
 
 from tutor_app.judging.figures import note_range, quick_gap_s
-from tutor_app.judging.results import ExpectedNote, JudgedNote
+from tutor_app.judging.results import ExpectedNote, JudgedNote, JudgedStrum
 from tutor_app.practice.feedback.reports import Report
 from tutor_app.ui import theme
 from tutor_app.ui.text import clock, signed
 from tutor_app.ui.tutor.staff import GUTTER, SCREEN, Ink, Staff
+from tutor_app.ui.tutor.words import ROLES
 
 RULER, LANE = 17, 16
 LANES = ("note", "cents", "ms")
@@ -169,18 +170,30 @@ class Roll:
         painter.drawRoundedRect(box, 3, 3)
 
     def _draw_note(self, painter: QPainter, one: JudgedNote) -> None:
-        ink, box, signs = self.ink, self._bar_of(one), _signs(one)
-        slip = one.wrong_or_extra
+        ink, box = self.ink, self._bar_of(one)
+        signs, slip = _signs(self._marked(one)), self._marked(one).slip
         fill = (
             ink.bar if "?" in signs else ink.wrong if slip else ink.out_fill if signs else ink.good
         )
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(QColor(fill))
         painter.drawRoundedRect(box, 2, 2)
-        if signs:
+        if one.role and not slip and box.width() >= 12:
+            painter.setFont(theme.font(10, bold=True))
+            painter.setPen(QColor(ink.muted))
+            painter.drawText(box.bottomLeft() + QPointF(1, 10), ROLES[one.role][0])
+        if signs and (one.strum is None or one.verdict or one is self._top_of(one.strum)):
             painter.setFont(theme.font(14 if slip else 11, bold=True))
             painter.setPen(QColor(ink.muted if "?" in signs else ink.wrong if slip else ink.out))
             painter.drawText(box.topLeft() - QPointF(0, 3), signs)
+
+    def _top_of(self, strum: int) -> JudgedNote:
+        notes = (one for one in self.report.feedback.notes if one.strum == strum)
+        return max(notes, key=lambda one: one.number)
+
+    def _marked(self, one: JudgedNote) -> JudgedNote | JudgedStrum:
+        """Return the note, or the strum that it is judged as a part of."""
+        return one if one.strum is None or one.verdict else self.report.feedback.strums[one.strum]
 
     def _draw_curve(self, painter: QPainter) -> None:
         times_s, midi = self.report.pitch_curve(self.start_s, self.stop_s)
@@ -197,11 +210,14 @@ class Roll:
             for aim in aims
             if aim.outcome == "missed"
         ]
-        for one in notes:
-            cells = [(name(one.number), ink.wrong if one.wrong_or_extra else "")]
-            for size, out in ((one.cents, one.out_of_tune), (one.late_ms, one.off_beat)):
+        for note in notes:
+            one, text = self._marked(note), name(note.number, note.key)
+            if isinstance(one, JudgedStrum):
+                text = self.report.naming.chord(one.chord) if one.chord else "/"
+            cells = [(text, ink.wrong if one.slip else "")]
+            for size, out in ((note.cents, note.out_of_tune), (one.late_ms, one.off_beat)):
                 cells.append(("–" if size is None else signed(size), ink.out if out else ""))
-            columns.append((any(colour for _, colour in cells), one.note.onset_s, cells))
+            columns.append((any(colour for _, colour in cells), one.onset_s, cells))
         taken: list[float] = []
         for _, time_s, cells in sorted(columns, key=lambda column: (not column[0], column[1])):
             x = self.x(time_s)
@@ -214,11 +230,12 @@ class Roll:
                     painter.drawText(self._cell(x, lane), _LEFT, text)
 
 
-def _signs(one: JudgedNote) -> str:
+def _signs(one: JudgedNote | JudgedStrum) -> str:
     """Say in shapes what the note's colour says."""
-    if one.wrong_or_extra:
-        return "×" if one.verdict == "wrong" else "+"
-    if not one.judged:
+    note = one if isinstance(one, JudgedNote) else None
+    if one.slip:
+        return "+" if note and note.verdict == "extra" else "×"
+    if not one.judged or one.role == "unsure":
         return "?"
     timing = "◀▶"[(one.late_ms or 0) > 0] if one.off_beat else ""
-    return timing + ("▼▲"[(one.cents or 0) > 0] if one.out_of_tune else "")
+    return timing + ("▼▲"[(note.cents or 0) > 0] if note and note.out_of_tune else "")

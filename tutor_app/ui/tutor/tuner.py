@@ -30,7 +30,7 @@ class TunerPanel(TabPage):
         super().__init__()
         self._session = session
         self._naming: Naming | None = None
-        self._song_a4_hz = 440.0
+        self._own_a4_hz = self._song_a4_hz = 440.0
         self._pitch: LivePitch | None = None
         self._naming_in_use, self._idle_text = Naming(), ""
         self.needle, self.trace = Needle(), PitchTrace()
@@ -57,34 +57,38 @@ class TunerPanel(TabPage):
         )
         right = Frame(column(heading, self.trace, times, gap=4, margin=10, grow=self.trace), "card")
         self.setLayout(row(left, right, grow=right))
-        self.a4.valueChanged.connect(self._chosen)
-        self.key.activated.connect(self._chosen)
-        self.adopt.clicked.connect(lambda: self.a4.setValue(self._song_a4_hz))
+        self.a4.valueChanged.connect(self._choose)
+        self.key.activated.connect(lambda: self._choose(self._own_a4_hz))
+        self.adopt.clicked.connect(lambda: self._choose(self._song_a4_hz))
 
     def wanted(self) -> ViewRequest:
         return ViewRequest(tuner=True)
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
         naming, tutor = snapshot.settings.naming, snapshot.tutor
-        if naming != self._naming:
+        song_hz = tutor.song_a4_hz or naming.a4_hz
+        self._own_a4_hz = naming.a4_hz
+        self._song_a4_hz = song_hz = min(max(song_hz, LOWEST_A4_HZ), HIGHEST_A4_HZ)
+        differs = abs(song_hz - naming.a4_hz) > SAME_A4_HZ
+        along = snapshot.mode in (Mode.PLAYING, Mode.RECORDING) and not snapshot.replay
+        text, following = "With the backing removed", differs and along
+        if following:
+            text, naming = "Following the song's tuning", replace(naming, a4_hz=song_hz)
+        elif differs:
+            cents = replace(naming, a4_hz=song_hz).tuning_cents - naming.tuning_cents
+            text = f"The song is {abs(cents):.0f} cents {'higher' if cents > 0 else 'lower'}"
+        if naming != self._naming:  # the box shows the one A4 that the needle goes by
             self._naming = naming
             with QSignalBlocker(self.a4):
                 self.a4.setValue(naming.a4_hz)
             self.key.setCurrentIndex(self.key.findData(naming.instrument_key))
-        song_hz = tutor.song_a4_hz or naming.a4_hz
-        self._song_a4_hz = song_hz = min(max(song_hz, LOWEST_A4_HZ), HIGHEST_A4_HZ)
-        differs = abs(song_hz - naming.a4_hz) > SAME_A4_HZ
-        along = snapshot.mode in (Mode.PLAYING, Mode.RECORDING) and not snapshot.replay
-        text = "With the backing removed"
-        if differs:
-            text = f"{'Following the song:' if along else 'The song has'} A4 = {song_hz:.1f} Hz"
-            naming = replace(naming, a4_hz=song_hz) if along else naming
+        self.a4.setEnabled(not following)
         self.reference.setText(text)
         self.adopt.setVisible(differs)
         idle = "Play a note" if snapshot.connection else "Waiting for the mic"
         if snapshot.demo and not along:
             idle = "Press Play for the demo player"
-        self._naming_in_use, self._idle_text = naming, idle
+        self._naming_in_use, self._idle_text = replace(naming, key=tutor.song_key), idle
         self._show_pitch(tutor.pitch)
 
     def show_frame(self, snapshot: Snapshot) -> bool:
@@ -98,5 +102,6 @@ class TunerPanel(TabPage):
         self.needle.show_pitch(pitch.midi if pitch else None, naming, self._idle_text)
         self.trace.show_trace(pitch.trace if pitch else _NO_TRACE, naming)
 
-    def _chosen(self) -> None:
-        self._session.configure(naming=Naming(self.a4.value(), self.key.currentData()))
+    def _choose(self, a4_hz: float) -> None:
+        self._own_a4_hz = a4_hz
+        self._session.configure(naming=Naming(a4_hz, self.key.currentData()))

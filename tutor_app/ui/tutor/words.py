@@ -1,25 +1,24 @@
 """Feedback in the words that the window and the printed page share."""
 
-from tutor_app.judging.figures import coverage
-from tutor_app.judging.results import ExpectedNote, Feedback, JudgedNote, Summary
+from tutor_app.judging.results import ExpectedNote, JudgedNote, JudgedStrum, Summary
 from tutor_app.practice.feedback.reports import Report
 from tutor_app.practice.snapshot import Snapshot
 from tutor_app.storage.takes.take import Take
 
 DOUBTS = {"chord": "a chord", "noise": "noise", "unheard": "too faint to hear"}
 LEGEND = "▲ sharp · ▼ flat · ◀ early · ▶ late · ? not judged"
+ROLES = {
+    "chord": ("●", "a chord tone"),
+    "scale": ("○", "a scale tone"),
+    "passing": ("→", "a passing note"),
+    "approach": ("↗", "an approach note"),
+    "blue": ("♭", "a blue note"),
+    "outside": ("×", "outside the key and the chord"),
+    "unsure": ("?", "maybe outside the harmony"),
+}
+"""The sign of each role in the roll, and its name."""
 _FIRST_START = "\nThe first time, this takes a minute. Meanwhile, play the song and try the Tuner."
 _VERDICTS = {"right": "", "wrong": " ×", "extra": " +", "missed": " ( )"}
-
-
-def shares(feedback: Feedback) -> str:
-    if (covered := coverage(feedback)).judged and covered.too_few:
-        return "Too few notes to judge"
-    summary, parts = feedback.summary, []
-    for share, name in ((summary.in_tune_share, "in tune"), (summary.on_time_share, "on time")):
-        if share is not None:
-            parts.append(f"{share:.0%} {name}")
-    return " · ".join(parts) or "Nothing to judge"
 
 
 def errors(summary: Summary) -> str:
@@ -32,6 +31,13 @@ def verdicts(summary: Summary, *, signs: bool = False) -> str:
     """With `signs`, it is also the key to the roll's."""
     counts = ((getattr(summary, name), name + sign * signs) for name, sign in _VERDICTS.items())
     return " · ".join(f"{number} {name}" for number, name in counts if number)
+
+
+def key_to_signs(report: Report) -> str:
+    """The counts of the target's verdicts, or with no target the signs of the harmony's."""
+    roles = {note.role for note in report.feedback.notes} - {"unsure"}
+    named = (f"{sign} {role}" for role, (sign, _) in ROLES.items() if role in roles)
+    return verdicts(report.feedback.summary, signs=True) or "  ".join(named)
 
 
 def bars(span: tuple[int, int] | None) -> str:
@@ -57,35 +63,12 @@ def no_report(take: Take | None, snapshot: Snapshot) -> str:
     return snapshot.tutor.failures.get(take.folder, "One moment…")
 
 
-def no_advice(report: Report) -> str:
-    summary = report.feedback.summary
-    if not summary.notes:
-        if report.feedback.unjudged:
-            return "No single notes could be made out. Chords and noise are not judged."
-        return "Nobody seems to be playing in this take."
-    if summary.clean:
-        return "Clean! There is nothing to correct."
-    if summary.in_tune_share is None and summary.on_time_share is None:
-        return "None of these notes could be judged fairly."
-    if coverage(report.feedback).too_few:
-        return "There is too little to go on."
-    return "No habit stands out. Any notes that were out are marked."
-
-
-def caveat(report: Report) -> str:
-    """Say what the figures leave out, if that is much."""
-    covered, facts = coverage(report.feedback), []
-    if covered.partial:
-        facts.append(f"{covered.judged} of {covered.notes} notes could be judged.")
-    if covered.notes and not report.has_beats:
-        facts.append("No beat is known for this song: play it and tap along.")
-    return " ".join(facts)
-
-
 def about(note: JudgedNote, report: Report) -> str:
     """Return, for instance, "D5 in bar 9: 24 cents flat, 40 ms early"."""
+    if note.strum is not None and not note.verdict:
+        return _about_strum(report.feedback.strums[note.strum], report)
     name = report.naming.name
-    facts = []
+    facts = [ROLES[note.role][1]] if note.role else []
     if note.verdict == "wrong" and note.expected is not None:
         facts.append(f"wrong, the part has {name(note.expected)}")
     elif note.verdict == "extra":
@@ -95,7 +78,20 @@ def about(note: JudgedNote, report: Report) -> str:
     else:
         facts.append(_error(note.cents, "cents", "flat", "sharp", "in tune", "pitch"))
         facts.append(_error(note.late_ms, "ms", "early", "late", "on time", "timing"))
-    return f"{name(note.number)}{_in_bar(note.bar)}: {', '.join(facts)}"
+    return f"{name(note.number, note.key)}{_in_bar(note.bar)}: {', '.join(facts)}"
+
+
+def _about_strum(strum: JudgedStrum, report: Report) -> str:
+    name, facts = report.naming.chord, []
+    if strum.role == "chord":
+        facts.append("the song's chord")
+    elif strum.expected and strum.role in ("scale", "outside"):
+        how = "goes with" if strum.role == "scale" else "wrong, the song has"
+        facts.append(f"{how} {name(strum.expected)}")
+    facts.append(_error(strum.late_ms, "ms", "early", "late", "on time", "timing"))
+    return (
+        f"{name(strum.chord) if strum.chord else 'A strum'}{_in_bar(strum.bar)}: {', '.join(facts)}"
+    )
 
 
 def about_missed(note: ExpectedNote, report: Report) -> str:

@@ -24,7 +24,7 @@ def advice(report):
 
 
 def names(record):
-    return [attempt.name for attempt in record.takes]
+    return list(dict.fromkeys(attempt.name for attempt in record.takes))
 
 
 def test_feedback_follows_the_beats_and_the_note_names(open_up, tmp_path):
@@ -46,13 +46,18 @@ def test_feedback_follows_the_beats_and_the_note_names(open_up, tmp_path):
 
 
 def test_each_section_has_its_figures_and_its_fastest_clean_speed(open_up, tmp_path):
-    stage_take(tmp_path, rush_ms=55)
+    rushed = stage_take(tmp_path, rush_ms=55)
     stage_take(tmp_path, section="Bridge", speeds=(0.7, 0.8))
     pupil = open_up()
     speeds = {one.excerpt.name: one.clean_speed for one in pupil.look_at().progress}
     assert speeds == {"Whole song": None, "Verse": 1, "Bridge": 0.8, "Ending": 1}
-    timing_ms = [one.summary.timing_ms for one in pupil.progress_of("Bridge").takes]
+    bridge, whole = pupil.progress_of("Bridge"), pupil.progress_of("Whole song")
+    assert (bridge.speeds, whole.speeds) == ([0.8, 0.7, 1], [1])
+    timing_ms = [ms for speed in (1, 0.8) for _, ms in bridge.errors(speed, "timing_ms")]
     assert timing_ms == pytest.approx([55, 0], abs=1)
+    assert [(one.name, score) for one, score in whole.scores(1)] == [
+        ("Take 1", pupil.report(rushed).feedback.summary.score)
+    ]
     pupil.session.set_loop(SECTIONS["Bridge"][0], GRID.bar_start_s(11))
     assert names(pupil.progress_of("The loop")) == ["Take 1", "Take 2"]
 

@@ -5,9 +5,10 @@ from functools import partial
 from tutor_app.jobs.runner import JobRunner, Queue
 from tutor_app.judging.pipeline import JudgingReference
 from tutor_app.judging.results import Summary
+from tutor_app.judging.wording import pass_verdict
 from tutor_app.music.passes import WHOLE_PASS_SHARE
 from tutor_app.practice.controllers.practice_settings import PracticeSettings
-from tutor_app.practice.feedback.loop_passes import examine, verdict
+from tutor_app.practice.feedback.loop_passes import examine
 from tutor_app.practice.feedback.reports import JUDGED_METHODS
 from tutor_app.realtime.cleaning.pass_collector import PassCollector, PlayedPass
 from tutor_app.realtime.engine import Engine
@@ -52,6 +53,6 @@ class LoopJudge:
 
     def _judged(self, speed: float, summary: Summary) -> None:
         if self.verdict:
-            self.verdict = f"Last pass: {verdict(summary)}"
+            self.verdict = f"Last pass: {pass_verdict(summary)}"
             if summary.clean:
                 self._practice.credit_pass(speed)

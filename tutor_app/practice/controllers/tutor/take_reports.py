@@ -60,7 +60,7 @@ class TakeReports:
         reference: JudgingReference | None,
         wanted: Sequence[Path],
     ) -> None:
-        """Without a `reference`, the song's beats or tuning are still being found."""
+        """Without a `reference`, the song's beats, chords or tuning are still being found."""
         if takes is not self._takes or song_id != self._song_id:
             self._follow_take_list(song_id, takes)
         if any(folder not in wanted for folder in self.reports):

@@ -7,9 +7,11 @@ from tutor_app.audio.atomic import replacing
 from tutor_app.jobs.runner import JobRunner, Queue
 from tutor_app.judging.pipeline import JudgingReference
 from tutor_app.judging.results import Advice
-from tutor_app.music.note_names import a4_hz
+from tutor_app.music.chords import Key
+from tutor_app.music.note_names import INSTRUMENT_KEYS, a4_hz
 from tutor_app.music.song_state import SHORTEST_LOOP_S
 from tutor_app.practice.controllers.canceller_selection import CancellerSelection
+from tutor_app.practice.controllers.chord_editor import ChordEditor
 from tutor_app.practice.controllers.device_connection import DeviceConnection
 from tutor_app.practice.controllers.notices import Notices
 from tutor_app.practice.controllers.playback_control import PlaybackControl
@@ -49,12 +51,13 @@ class Tutor:
         playback: PlaybackControl,
         practice: PracticeSettings,
         analyses: SongAnalyses,
+        chords: ChordEditor,
         recording: TakeRecording,
         take_list: TakeList,
     ) -> None:
         self._jobs, self._notices, self._preferences = jobs, notices, preferences
         self._connection, self._cleaning, self._playback = connection, cleaning, playback
-        self._practice, self._analyses = practice, analyses
+        self._practice, self._analyses, self._chords = practice, analyses, chords
         self._recording, self._take_list = recording, take_list
         self.wanted = ViewRequest()
         history = HistoryAccess(History(home.history), notices)
@@ -118,6 +121,7 @@ class Tutor:
         return TutorView(
             pitch=self._tuner.pitch,
             song_a4_hz=self._song_a4_hz(),
+            song_key=self._song_key(),
             reports=self.take_reports.reports,
             failures=self.take_reports.failures,
             target=self.targets.view,
@@ -136,12 +140,20 @@ class Tutor:
         state, part = self._practice.state, self.targets.part
         if not (self._analyses.finished(TUNING) and state.beats_sought) or self.targets.loading:
             return None
+        if (harmony := self._chords.harmony) is None:
+            return None
         naming = self._preferences.settings.naming
-        sources = self._song, state.grid, part, naming
+        sources = self._song, state.grid, part, naming, harmony
         if not self._reference or sources != self._reference[0]:
             tuning_cents, target = self._analyses.result(TUNING), part.target() if part else None
-            self._reference = sources, JudgingReference(state.grid, tuning_cents, target, naming)
+            reference = JudgingReference(state.grid, tuning_cents, target, naming, harmony)
+            self._reference = sources, reference
         return self._reference[1]
+
+    def _song_key(self) -> Key | None:
+        chart, naming = self._chords.chart, self._preferences.settings.naming
+        span = chart.harmony.key_at(self._playback.song_s) if chart else None
+        return span.key.transposed(-INSTRUMENT_KEYS[naming.instrument_key]) if span else None
 
     def _song_a4_hz(self) -> float | None:
         if (cents := self._analyses.result(TUNING)) is None:

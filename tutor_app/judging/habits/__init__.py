@@ -1,0 +1,1 @@
+"""Finding habits: faults that recur often enough to be worth a sentence."""
