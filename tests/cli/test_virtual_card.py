@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from tests.helpers import WOODSHED, cents_from, lag, level_db, noise, read, tone, write
+from tests.practice.songs.bands import write_score
 
 RATE = 48_000
 
@@ -39,6 +40,15 @@ def test_a_take_is_recorded_lined_up_and_cleaned(virtual_card, tmp_path):
     levels_db = [level_db(second) for second in cleaned.reshape(-1, RATE)]
     assert levels_db == pytest.approx([level_db(solo)] * 5, abs=1)
     assert level_db(raw) > level_db(solo) + 6
+
+
+def test_a_score_is_played_with_a_track_muted(virtual_card, tmp_path):
+    line = f"record {write_score(tmp_path).name} -o take --mute bass --seconds 1.5 --method sbw"
+    done = woodshed(line, virtual_card.environment)
+    assert done.returncode == 0, done.stderr
+    raw = read("take/raw.wav")[0]
+    power = np.abs(np.fft.rfft(raw)) ** 2
+    assert level_db(raw) > -40 and power[: round(1.5 * 300)].sum() < 1e-3 * power.sum()
 
 
 def test_an_unknown_device_is_named_and_no_folder_is_left(virtual_card, tmp_path):

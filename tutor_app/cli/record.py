@@ -19,7 +19,7 @@ from tutor_app.cli.take_progress import record_and_clean
 
 def record(
     backing: Annotated[
-        Path, typer.Argument(metavar="BACKING", help="The song to play, or a folder of stems.")
+        Path, typer.Argument(metavar="BACKING", help="A recording, a score or a folder of stems.")
     ],
     folder: Annotated[Path, typer.Option("-o", metavar="FOLDER", help="Where the take goes.")],
     input: Annotated[
@@ -44,6 +44,9 @@ def record(
     loop: song_options.LoopText = None,
     count_in: song_options.CountIn = 0,
     mute: song_options.Mute = None,
+    sound_bank: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="An .sf2 or .sf3 to play a score from.")
+    ] = None,
 ) -> None:
     """Play a song, record a take, and clean it. Ctrl-C ends the take."""
     from tutor_app.practice.songs.song import load_song
@@ -55,7 +58,7 @@ def record(
         raise typer.BadParameter("Choose one input or two.", param_hint="'--channel'")
     state = song_options.parse(speed, transpose, loop, count_in)
     check_unused(folder)
-    song = load_song(backing)
+    song = load_song(backing, sound_bank=sound_bank)
     state = song_options.fit_to_song(state, song, mute or ())
     for warning in song.warnings:
         terminal.warn(warning)

@@ -1,4 +1,4 @@
-"""Fetching a model out of its maker's wheel. This is Woodshed's only use of the network.
+"""Fetching a model out of its maker's wheel.
 
 pip does the download, so the user's own index, proxy and certificates apply. Nothing is installed,
 and none of the wheel's code is run.

@@ -120,7 +120,7 @@ class Session(PracticeCommands, TutorCommands):
         self._control.end(self._controllers.close, timeout_s=CLOSE_WITHIN_S)
 
     def open_song(self, path: Path) -> None:
-        """Load a backing track or a folder of stems, as a job."""
+        """Load a backing track, a folder of stems or a score, as a job."""
         self._control.post(
             self._controllers.recording.unless_busy, self._controllers.songs.open, path
         )
@@ -130,6 +130,14 @@ class Session(PracticeCommands, TutorCommands):
         self._control.post(
             self._controllers.recording.unless_busy, self._controllers.songs.relocate, path
         )
+
+    def choose_sound_bank(self, path: Path) -> None:
+        """Play scores from this SoundFont, the open one included."""
+        self._control.post(self._controllers.sound_banks.choose, path)
+
+    def fetch_sound_bank(self) -> None:
+        """Download a sound bank as a job, and choose it."""
+        self._control.post(self._controllers.sound_banks.fetch)
 
     def play(self) -> None:
         """Play the song, or the take being replayed, from the present position."""

@@ -49,7 +49,7 @@ class TutorCommands:
 
     def choose_target_track(self, track: int) -> None:
         """Use another of the score's tracks, counted from 0."""
-        self._control.post(self._controllers.tutor.targets.choose_track, track)
+        self._control.post(self._controllers.mixer.choose_target_track, track)
 
     def move_target(self, nudge_s: float, semitones: int) -> None:
         """Set how far the target is from where it was placed."""

@@ -39,6 +39,8 @@ class Settings:
     options: Options = field(default_factory=Options)
     naming: Naming = field(default_factory=Naming)
     """The player's A4, and the key of their instrument."""
+    sound_bank: Path | None = None
+    """What scores are played from. With none, an installed one is looked for."""
     recent_songs: tuple[Path, ...] = ()
     """Newest first."""
     window: dict[str, str] = field(default_factory=dict)

@@ -25,7 +25,7 @@ class Spec:
 # fmt: off
 MENUS: dict[str, tuple[Spec | None, ...]] = {
     "&File": (
-        Spec("open_song", "Open a song…", "Ctrl+O", "Choose a backing track to play along with",
+        Spec("open_song", "Open a song…", "Ctrl+O", "Choose a backing track or a score to play to",
              "folder-open", "free"),
         Spec("open_stems", "Open a folder of stems…", "Ctrl+Shift+F",
              "Open the separate tracks of one song, to mute your own", "", "free"),

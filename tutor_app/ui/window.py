@@ -7,7 +7,7 @@ from PySide6.QtCore import QMimeData
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 
 from tutor_app.practice.session import Session
-from tutor_app.scores.reading import SCORE_SUFFIXES
+from tutor_app.scores.reading import is_score
 from tutor_app.ui.commands.general import Commands
 from tutor_app.ui.workspace import Workspace
 
@@ -30,8 +30,9 @@ class MainWindow(Workspace):
 
     def dropEvent(self, event: QDropEvent) -> None:
         if path := _dropped_file(event.mimeData()):
-            is_score = path.suffix.lower() in SCORE_SUFFIXES
-            (self.session.open_target if is_score else self.session.open_song)(path)
+            song = self.session.snapshot().song
+            is_target = song and not song.is_score and is_score(path)
+            (self.session.open_target if is_target else self.session.open_song)(path)
             event.acceptProposedAction()
 
     def _connect(self) -> None:

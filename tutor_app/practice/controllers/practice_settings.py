@@ -40,6 +40,8 @@ class PracticeSettings:
         self._changed_at = 0.0
         self.loop_from_s: float | None = None
         """A loop's start that is waiting for its end."""
+        self.never_mixed = False
+        """The song had no mix of its own when it was opened."""
 
     @property
     def state(self) -> SongState:
@@ -54,6 +56,7 @@ class PracticeSettings:
             state = replace(state, beats_sought=False)
         if song and state.loop and state.loop.stop_s > song.view.duration_s:
             state = replace(state, loop=None, looping=False)
+        self.never_mixed = not state.mix
         state = replace(state, mix=with_settings(song.tracks if song else (), state.mix))
         self._notices.warn("state", *filter(None, [warning]))
         self.loop_from_s = None

@@ -42,9 +42,8 @@ class SongOpener:
         self.asked = True
         self.cancel()
         then = partial(self._on_loaded, self._request, instead_of)
-        self._job_id = self._jobs.start(
-            partial(load_song, path), then, title=f"Opening {path.name}"
-        ).id
+        work = partial(load_song, path, sound_bank=self._preferences.settings.sound_bank)
+        self._job_id = self._jobs.start(work, then, title=f"Opening {path.name}").id
 
     def relocate(self, path: Path) -> None:
         self.open(path, self._missing)

@@ -16,6 +16,7 @@ from tutor_app.practice.controllers.practice_settings import PracticeSettings
 from tutor_app.practice.controllers.preferences import Preferences
 from tutor_app.practice.controllers.song_analyses import SongAnalyses
 from tutor_app.practice.controllers.song_opener import SongOpener
+from tutor_app.practice.controllers.sound_bank_choice import SoundBankChoice
 from tutor_app.practice.controllers.take_list import TakeList
 from tutor_app.practice.controllers.take_recording import TakeRecording
 from tutor_app.practice.controllers.take_transfers import TakeTransfers
@@ -82,7 +83,8 @@ class Controllers:
             recording=self.recording,
             take_list=self.take_list,
         )
-        self.mixer = TrackMixer(self.playback, self.practice, self.tutor.targets)
+        self.mixer = TrackMixer(self.playback, self.practice, self.tutor.targets, notices)
+        self.sound_banks = SoundBankChoice(self.songs, self.playback, self.jobs, preferences)
 
     def start(self) -> None:
         if self.demo:
@@ -135,6 +137,7 @@ class Controllers:
         self.beat_editor.tick()
         self.chord_editor.tick()
         self.tutor.tick()
+        self.mixer.tick()
         if replay := self.playback.replay:
             for take in self.take_list.takes:
                 if take.folder == replay.take.folder and take.name != replay.take.name:

@@ -14,6 +14,7 @@ from tutor_app.music.beat_grid import BeatGrid
 from tutor_app.music.parts import (
     Target,
     TargetPart,
+    top_line,
 )
 from tutor_app.practice.feedback.reports import Report
 from tutor_app.practice.songs.song import Song
@@ -32,7 +33,11 @@ def part_from_file(path: Path, progress: Progress) -> TargetPart:
 
 
 def part_from_track(song: Song, name: str, progress: Progress) -> TargetPart:
-    """Hear the notes of one of a song's stems, which are in the song's time already."""
+    """Return one of a song's own tracks. A score has its notes, and a stem's are heard."""
+    if song.score:
+        track = [one.name for one in song.tracks].index(name)
+        part = replace(TargetPart.of(song.title, song.score), track=track)
+        return place_part(part, song, None, None)
     alone = song.backing(tuple(replace(one, soloed=one.name == name) for one in song.tracks))
     played = NOTES.run(Sound(alone, song.rate), progress=progress)
     return TargetPart(name, Target(name, part_from_recording(name, played).notes, recorded=True))
@@ -49,13 +54,22 @@ def part_from_take(report: Report, number: int | None = None) -> TargetPart:
     return TargetPart(name, target_from_take(name, report.feedback, report.passes, index))
 
 
+def is_own_score(part: TargetPart, song: Song) -> bool:
+    """Say whether a song is being played from this part's score."""
+    return bool(song.score and part.file == song.score.file)
+
+
 def place_part(
     part: TargetPart, song: Song, grid: BeatGrid | None, played: Target | None
 ) -> TargetPart:
     """Lay the track in use on the song. `played` is an attempt at it, which guides the placing."""
+    track = part.tracks[part.track]
+    if not track.notes:
+        raise WoodshedError(f"{track.name} has no pitched notes, so it cannot be a target.")
+    if is_own_score(part, song):
+        return replace(part, placed=Target(track.name, top_line(track.notes), part.bars), grid=grid)
     from tutor_app.analysis.part_alignment import align, from_first_bar  # it loads scipy
 
-    track = part.tracks[part.track]
     if song.view.is_metronome:
         return replace(part, placed=from_first_bar(track, grid), grid=grid)
     placed = align(track, song.audio, song.rate, grid=grid, others=part.tracks, played=played)

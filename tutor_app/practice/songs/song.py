@@ -8,15 +8,20 @@ from pathlib import Path
 import numpy as np
 
 from tutor_app.audio.files import open_audio
+from tutor_app.audio.limits import check_limits
 from tutor_app.audio.multitrack import Multitrack, Stems
 from tutor_app.audio.stem_folder import read_stems
 from tutor_app.demo import tune as demo_tune
 from tutor_app.dsp import signals
 from tutor_app.dsp.arrays import Progress, Signal
+from tutor_app.errors import WoodshedError
+from tutor_app.models.sound_banks import find_bank
 from tutor_app.music.beat_grid import BeatGrid
 from tutor_app.music.mix import Fader, Mix, distinct_names, gains
+from tutor_app.music.parts import Score
 from tutor_app.music.song_state import SongState
 from tutor_app.practice.songs.waveform import Waveform, waveform
+from tutor_app.scores.reading import is_score, open_score
 from tutor_app.storage.file_names import plain_title
 
 DEMO_ID = "0" * 16
@@ -43,6 +48,9 @@ class SongView:
     duration_s: float
     waveform: Waveform
     is_metronome: bool = False
+    is_score: bool = False
+    sound_bank: Path | None = None
+    """What a score is played from. With none, it has the built-in tones."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +64,9 @@ class Song:
     rms: float
     warnings: tuple[str, ...] = ()
     tracks: Mix = ()
-    """Its stems, as they are set for the whole band."""
+    """Its stems or its score's tracks, as they are set for the whole band."""
+    score: Score | None = None
+    """What it is played from, if it is no recording."""
 
     @property
     def title(self) -> str:
@@ -71,10 +81,14 @@ class Song:
         return self.audio.mixed(gains(mix)) if isinstance(self.audio, Multitrack) else self.audio
 
 
-def load_song(path: Path, progress: Progress | None = None) -> Song:
-    """Open a recording, or a folder of stems."""
+def load_song(
+    path: Path, progress: Progress | None = None, *, sound_bank: Path | None = None
+) -> Song:
+    """Open a recording, a folder of stems, or a score. That has any installed bank by default."""
     if os.path.isdir(path):  # noqa: PTH112 (this one never raises)
         return _from_stems(path, progress)
+    if is_score(path):
+        return _from_score(path, sound_bank)
     found = open_audio(path, stereo=True, progress=signals.stage(progress, 0, 0.9))
     title = plain_title(found.title or path.stem)
     return _song(_file_id(path), title, path.absolute(), found.audio, found.rate, found.warnings)
@@ -109,6 +123,35 @@ def _from_stems(folder: Path, progress: Progress | None) -> Song:
     scale = _STEMS_CEILING / peak if peak > 1 else 1.0
     band = Stems(sounds, gains(tracks), scale)
     return replace(song, audio=band, rms=scale * song.rms, tracks=tracks)
+
+
+def _from_score(path: Path, chosen_bank: Path | None) -> Song:
+    from tutor_app.audio.synthesis.plain_tones import PlainTones
+    from tutor_app.audio.synthesis.score_band import RATE, ScoreBand
+    from tutor_app.audio.synthesis.sound_bank import SoundBank
+
+    score = open_score(path)
+    length_s = score.bars[-1].stop_s
+    check_limits(path.name, rate=RATE, channels=2, samples=round(length_s * RATE))
+    names = distinct_names([plain_title(track.name) or "Track" for track in score.tracks])
+    tracks = tuple(replace(one, name=name) for one, name in zip(score.tracks, names, strict=True))
+    bank_path, bank, warnings = chosen_bank or find_bank(), None, []
+    try:
+        bank = SoundBank(bank_path) if bank_path else None
+    except WoodshedError as error:
+        warnings.append(f"{error} The score is played with built-in tones.")
+    band = ScoreBand(tracks, length_s, bank or PlainTones())
+    outline = Waveform(-band.outline, band.outline, band.shape[1] / RATE)
+    view = SongView(
+        plain_title(score.title or path.stem),
+        path.absolute(),
+        outline.duration_s,
+        outline,
+        is_score=True,
+        sound_bank=bank_path if bank else None,
+    )
+    faders, score = tuple(map(Fader, names)), replace(score, tracks=tracks)
+    return Song(_file_id(path), view, band, RATE, band.rms, tuple(warnings), faders, score)
 
 
 def _file_id(path: Path) -> str:

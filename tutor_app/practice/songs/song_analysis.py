@@ -7,6 +7,7 @@ from tutor_app.analysis.analyser import Analyser, Result, Sound
 from tutor_app.analysis.analysers import BEATS, HARMONY, TUNING
 from tutor_app.dsp.arrays import Progress
 from tutor_app.dsp.signals import cut
+from tutor_app.music.bars import grid_of
 from tutor_app.music.beat_grid import BeatGrid
 from tutor_app.practice.songs.song import Song
 from tutor_app.storage.analyses import SongCache
@@ -25,9 +26,13 @@ def analyse_song(
     *,
     cache_folder: Path | None = None,
 ) -> Result | None:
-    """Return None for the metronome, whose song is silence."""
+    """Return None for the metronome, whose song is silence. A score knows its beats."""
     if song.view.is_metronome:
         return None
+    if song.score:
+        written: dict[Analyser[Any], Any] = {BEATS: grid_of(song.score.bars), TUNING: 0.0}
+        if analyser in written:
+            return written[analyser]
     samples = min(song.audio.shape[1], LONGEST_SEARCH_S * song.rate)
     sound = Sound(cut(song.audio, 0, samples), song.rate)
     cache = SongCache(cache_folder, song.id, analyser.name) if cache_folder else None

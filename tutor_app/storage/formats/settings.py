@@ -42,6 +42,7 @@ class Settings(TypedDict, total=False):
     method: str
     options: Options
     naming: Naming
+    sound_bank: Path | None
     recent_songs: tuple[Path, ...]
     window: dict[str, str]
 

@@ -1,6 +1,6 @@
 """What the actions of the File, Play, Sound, Take, View and Help menus do."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from PySide6.QtCore import Qt, QUrl
@@ -10,6 +10,7 @@ from tutor_app.errors import WoodshedError
 from tutor_app.practice.snapshot import Banner, Mode, Remedy
 from tutor_app.practice.takes.export_options import ExportOptions
 from tutor_app.realtime.cleaning.monitor import Hear
+from tutor_app.scores.reading import SCORE_SUFFIXES
 from tutor_app.storage.takes.take import Take
 from tutor_app.ui.commands.practice import PracticeCommands
 from tutor_app.ui.commands.tutor import TutorCommands
@@ -46,7 +47,7 @@ class Commands(PracticeCommands, TutorCommands):
     # File
 
     def open_song(self) -> None:
-        self._ask_for_audio("Open a song", "song_folder", self._session.open_song)
+        self._ask_for_audio("Open a song", "song_folder", self._session.open_song, SCORE_SUFFIXES)
 
     def open_stems(self) -> None:
         def chosen(folder: Path) -> None:
@@ -205,14 +206,18 @@ class Commands(PracticeCommands, TutorCommands):
             command(take)
 
     def _locate_song(self) -> None:
-        self._ask_for_audio("Locate the song", "song_folder", self._session.relocate_song)
+        self._ask_for_audio(
+            "Locate the song", "song_folder", self._session.relocate_song, SCORE_SUFFIXES
+        )
 
-    def _ask_for_audio(self, title: str, folder_key: str, use: Callable[[Path], None]) -> None:
+    def _ask_for_audio(
+        self, title: str, folder_key: str, use: Callable[[Path], None], scores: Sequence[str] = ()
+    ) -> None:
         def chosen(path: Path) -> None:
             self._memory.put(**{folder_key: str(path.parent)})
             use(path)
 
-        ask_for_audio(self._window, title, self._memory.get(folder_key), chosen)
+        ask_for_audio(self._window, title, self._memory.get(folder_key), chosen, scores=scores)
 
     def _export(self, take: Take, options: ExportOptions, file_format: str) -> None:
         def chosen(path: Path) -> None:

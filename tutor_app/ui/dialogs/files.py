@@ -29,9 +29,15 @@ def ask_for_audio(
 
     `scores` are the suffixes of other files that will do.
     """
-    dialog = _file_dialog(parent, title, folder)
-    patterns = [f"*{suffix}" for suffix in scores] + [f"*.{end}" for end in AUDIO_ENDINGS]
     kinds = "Scores and recordings" if scores else "Audio and video"
+    suffixes = [*scores, *(f".{end}" for end in AUDIO_ENDINGS)]
+    ask_for_file(parent, title, folder, chosen, kinds, suffixes)
+
+
+def ask_for_file(
+    parent: QWidget, title: str, folder: str, chosen: Chosen, kinds: str, suffixes: Sequence[str]
+) -> None:
+    dialog, patterns = _file_dialog(parent, title, folder), [f"*{suffix}" for suffix in suffixes]
     dialog.setNameFilters([f"{kinds} ({' '.join(patterns)})", "All files (*)"])
     dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
     dialog.fileSelected.connect(lambda name: chosen(Path(name)))

@@ -25,7 +25,7 @@ class Welcome(Frame):
         logo.setPixmap(theme.app_icon().pixmap(QSize(72, 72)))
         hero = Label("Play along. Keep only you.", "hero")
         lead = Label(
-            "Open a backing track or drop one here, press Record and play.\n"
+            "Open or drop a backing track, a score or a folder of stems, press Record and play.\n"
             "Woodshed takes the sound of the speakers out of your mic.",
             "lead",
         )

@@ -22,9 +22,9 @@ from tutor_app.ui.widgets.boxes import STRETCH, Frame, column, row
 from tutor_app.ui.widgets.labels import describe
 
 if TYPE_CHECKING:
-    from tutor_app.ui.panels.mixer import MixerPanel
     from tutor_app.ui.tutor.compare import ComparePanel
     from tutor_app.ui.tutor.feedback import FeedbackPanel
+    from tutor_app.ui.tutor.mixer import MixerPanel
     from tutor_app.ui.tutor.progress import ProgressPanel
     from tutor_app.ui.tutor.tuner import TunerPanel
 
@@ -120,7 +120,7 @@ class Tabs(Frame):
 
     @cached_property
     def mixer(self) -> MixerPanel:
-        from tutor_app.ui.panels.mixer import MixerPanel
+        from tutor_app.ui.tutor.mixer import MixerPanel
 
         return self._added(MixerPanel(self._session))
 

@@ -14,6 +14,7 @@ from tutor_app.music.parts import TargetPart
 from tutor_app.practice.controllers.notices import Notices
 from tutor_app.practice.feedback.reports import Report
 from tutor_app.practice.feedback.target_parts import (
+    is_own_score,
     part_from_file,
     part_from_take,
     part_from_track,
@@ -39,16 +40,19 @@ class TargetSelection:
         self._song: Song | None = None
         self._grid: BeatGrid | None = None
         self._job_id = self._request = 0
-        self._coming: str = ""
+        self._coming = ""
 
     @property
     def own_track(self) -> str:
         """The song's track that is the target, or was last chosen to be."""
         if self._coming:
             return self._coming
-        part, song = self.part, self._song
-        names = [track.name for track in song.tracks] if song else []
-        return part.source if part and not part.tracks and part.source in names else ""
+        if not ((part := self.part) and (song := self._song)):
+            return ""
+        if is_own_score(part, song) and part.track < len(song.tracks):
+            return song.tracks[part.track].name
+        is_stem = not part.tracks and any(track.name == part.source for track in song.tracks)
+        return part.source if is_stem else ""
 
     def set_song(self, song: Song | None) -> None:
         self._drop_request()
@@ -77,7 +81,8 @@ class TargetSelection:
         """Lay a score on the beats again when they have been corrected."""
         if grid is not self._grid:
             self._grid = grid
-            if (part := self.part) and part.follows_beats and part.grid != grid:
+            part = None if self.own_track else self.part
+            if part and part.follows_beats and part.grid != grid:
                 self._place(lambda _: part)
 
     def open(self, path: Path) -> None:

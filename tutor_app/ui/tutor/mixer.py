@@ -3,10 +3,13 @@
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QScrollArea, QSlider
 
+from tutor_app.models.sound_banks import BANK_SUFFIXES, GENERAL_BANK
 from tutor_app.music.mix import HIGHEST_DB, LOWEST_DB, Fader, gains
+from tutor_app.practice.controllers.sound_bank_choice import FETCHING
 from tutor_app.practice.session import Session
-from tutor_app.practice.snapshot import Snapshot
+from tutor_app.practice.snapshot import Mode, Snapshot
 from tutor_app.ui import theme
+from tutor_app.ui.dialogs.files import ask_for_file
 from tutor_app.ui.panels.tab_page import TabPage
 from tutor_app.ui.text import signed
 from tutor_app.ui.widgets.boxes import STRETCH, Frame, column, row
@@ -58,6 +61,33 @@ class TrackRow(Frame):
         session.play_track(name)
 
 
+class SoundBankRow(Frame):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self.name = ElidedLabel(role="muted")
+        self.choose = text_button("Choose a sound bank…", "Use a SoundFont file.", role="small")
+        self.fetch = text_button(
+            f"Fetch better sounds ({GENERAL_BANK.download_size})",
+            f"Download {GENERAL_BANK.name} ({GENERAL_BANK.credit}) from Debian.",
+            role="small",
+        )
+        self.setLayout(row(self.name, self.fetch, self.choose, margin=4, grow=self.name))
+        self.fetch.clicked.connect(lambda: session.fetch_sound_bank())
+        self.choose.clicked.connect(
+            lambda: ask_for_file(
+                self, "Choose a sound bank", "", session.choose_sound_bank, "Banks", BANK_SUFFIXES
+            )
+        )
+
+    def show_snapshot(self, snapshot: Snapshot) -> None:
+        self.setVisible(bool(snapshot.song and snapshot.song.is_score))
+        self.setEnabled(snapshot.mode in (Mode.STOPPED, Mode.PLAYING))
+        bank = snapshot.song.sound_bank if snapshot.song else None
+        self.name.setText(f"Sounds: {bank.stem if bank else 'plain built-in tones'}")
+        self.fetch.setVisible(not bank)
+        self.fetch.setEnabled(all(job.title != FETCHING for job in snapshot.jobs))
+
+
 class MixerPanel(TabPage):
     def __init__(self, session: Session) -> None:
         super().__init__(role="card")
@@ -67,9 +97,11 @@ class MixerPanel(TabPage):
         self.empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._list = QScrollArea(widgetResizable=True)
         self._list.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.setLayout(column(self.empty, self._list, margin=10))
+        self.bank = SoundBankRow(session)
+        self.setLayout(column(self.empty, self._list, self.bank, gap=2, margin=10))
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
+        self.bank.show_snapshot(snapshot)
         mix = snapshot.state.mix
         if [fader.name for fader in mix] != list(self.rows):
             self.rows = {fader.name: TrackRow(fader.name, self._session) for fader in mix}

@@ -1,0 +1,1 @@
+"""Playing a score, from a sound bank or from built-in tones."""
