@@ -42,5 +42,5 @@ def _notes(sound: Sound, progress: Progress | None) -> Transcription:
 
 BEATS = Analyser("beats", 3, _beats)
 TUNING = Analyser("tuning", 2, _tuning_cents)
-HARMONY = Analyser("harmony", 1, _harmony)
+HARMONY = Analyser("harmony", 2, _harmony)
 NOTES = Analyser("notes", 2, _notes)

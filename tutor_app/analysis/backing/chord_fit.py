@@ -1,6 +1,9 @@
 """How well each chord fits the notes that sound."""
 
+from dataclasses import replace
+
 import numpy as np
+from scipy import ndimage
 
 from tutor_app.analysis.backing.chroma import Chroma
 from tutor_app.dsp.arrays import Array
@@ -13,16 +16,26 @@ _FORMS = {
 }
 """The chords on each triad, with how much better than a plain one each must fit."""
 TRIADS = tuple(Chord(root, quality) for quality in _FORMS for root in range(12))
+_HELD_FRAMES = 7
+"""Notes within these count as together, so that an arpeggio is a chord. More blurs changes."""
+_COMPRESSION = 0.7
+"""An exponent. Lower keeps a loud tune from outvoting the band, and lets noise in."""
 _BASS_WEIGHT = 0.3
 """More tells a chord from its relative, and takes an inversion for another chord."""
 _INVERTED_BASS = 0.4
 """What another of the chord's notes counts in the bass, beside its root."""
-_NO_CHORD_FITS = ((0.0, 0.1), (0.85, 0.5))
-"""What a chord must fit better than, by `Chroma.in_tune`. Noise fits one by about 0.65."""
+_NO_CHORD_FITS = ((0.0, 0.1), (0.9, 0.5))
+"""What a chord must fit better than, by `Chroma.in_tune`. Noise fits one by about 0.7."""
 _AUDIBLE = 0.05
 """Of the strongest note."""
 _SILENCE = 10 ** (-45 / 20)
 """Of the level of a song's loud passages."""
+
+
+def sustained(chroma: Chroma) -> Chroma:
+    """Bring out the notes that the band holds, beside the tune's."""
+    held = ndimage.uniform_filter1d(chroma.treble, _HELD_FRAMES, axis=0)
+    return replace(chroma, treble=np.abs(held) ** _COMPRESSION)
 
 
 def triad_fits(chroma: Chroma) -> Array:
@@ -35,7 +48,7 @@ def triad_fits(chroma: Chroma) -> Array:
 
 def best_form(chroma: Chroma, frames: slice, triad: Chord) -> Chord:
     """Add the seventh or sixth that sounds through some frames."""
-    treble, bass = (_unit(notes[frames]).mean(axis=0) for notes in (chroma.treble, chroma.bass))
+    treble, bass = (np.median(_unit(notes[frames]), axis=0) for notes in (chroma.treble, chroma.bass))
     fits = _form_fits(_unit(treble), _unit(bass), triad)
     return Chord(triad.root, list(_FORMS[triad.quality])[int(fits.argmax())])
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tutor_app.analysis.backing.chord_fit import TRIADS, best_form, third_heard, triad_fits
+from tutor_app.analysis.backing.chord_fit import TRIADS, best_form, sustained, third_heard, triad_fits
 from tutor_app.analysis.backing.chroma import FRAME_S, Chroma, find_chroma
 from tutor_app.analysis.backing.harmony import Harmony as Partials
 from tutor_app.analysis.backing.keys import chord_odds, find_keys
@@ -38,7 +38,8 @@ def harmony_of(chroma: Chroma, length_s: float) -> Harmony:
     frames = round(length_s / FRAME_S)
     if not frames:
         return Harmony()
-    scores, costs = _EVIDENCE * triad_fits(chroma)[:frames], np.full(frames, _CHANGE_COST)
+    scores = _EVIDENCE * triad_fits(sustained(chroma))[:frames]
+    costs = np.full(frames, _CHANGE_COST)
     keys = find_keys(chroma, state_chances(scores, costs)[:, :-1], length_s)
     if not keys:
         return Harmony()
