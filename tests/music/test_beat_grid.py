@@ -1,8 +1,7 @@
-import numpy as np
 import pytest
 
 from tutor_app.errors import WoodshedError
-from tutor_app.music.beat_grid import BeatGrid, tapped_tempo
+from tutor_app.music.beat_grid import BeatGrid
 
 GRID = BeatGrid.steady(120, 20, downbeat_s=0.75)
 
@@ -20,16 +19,6 @@ def test_corrections_keep_the_downbeat():
     assert GRID.with_downbeat(9.3).bar_start_s(1) == pytest.approx(1.25)
 
 
-def test_rough_taps_between_the_beats_move_the_grid_exactly():
-    grid = GRID.tapped([4.03, 4.51, 5.04, 6.02, 6.53])
-    assert grid.bpm == pytest.approx(120)
-    assert grid.bar_start_s(grid.bar_at(4.1)) == pytest.approx(4.0)
-
-
-def test_taps_at_another_tempo_give_a_steady_grid():
-    assert GRID.tapped(3 + 0.6 * np.arange(8)).bpm == pytest.approx(100)
-
-
 @pytest.mark.parametrize(
     "make",
     [
@@ -37,7 +26,6 @@ def test_taps_at_another_tempo_give_a_steady_grid():
         lambda: BeatGrid.steady(float("nan"), 10),
         lambda: GRID.with_metre(0),
         lambda: GRID.doubled().doubled().doubled(),
-        lambda: tapped_tempo([1, 2]),
     ],
 )
 def test_impossible_grids_are_refused(make):

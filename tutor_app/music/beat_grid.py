@@ -13,7 +13,6 @@ from tutor_app.errors import WoodshedError
 
 SLOWEST_BPM, FASTEST_BPM = 15, 480
 MOST_BEATS_PER_BAR = 16
-FEWEST_TAPS = 4
 SURE = 0.7
 """Nobody's timing is judged by a beat of less confidence, nor is a bar line relied on."""
 _DOUBTFUL = 0.4
@@ -57,7 +56,7 @@ class BeatGrid:
         cls, bpm: float, length_s: float, *, downbeat_s: float = 0.0, beats_per_bar: int = 4
     ) -> "BeatGrid":
         """Return even beats from 0 to `length_s`, with a bar starting at `downbeat_s`."""
-        period_s = 60 / _checked(bpm)
+        period_s = 60 / checked_bpm(bpm)
         first_s = max(0.0, (downbeat_s + _SAME_S) % period_s - _SAME_S)
         count = max(2, int((length_s - first_s) / period_s) + 1)
         times_s = tuple(first_s + index * period_s for index in range(count))
@@ -69,6 +68,15 @@ class BeatGrid:
         span = min(8, len(self.times_s) - 1)
         spans_s = np.subtract(self.times_s[span:], self.times_s[:-span])
         return float(60 * span / np.median(spans_s))
+
+    @property
+    def doubtful_share(self) -> float:
+        return sum(chance < SURE for chance in self.confidence) / len(self.times_s)
+
+    @property
+    def doubt_marks(self) -> tuple[str, str]:
+        """What to write after the tempo and after the metre: a question mark, or nothing."""
+        return "?" * (self.doubtful_share > 0.5), "?" * (self.bar_confidence < SURE)
 
     def time_s(self, position: float) -> float:
         """Return the time of a beat, or of a place between two."""
@@ -177,34 +185,14 @@ class BeatGrid:
 
     def halved(self) -> "BeatGrid":
         """Keep every other beat, the first downbeat among them."""
-        _checked(self.bpm / 2)
+        checked_bpm(self.bpm / 2)
         indices = range(self.downbeat % 2, max(len(self.times_s), 4), 2)
-        return self._at(indices)._counted_from(self.bar_start_s(1))
+        return self.at_positions(indices)._counted_from(self.bar_start_s(1))
 
     def doubled(self) -> "BeatGrid":
-        _checked(self.bpm * 2)
+        checked_bpm(self.bpm * 2)
         halves = [index / 2 for index in range(2 * len(self.times_s) - 1)]
-        return self._at(halves)._counted_from(self.bar_start_s(1))
-
-    def tapped(self, taps_s: Sequence[float]) -> "BeatGrid":
-        """Return the grid that some taps mean. The first tap starts a bar.
-
-        Taps at a simple ratio to these beats, or between them, choose among them, so the result
-        still follows the band and has none of the hand's error. Other taps give a steady grid.
-        """
-        bpm, first_s = tapped_tempo(taps_s)
-        positions = np.array([self.position(tap_s) for tap_s in taps_s])
-        counts = np.round((np.asarray(taps_s) - first_s) * bpm / 60)
-        for step, unit in _TAP_RATIOS:
-            starts = positions - step * counts
-            start = round(float(np.mean(starts)) / unit) * unit
-            if abs(np.polyfit(counts, positions, 1)[0] / step - 1) < 0.04:
-                count = max(2, math.ceil((len(self.times_s) - start % step) / step))
-                grid = self._at([start % step + step * index for index in range(count)])
-                return grid.with_downbeat(first_s)
-        return self.steady(
-            bpm, self.times_s[-1], downbeat_s=first_s, beats_per_bar=self.beats_per_bar
-        )
+        return self.at_positions(halves)._counted_from(self.bar_start_s(1))
 
     def rated_by(self, found: "BeatGrid | None") -> "BeatGrid":
         """Be as sure as found beats where these agree with them, and doubtful elsewhere.
@@ -229,29 +217,14 @@ class BeatGrid:
     def _counted_from(self, time_s: float) -> "BeatGrid":
         return replace(self, downbeat=round(self.position(time_s)) % self.beats_per_bar, counts=())
 
-    def _at(self, positions: Sequence[float]) -> "BeatGrid":
+    def at_positions(self, positions: Sequence[float]) -> "BeatGrid":
+        """Return a grid with beats at these places, which are counted in beats."""
         times_s = tuple(map(self.time_s, positions))
         confidence = tuple(map(self.confidence_at, times_s)) if self.confidence else ()
         return BeatGrid(times_s, self.beats_per_bar, 0, confidence, self.bar_confidence)
 
 
-_TAP_RATIOS = (
-    (1, 1 / 2), (2, 1 / 2), (1 / 2, 1 / 2), (3, 1), (1 / 3, 1 / 3), (3 / 2, 1 / 2), (2 / 3, 1 / 3),
-)  # fmt: skip
-"""Beats to a tap, and the parts of a beat on which such taps can fall."""
-
-
-def tapped_tempo(taps_s: Sequence[float]) -> tuple[float, float]:
-    """Return the beats per minute of some taps, and the first one's time. A beat may be skipped."""
-    gaps_s = np.diff(taps_s)
-    if len(taps_s) < FEWEST_TAPS or not np.all(gaps_s > 0):
-        raise WoodshedError(f"Tap at least {FEWEST_TAPS} beats in a row.")
-    counts = np.concatenate([[0], np.cumsum(np.round(gaps_s / np.median(gaps_s)))])
-    period_s, first_s = np.polyfit(counts, taps_s, 1)
-    return _checked(float(60 / period_s)), float(first_s)
-
-
-def _checked(bpm: float) -> float:
+def checked_bpm(bpm: float) -> float:
     if not SLOWEST_BPM <= bpm <= FASTEST_BPM:
         raise WoodshedError(
             f"The tempo must be from {SLOWEST_BPM} to {FASTEST_BPM} beats a minute."

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from tests.synth import RATE, band, mix, tone
-from tutor_app.analysis.backing.beats import find_beats
+from tutor_app.analysis.backing.beats import find_beats, follow_taps
 from tutor_app.demo import tune as demo_tune
 from tutor_app.music.beat_grid import SURE
 
@@ -77,3 +77,10 @@ def test_beats_are_doubtful_where_the_band_plays_freely():
     grid = find_beats(mix([(0, steady), *free, (16, steady)]), RATE)
     assert min(map(grid.confidence_at, (1, 3, 5, 19, 22))) > 0.85
     assert max(map(grid.confidence_at, (10, 12, 14))) < SURE
+
+
+def test_four_rough_taps_are_carried_through_a_song_that_speeds_up():
+    times_s = np.cumsum(60 / np.linspace(96, 104, 40))
+    grid = follow_taps(band(times_s), RATE, np.add(times_s[4:8], [-0.04, 0.01, -0.03, 0.02]))
+    assert errors_ms(grid, times_s).max() < 5
+    assert grid.bar_and_beat(round(grid.position(times_s[4])))[1] == 1

@@ -41,6 +41,7 @@ class Opened:
         playback = PlaybackControl(SimpleNamespace(engine=None), Preferences(folder / "s", notices))
         results = {BEATS: grid, HARMONY: heard(harmony), TUNING: -5.0}
         analyses = SimpleNamespace(finished=bool, failed=lambda _: False, result=results.get)
+        self.playback, self.analyses = playback, analyses
         self.practice = PracticeSettings(playback, folder, notices)
         self.beats = BeatEditor(playback, self.practice, analyses, notices)
         self.chords = ChordEditor(playback, self.practice, analyses, preferences)
@@ -105,3 +106,24 @@ def test_the_first_release_s_beats_are_kept_and_doubted_where_new_ones_differ(tm
     grid = Opened(tmp_path, grid=LATER_GRID).practice.state.grid
     assert (grid.times_s, grid.downbeat) == (TIMES_S, 2)
     assert [chance >= SURE for chance in grid.confidence] == [True] * 8 + [False] * 8
+
+
+@pytest.mark.parametrize("corrected_meanwhile", [False, True])
+def test_the_band_s_beats_replace_even_tapped_ones(tmp_path, monkeypatch, corrected_meanwhile):
+    song, asked = Opened(tmp_path, grid=None), []
+    song.analyses.follow_taps = lambda taps_s, then: asked.append(then)
+    clock = SimpleNamespace(monotonic=lambda: 100 + song.playback.position_s)
+    monkeypatch.setattr("tutor_app.practice.controllers.beat_editor.time", clock)
+    monkeypatch.setattr(PlaybackControl, "playing", True)
+    for song.playback.position_s in (1.0, 1.51, 2.0, 2.52):
+        song.beats.tap()
+        song.beats.tick()
+    assert not asked
+    for song.playback.position_s in (6.0, 7.0):
+        song.beats.tick()
+    if corrected_meanwhile:
+        song.beats.set_tempo(90)
+    (then,) = asked
+    then(GRID)
+    assert song.practice.state.grid.bpm == pytest.approx(90 if corrected_meanwhile else 120, abs=1)
+    assert (song.practice.state.grid.times_s == TIMES_S) != corrected_meanwhile

@@ -1,9 +1,11 @@
 """Beat tracking: accents, then tempo, beats, their exact times, and bars."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy import ndimage
 
-from tutor_app.analysis.backing.accents import Accents, find_accents
+from tutor_app.analysis.backing.accents import ACCENT_FRAME_S, Accents, find_accents
 from tutor_app.analysis.backing.beat_confidence import beat_confidence
 from tutor_app.analysis.backing.beat_level import tempo_factor
 from tutor_app.analysis.backing.beat_refinement import refine_beats
@@ -15,9 +17,12 @@ from tutor_app.analysis.features import RATE, analysis_mono
 from tutor_app.dsp.arrays import Array, Progress, Signal
 from tutor_app.dsp.signals import stage
 from tutor_app.music.beat_grid import BeatGrid
+from tutor_app.music.tapping import chosen_beats, tapped_tempo
 
 _UNEVEN_COST = 400
 """What an uneven beat costs against a missed accent. Lower follows rubato, and syncopation."""
+_TAP_ACCENT = 10
+"""Enough to outweigh any accent of the band's."""
 
 
 def find_beats(backing: Signal, rate: int, *, progress: Progress | None = None) -> BeatGrid | None:
@@ -30,13 +35,34 @@ def find_beats(backing: Signal, rate: int, *, progress: Progress | None = None) 
     progress(0.4)
     if (frames := _track(accents)) is None:
         return None
-    times_s = refine_beats(sound, frames, accents.overall)
-    confidence = beat_confidence(times_s, accents.overall)
-    grid = BeatGrid(tuple(times_s.tolist()), confidence=tuple(confidence.tolist()))
+    grid = _grid(sound, frames, accents)
     progress(0.6)
     tuning_cents = Partials(sound).tuning_cents()
     progress(0.8)
     return count_bars(grid, accents.registers[frames], find_chroma(sound, tuning_cents or 0))
+
+
+def follow_taps(
+    backing: Signal, rate: int, taps_s: Sequence[float], *, progress: Progress | None = None
+) -> BeatGrid | None:
+    """Return the band's beats at the tapped tempo and through the taps, if it has such beats."""
+    sound = analysis_mono(backing, rate, progress)
+    if sound.size < 3 * RATE:
+        return None
+    accents = find_accents(sound)
+    tapped = np.zeros(accents.overall.size)
+    for tap_s in taps_s:
+        tapped[max(round(tap_s / ACCENT_FRAME_S) - 5, 0) :][:11] = _TAP_ACCENT
+    periods = track_tempo(accents.overall, tapped_tempo(taps_s)[0])
+    if periods is None or (frames := _place_beats(accents.overall + tapped, periods)).size < 4:
+        return None
+    return chosen_beats(_grid(sound, frames, accents), taps_s)
+
+
+def _grid(sound: Array, frames: Array, accents: Accents) -> BeatGrid:
+    times_s = refine_beats(sound, frames, accents.overall)
+    confidence = beat_confidence(times_s, accents.overall)
+    return BeatGrid(tuple(times_s.tolist()), confidence=tuple(confidence.tolist()))
 
 
 def _track(accents: Accents) -> Array | None:

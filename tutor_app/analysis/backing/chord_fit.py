@@ -48,7 +48,9 @@ def triad_fits(chroma: Chroma) -> Array:
 
 def best_form(chroma: Chroma, frames: slice, triad: Chord) -> Chord:
     """Add the seventh or sixth that sounds through some frames."""
-    treble, bass = (np.median(_unit(notes[frames]), axis=0) for notes in (chroma.treble, chroma.bass))
+    treble, bass = (
+        np.median(_unit(notes[frames]), axis=0) for notes in (chroma.treble, chroma.bass)
+    )
     fits = _form_fits(_unit(treble), _unit(bass), triad)
     return Chord(triad.root, list(_FORMS[triad.quality])[int(fits.argmax())])
 

@@ -2,7 +2,13 @@
 
 import numpy as np
 
-from tutor_app.analysis.backing.chord_fit import TRIADS, best_form, sustained, third_heard, triad_fits
+from tutor_app.analysis.backing.chord_fit import (
+    TRIADS,
+    best_form,
+    sustained,
+    third_heard,
+    triad_fits,
+)
 from tutor_app.analysis.backing.chroma import FRAME_S, Chroma, find_chroma
 from tutor_app.analysis.backing.harmony import Harmony as Partials
 from tutor_app.analysis.backing.keys import chord_odds, find_keys

@@ -18,12 +18,13 @@ _TEMPO_WINDOW, _TEMPO_HOP = 800, 100
 """Frames. A longer window gives a surer tempo, and follows changes later."""
 _TEMPO_RANGE = 1.25
 """The ratio by which tempo may leave the usual one. Further, and 4 against 3 would fit too."""
+_TAPPED_RANGE = 1.1
 _MIN_PERIODICITY = 0.09
 """An autocorrelation below which there is no beat. Noise reaches about 0.05."""
 
 
-def track_tempo(accents: Array) -> Array | None:
-    """Return the beat's period at each frame, in frames, or None if there is no pulse."""
+def track_tempo(accents: Array, tapped_bpm: float | None = None) -> Array | None:
+    """Return the beat's period at each frame, in frames, or None if no pulse is heard or tapped."""
     padded = np.pad(accents, _TEMPO_WINDOW // 2)
     windows = sliding_window_view(padded, _TEMPO_WINDOW)[::_TEMPO_HOP]
     local = _periodicity(windows * np.hanning(_TEMPO_WINDOW) ** 0.5)
@@ -35,9 +36,13 @@ def track_tempo(accents: Array) -> Array | None:
     octaves = np.log2(_PERIODS * ACCENT_FRAME_S * _LIKELIEST_BPM / 60)
     best = _PERIODS[np.argmax(usual * np.exp(-0.5 * (octaves / 0.9) ** 2))]
     near = np.abs(np.log(_PERIODS / best)) < np.log(_TEMPO_RANGE)
+    if tapped_bpm:
+        distances = np.abs(np.log(_PERIODS * ACCENT_FRAME_S * tapped_bpm / 60))
+        if not (near := distances < np.log(_TAPPED_RANGE)).any():
+            return np.full(accents.size, 60 / ACCENT_FRAME_S / tapped_bpm)
     path = _viterbi_path((salience + bars / 2)[:, near])
     pulse = max(salience[:, near][np.arange(path.size), path].mean(), bars[near].max() / 1.5)
-    if pulse < _MIN_PERIODICITY:
+    if pulse < _MIN_PERIODICITY and not tapped_bpm:
         return None
     frames = _TEMPO_HOP * np.arange(path.size)
     return np.interp(np.arange(accents.size), frames, _PERIODS[near][path])

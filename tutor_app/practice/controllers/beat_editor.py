@@ -6,8 +6,9 @@ from dataclasses import replace
 
 from tutor_app.analysis.analysers import BEATS
 from tutor_app.errors import WoodshedError
-from tutor_app.music.beat_grid import FEWEST_TAPS, BeatGrid, tapped_tempo
+from tutor_app.music.beat_grid import BeatGrid
 from tutor_app.music.song_state import Loop, SongState
+from tutor_app.music.tapping import FEWEST_TAPS, chosen_beats, even_beats, tapped_tempo
 from tutor_app.practice.controllers.notices import Notices
 from tutor_app.practice.controllers.playback_control import PlaybackControl
 from tutor_app.practice.controllers.practice_settings import PracticeSettings
@@ -36,6 +37,7 @@ class BeatEditor:
         self._taps_s: list[float] = []
         self._tapped_at = 0.0
         self._grid_before_taps: BeatGrid | None = None
+        self._guess: BeatGrid | None = None
 
     @property
     def seeking(self) -> bool:
@@ -47,6 +49,8 @@ class BeatEditor:
         state = self._practice.state
         if self.seeking and self._analyses.finished(BEATS):
             self._adopt(state)
+        if self._guess and time.monotonic() > self._tapped_at + TAP_WITHIN_S:
+            self._follow_taps(self._guess)
         wanted = state.click or state.count_in
         self._notices.hold("pulse", NO_PULSE * (wanted and state.beats_sought and not state.grid))
 
@@ -77,20 +81,33 @@ class BeatEditor:
         now, state = time.monotonic(), self._practice.state
         tap_s = now * state.speed if self._metronome_only() else self._playback.song_s
         if now > self._tapped_at + TAP_WITHIN_S or tap_s <= self._taps_s[-1]:
-            self._taps_s, self._grid_before_taps = [], state.grid
+            self._taps_s, self._grid_before_taps, self._guess = [], state.grid, None
         self._taps_s.append(tap_s)
         self._tapped_at = now
         if (missing := FEWEST_TAPS - len(self._taps_s)) > 0:
             self._notices.show("tap", Severity.INFO, f"Keep tapping the beat: {missing} more.")
             return
         self._notices.dismiss("tap")
-        bpm, first_s = tapped_tempo(self._taps_s)
+        before, self._guess = self._grid_before_taps, None
         if self._metronome_only():
-            self.set_tempo(round(bpm))
-        elif self._grid_before_taps:
-            self._use(self._grid_before_taps.tapped(self._taps_s))
+            self.set_tempo(round(tapped_tempo(self._taps_s)[0]))
+        elif before and (chosen := chosen_beats(before, self._taps_s)):
+            self._use(chosen)
         else:
-            self._use(BeatGrid.steady(bpm, song.view.duration_s, downbeat_s=first_s))
+            length_s = min(song.view.duration_s, LONGEST_SEARCH_S)
+            self._guess = even_beats(self._taps_s, length_s, before.beats_per_bar if before else 4)
+            self._use(self._guess)
+
+    def _follow_taps(self, guess: BeatGrid) -> None:
+        """Even beats soon drift from the band, so seek its own where the taps point."""
+        first_s = self._taps_s[0]
+
+        def then(found: BeatGrid | None) -> None:
+            if found and self._practice.state.grid is guess:
+                self._use(found.with_metre(guess.beats_per_bar).with_downbeat(first_s))
+
+        self._guess = None
+        self._analyses.follow_taps(tuple(self._taps_s), then)
 
     def _adopt(self, state: SongState) -> None:
         found = self._analyses.result(BEATS)

@@ -1,6 +1,6 @@
 """Running a song's analysers in the background when it opens."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -8,9 +8,10 @@ from typing import Any
 from tutor_app.analysis.analyser import Analyser, Result
 from tutor_app.jobs.job import Job
 from tutor_app.jobs.runner import JobRunner
+from tutor_app.music.beat_grid import BeatGrid
 from tutor_app.practice.controllers.notices import Notices
 from tutor_app.practice.songs.song import Song
-from tutor_app.practice.songs.song_analysis import SONG_ANALYSERS, analyse_song
+from tutor_app.practice.songs.song_analysis import SONG_ANALYSERS, analyse_song, tapped_beats
 
 
 class SongAnalyses:
@@ -36,6 +37,10 @@ class SongAnalyses:
     def run_again(self, analyser: Analyser[Any]) -> None:
         self._results.pop(analyser, None)
         self._failed.discard(analyser)
+
+    def follow_taps(self, taps_s: Sequence[float], then: Callable[[BeatGrid | None], None]) -> None:
+        if self._song:
+            self._jobs.start(partial(tapped_beats, self._song, taps_s), then)
 
     def tick(self, song: Song | None, *, skip: Collection[Analyser[Any]] = ()) -> None:
         """Call it before reading results, which are then those of this song."""

@@ -1,11 +1,12 @@
 """The analysers that run on every song."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from tutor_app.analysis.analyser import Analyser, Result, Sound
 from tutor_app.analysis.analysers import BEATS, HARMONY, TUNING
-from tutor_app.dsp.arrays import Progress
+from tutor_app.dsp.arrays import Progress, Signal
 from tutor_app.dsp.signals import cut
 from tutor_app.music.bars import grid_of
 from tutor_app.music.beat_grid import BeatGrid
@@ -33,11 +34,20 @@ def analyse_song(
         written: dict[Analyser[Any], Any] = {BEATS: grid_of(song.score.bars), TUNING: 0.0}
         if analyser in written:
             return written[analyser]
-    samples = min(song.audio.shape[1], LONGEST_SEARCH_S * song.rate)
-    sound = Sound(cut(song.audio, 0, samples), song.rate)
+    sound = Sound(_searched(song), song.rate)
     cache = SongCache(cache_folder, song.id, analyser.name) if cache_folder else None
     return analyser.run(sound, progress=progress, cache=cache)
 
 
 def song_beats(song: Song) -> BeatGrid | None:
     return analyse_song(BEATS, song)
+
+
+def tapped_beats(song: Song, taps_s: Sequence[float], progress: Progress) -> BeatGrid | None:
+    from tutor_app.analysis.backing.beats import follow_taps  # scipy is slow to load
+
+    return follow_taps(_searched(song), song.rate, taps_s, progress=progress)
+
+
+def _searched(song: Song) -> Signal:
+    return cut(song.audio, 0, min(song.audio.shape[1], LONGEST_SEARCH_S * song.rate))

@@ -8,7 +8,6 @@ from typing import Any
 from tutor_app.analysis.analysers import BEATS, HARMONY, TUNING
 from tutor_app.dsp.arrays import Progress
 from tutor_app.dsp.signals import stage
-from tutor_app.music import beat_grid
 from tutor_app.music.beat_grid import BeatGrid
 from tutor_app.music.chords import NO_CHORD, ChordSpan, Harmony
 from tutor_app.music.note_names import a4_hz
@@ -91,9 +90,8 @@ def summarise_song(path: Path, progress: Progress | None = None) -> SongSummary:
 
 
 def _beat_words(grid: BeatGrid) -> str:
-    unsure = sum(chance < beat_grid.SURE for chance in grid.confidence) / len(grid.times_s)
-    words = f"{grid.bpm:.0f} a minute{'?' * (unsure > 0.5)}, {grid.beats_per_bar} in a bar"
-    words += "?" * (grid.bar_confidence < beat_grid.SURE)
+    unsure, (tempo, metre) = grid.doubtful_share, grid.doubt_marks
+    words = f"{grid.bpm:.0f} a minute{tempo}, {grid.beats_per_bar} in a bar{metre}"
     return words + f" ({unsure:.0%} of the beats are unsure)" * (unsure >= 0.05)
 
 

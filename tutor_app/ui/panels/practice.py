@@ -39,7 +39,7 @@ class PracticeBar(Frame):
             row(
                 button["loop"],
                 STRETCH,
-                self._stepper("slower", self.speed, self.tempo, "faster", 92),
+                self._stepper("slower", self.speed, self.tempo, "faster", 100),
                 button["trainer"],
                 STRETCH,
                 self._stepper("key_down", self.key, self._fine, "key_up", 72),
@@ -75,7 +75,9 @@ def _speed_words(snapshot: Snapshot) -> tuple[str, str]:
     speed, grid = snapshot.state.speed, snapshot.state.grid
     if not grid:
         return f"{speed:.0%}", "Speed"
-    bpm, metre = f"{grid.bpm * speed:.0f}", f"bpm in {grid.beats_per_bar}"
+    tempo_mark, metre_mark = grid.doubt_marks
+    bpm = f"{grid.bpm * speed:.0f}{tempo_mark}"
+    metre = f"bpm in {grid.beats_per_bar}{metre_mark}"
     if snapshot.song and snapshot.song.is_metronome:
         return bpm, metre if speed == 1 else f"bpm, {speed:.0%}"
     return f"{speed:.0%}", f"{bpm} {metre}"

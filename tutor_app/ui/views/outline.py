@@ -8,7 +8,7 @@ from PySide6.QtCore import QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QPainter, QPolygonF
 
 from tutor_app.dsp.arrays import Array
-from tutor_app.music.beat_grid import BeatGrid
+from tutor_app.music.beat_grid import SURE, BeatGrid
 from tutor_app.practice.songs.waveform import Waveform
 from tutor_app.ui import theme
 from tutor_app.ui.text import clock
@@ -52,9 +52,12 @@ class Outline:
             if beat_width < BEAT_MIN_GAP and not numbered:
                 continue
             x, top = self.x_of(grid.time_s(index)), 2 if beat == 1 else FLAGS_HEIGHT
-            painter.fillRect(
-                x, top, 1, bottom - top, QColor(theme.FAINT if beat == 1 else theme.LINE)
-            )
+            colour = QColor(theme.FAINT if beat == 1 else theme.LINE)
+            if grid.confidence_at(grid.time_s(index)) >= SURE:
+                painter.fillRect(x, top, 1, bottom - top, colour)
+            else:
+                for y in range(top, bottom - 3, 7):
+                    painter.fillRect(x, y, 1, 3, colour)
             if numbered and bar > 0:
                 painter.drawText(x + 4, 13, str(bar))
 
