@@ -1,4 +1,5 @@
 import csv
+import json
 
 import numpy as np
 import pytest
@@ -51,6 +52,20 @@ def test_with_the_backing_its_tuning_and_beats_are_used(folder, capsys):
     errors = np.array([row[4:6] for row in table(folder / "n.csv")[1:]], float)
     assert errors == pytest.approx(np.tile([0, 40], (8, 1)), abs=3)
     assert "You drag by" in capsys.readouterr().out
+
+
+def test_json_has_the_score_and_the_advice_against_a_target(folder, capsys):
+    def said(semitones):
+        line = [(0.2 + 0.4 * i, tone(60 + 2 * (i % 4) + semitones, 0.35)) for i in range(8)]
+        soundfile.write(f"{semitones}.wav", mix(line), RATE)
+        assert main(f"notes {semitones}.wav -o n.csv --target 0.wav --json".split()) == 0
+        return json.loads(capsys.readouterr().out)
+
+    same, higher = said(0), said(1)
+    assert (same["score"], same["advice"], higher["score"]) == (100, [], 0)
+    assert [(one["topic"], one["late_ms"]) for one in higher["advice"]] == [("key", None)]
+    assert main(["notes", "take.wav", "-o", "n.csv", "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["score"] is None
 
 
 def test_the_pitch_is_not_written_over_a_raw_recording(folder, capsys):

@@ -5,7 +5,7 @@ import pytest
 from tests.synth import heard
 from tutor_app.errors import WoodshedError
 from tutor_app.judging.judge import judge
-from tutor_app.judging.targets import target_from_take
+from tutor_app.judging.targets import part_from_recording, target_from_take
 from tutor_app.music.beat_grid import BeatGrid
 from tutor_app.music.notes import Note, Unjudged
 from tutor_app.music.parts import PartNote, Target
@@ -59,3 +59,54 @@ def test_an_earlier_slow_take_is_a_target_at_full_speed():
     assert [note.start_s for note in notes] == pytest.approx(starts_s, abs=0.011)
     with pytest.raises(WoodshedError, match="No single notes"):
         target_from_take("Take 2", judge(heard([]), SLOW), SLOW)
+
+
+TRIADS = Target(
+    "Keys", tuple(PartNote(i, i + 1, 60 + i % 2 * 2 + n) for i in range(8) for n in (0, 4, 7))
+)
+
+
+def chords(change=lambda note: note.number, *, precise=False):
+    notes = (
+        Note(note.start_s, note.stop_s, change(note), precise=precise)
+        for note in TRIADS.notes
+        if change(note)
+    )
+    played = replace(heard(notes), polyphonic=True)
+    return judge(played, [Pass(0, 8).on(BeatGrid.steady(60, 8))], target=TRIADS)
+
+
+def test_a_wrong_third_is_found_inside_a_chord():
+    assert (chords().summary.right, chords().summary.score) == (24, 100)
+    feedback = chords(lambda note: note.number - (note.number == 66))
+    assert [note.number for note in feedback.expected if note.outcome == "wrong"] == [66] * 4
+    assert (feedback.summary.right, feedback.summary.score) == (20, 83)
+
+
+def test_an_inner_note_may_go_unheard_but_one_line_is_not_the_chords():
+    summary = chords(lambda note: note.number * (note.number != 64)).summary
+    assert (summary.missed, summary.clean) == (0, True)
+    summary = chords(lambda note: note.number * (note.number >= 67), precise=True).summary
+    assert (summary.missed, summary.score) == (16, 33)
+
+
+def test_a_fast_run_that_is_a_whole_note_late_is_still_its_own_notes():
+    run = Target("Run", tuple(PartNote(i / 8, i / 8 + 0.12, m) for i, m in enumerate(LINE * 2)))
+    notes = [Note(n.start_s + 0.135, n.stop_s + 0.135, n.number) for n in run.notes]
+    summary = judge(heard(notes), [Pass(0, 4).on(BeatGrid.steady(120, 4))], target=run).summary
+    assert (summary.right, summary.late_ms) == (24, pytest.approx(135))
+
+
+def test_a_teacher_s_own_timing_and_blue_notes_may_be_copied():
+    notes = [Note(i + 0.08 * (i % 3), i + 0.9, m + 0.35 * (m == 64)) for i, m in enumerate(LINE)]
+    teacher = Target("Teacher", part_from_recording("", heard(notes)).notes, recorded=True)
+    whole = [Pass(0, 12).on(BeatGrid.steady(60, 12))]
+    assert judge(heard(notes), whole, target=teacher).summary.score == 100
+    assert judge(heard(notes), whole, target=replace(teacher, recorded=False)).summary.score < 90
+
+
+def test_a_solo_in_a_long_rest_of_the_part_is_not_extra():
+    ends = Target("Ends", tuple(PartNote(t, t + 1, 60 + t % 5) for t in (0, 1, 14, 15)))
+    notes = [Note(t, t + 0.9, 60 + t % 5) for t in (0, 1, 6, 7, 8, 14, 15)]
+    summary = judge(heard(notes), [Pass(0, 16)], target=ends).summary
+    assert (summary.right, summary.extra) == (4, 0)

@@ -1,7 +1,15 @@
 import pytest
 
 from tutor_app.errors import WoodshedError
+from tutor_app.music.chords import Chord, Key
 from tutor_app.music.note_names import Naming, a4_hz, to_midi
+
+
+def test_notes_and_chords_are_spelled_by_the_written_key():
+    assert [Naming(key=Key(tonic)).name(68) for tonic in (3, 4)] == ["A♭4", "G♯4"]
+    assert Naming(key=Key(3, minor=True)).name(59) == "C♭4"
+    trumpet = Naming(instrument_key="B♭", key=Key(2))
+    assert (trumpet.name(66), trumpet.chord(Chord(11, "min"))) == ("G♯4", "C♯m")
 
 
 def test_names_follow_the_instrument_and_a4():

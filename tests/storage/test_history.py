@@ -40,7 +40,7 @@ def test_each_field_goes_to_its_column(history):
     assert table(history, "notes") == [
         keys
         | {"song_s": 1.5, "played": 1, "cents": -7, "late_ms": 12, "verdict": "fits"}
-        | {"evidence": 1, "fault": "key"}
+        | {"evidence": 1, "fault": "key", "leeway_ms": 0}
     ]
 
 
@@ -57,6 +57,18 @@ def test_takes_come_back_oldest_first_and_can_be_replaced_and_forgotten(history)
     assert history.basis("song", TAKE) == "new"
     history.forget("song", TAKE)
     assert (history.basis("song", TAKE), table(history, "notes")) == (None, [])
+
+
+def test_a_take_of_the_first_version_has_no_score_unless_it_had_a_target(history):
+    history.put("song", TAKE, "", [PASS], [NOTE._replace(verdict=None)])
+    history.put(
+        "song", replace(TAKE, folder=Path("Take 2")), "", [PASS], [NOTE._replace(verdict="right")]
+    )
+    with closing(sqlite3.connect(history.path)) as db:
+        for column in ("evidence", "fault", "leeway_ms"):
+            db.execute(f"ALTER TABLE notes DROP COLUMN {column}")
+        db.execute("PRAGMA user_version = 1")
+    assert [take.notes[0].fault for take in history.takes("song")] == ["unchecked", None]
 
 
 def test_practice_time_adds_up_by_day_within_a_part_of_the_song(history):

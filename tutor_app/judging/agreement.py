@@ -88,6 +88,12 @@ class Guide:
         """Return by how much the line seems transposed, from -5 to 6. Small steps are likelier."""
         return max(range(-5, 7), key=lambda n: self.odds(line, n) @ line.weights - 0.3 * abs(n))
 
+    def gain_of_its_time(self, line: Line) -> float:
+        """Return the log odds a note by which the line fits better than at other times nearby."""
+        delays_s = np.outer([-1, 1], np.linspace(1, _FURTHEST_S, 12)).reshape(-1, 1)
+        times_s = np.clip(line.times_s - delays_s, 0, (len(self._odds) - 3) * _FRAME_S)
+        return line.mean(self.odds(line) - self._at(times_s, line.classes).mean(axis=0))
+
     def best_delay_s(self, line: Line) -> tuple[float, Array]:
         """Return how late the line seems, and its notes' odds without that."""
         delays_s = np.arange(-_FURTHEST_S, _FURTHEST_S, _FRAME_S)

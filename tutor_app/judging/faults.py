@@ -1,5 +1,6 @@
 """Finding the big fault of each pass, which is said first and explains the small ones."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,9 +11,9 @@ from tutor_app.judging import agreement
 from tutor_app.judging.agreement import Guide, Line
 from tutor_app.judging.harmony import plays_blues
 from tutor_app.judging.results import ExpectedNote, Fault, JudgedNote, JudgedStrum
-from tutor_app.judging.summary import FEWEST_NOTES
+from tutor_app.judging.summary import CONVINCING_EVIDENCE, FEWEST_NOTES
 from tutor_app.judging.timing import TOGETHER_S, Timing
-from tutor_app.music.chords import SURE, Harmony, Key
+from tutor_app.music.chords import SURE, Harmony
 from tutor_app.music.parts import Target
 from tutor_app.music.passes import Pass
 
@@ -20,16 +21,20 @@ _PLAIN_ODDS = 8.0
 """The log odds that another key or time must gain. Lower at times names one by chance."""
 _OUT_OF_KEY_SHARE = 0.2
 """Of the notes, which must be outside the scale before the key is called wrong."""
-_KEY_GAIN = 0.35
-"""Log odds a note, which another key must gain. Lower takes modal playing for the wrong key."""
+_KEY_GAIN, _BLUES_KEY_GAIN = 0.35, 0.55
+"""Log odds a note, which another key must gain. Lower takes a mode or the blues for one."""
 _UNRELATED_SHARE = 0.3
 """Of the part's notes that were attempted, the most that are right in other music."""
 _FEWEST_UNRELATED = 8
 _MONOTONE_SHARE = 0.85
+_FEW_OUTSIDE = 0.05
+"""With no more outside notes than this, weak evidence is our ignorance, and not their fault."""
 _UNSURE_SHARE = 0.25
 """With more notes outside a harmony that is in doubt, nobody knows whether they were right."""
-_ORDERLY_SHARE = 0.9
-"""With no harmony, this share of the notes must keep to one scale, or move by step."""
+_ORDERLY_ODDS = 4.0
+"""With no harmony, the log odds against chance that the notes must have by themselves."""
+_FOLLOWING_ODDS = 0.15
+"""A note, gained by being played when it was. With less, a tune only shares the song's key."""
 
 
 @dataclass(frozen=True)
@@ -54,9 +59,9 @@ class JudgedPass:
 
     @property
     def has_part(self) -> bool:
-        """Whether the target judged it, and not the harmony."""
-        by_harmony = sum(event.role is not None for event in self.events)
-        return bool(self.expected) and 2 * by_harmony <= len(self.events)
+        """Whether the target judged most of it, and not the harmony."""
+        in_part = sum(note.in_part for note in self.notes)
+        return bool(self.expected) and 2 * in_part >= len(self.notes)
 
     @property
     def sure_key(self) -> bool:
@@ -106,7 +111,7 @@ def _diagnosis(one: JudgedPass, line: Line, guide: Guide | None, shared: int) ->
         attempted = sum(note.verdict is not None for note in one.notes)
         unrelated = attempted >= _FEWEST_UNRELATED and _right_share(one) <= _UNRELATED_SHARE
         return Diagnosis("unrelated") if unrelated else None
-    return _without_a_part(one, line, guide) or (Diagnosis("tempo") if one.timing.adrift else None)
+    return Diagnosis("tempo") if one.timing.adrift else _without_a_part(one, line, guide)
 
 
 def _is_monotone(notes: Sequence[JudgedNote]) -> bool:
@@ -125,7 +130,7 @@ def _semitones(line: Line, guide: Guide, has_part: bool, sure_key: bool) -> int:
     if not line.weight or not (semitones := guide.best_semitones(line)):
         return 0
     here, there = guide.odds(line), guide.odds(line, semitones)
-    if (there - here) @ line.weights < _PLAIN_ODDS * (1 if has_part or sure_key else 3):
+    if (there - here) @ line.weights < _PLAIN_ODDS * (1 if has_part else 1.5 if sure_key else 3):
         return 0
     if has_part:
         return semitones * (line.mean(there > 0) >= max(0.6, 2 * line.mean(here > 0)))
@@ -136,11 +141,13 @@ def _semitones(line: Line, guide: Guide, has_part: bool, sure_key: bool) -> int:
 
 
 def _wrong_key(one: JudgedPass, line: Line, guide: Guide, shared: int) -> int:
+    semitones = _semitones(line, guide, one.has_part, one.sure_key) or shared
+    gain = line.mean(guide.odds(line, semitones) - guide.odds(line))
     harmony = None if one.has_part else one.harmony
-    if harmony and plays_blues(one.notes, one.stretch, harmony):
-        return 0
-    agrees = line.mean(guide.odds(line, shared) - guide.odds(line)) > 0
-    return _semitones(line, guide, one.has_part, one.sure_key) or shared * agrees
+    if semitones and harmony and plays_blues(one.notes, one.stretch, harmony):
+        # The blues scale is itself the notes of the key a minor third above.
+        return semitones * (semitones != 3 and gain >= _BLUES_KEY_GAIN)
+    return semitones * (gain > 0)
 
 
 def _wrong_time(one: JudgedPass, line: Line, guide: Guide) -> Diagnosis | None:
@@ -163,22 +170,34 @@ def _without_a_part(one: JudgedPass, line: Line, guide: Guide | None) -> Diagnos
     roles = Counter(event.role for event in counted)
     checked = len(counted) - roles[None]
     chromatic = line.mean(guide.odds(line) < agreement.IN_SCALE)
-    at_random = sum(event.evidence for event in counted) < 0 and chromatic >= _OUT_OF_KEY_SHARE
+    evidence = sum(event.evidence for event in counted)
+    at_random = evidence < 0 and chromatic >= _OUT_OF_KEY_SHARE
     if at_random and checked >= _FEWEST_UNRELATED and 2 * checked >= len(counted) and one.sure_key:
         return Diagnosis("unrelated")
-    if 3 * checked < len(counted) or roles["unsure"] > _UNSURE_SHARE * checked:
-        return Diagnosis("unchecked")
-    return None
+    unsure = 3 * checked < len(counted) or roles["unsure"] > _UNSURE_SHARE * checked
+    unexplained = evidence < CONVINCING_EVIDENCE and roles["outside"] <= _FEW_OUTSIDE * checked
+    timed = (
+        one.timing.keeps_the_beat or 2 * one.timing.doubted < np.isfinite(one.timing.late_s).sum()
+    )
+    anywhere = not timed and guide.gain_of_its_time(line) < _FOLLOWING_ODDS
+    return Diagnosis("unchecked") if unsure or unexplained or anywhere else None
 
 
 def _is_orderly(notes: Sequence[JudgedNote]) -> bool:
-    """Whether notes with nothing to be held to are at least a tune, a scale or an exercise."""
+    """Whether notes with nothing to be held to are plainly a tune, a scale or an exercise.
+
+    They are if they move by small steps, or keep to few pitch classes, more than chance allows.
+    """
     clear = [one for one in notes if one.note.steady and not one.note.doubt]
-    if 2 * len(clear) < len(notes) or len(clear) < 2:
+    if 2 * len(clear) < len(notes) or not clear:
         return False
-    numbers = np.array([one.number for one in clear])
-    steps = np.abs(np.diff(numbers))
-    scales = [Key(tonic).scale for tonic in range(12)]
-    scales += [(*Key(tonic, True).scale[:6], (tonic + 11) % 12) for tonic in range(12)]
-    in_scale = max(np.isin(numbers % 12, scale).mean() for scale in scales)
-    return bool(max(in_scale, np.mean(steps <= 2)) >= _ORDERLY_SHARE)
+    leaps = np.abs(np.diff([one.number for one in clear if one.note.precise]))
+    melodic = np.select(
+        [leaps <= 2, leaps <= 5, leaps % 12 == 0, leaps <= 7], [1.1, 0.1, 0, -0.5], -2
+    )
+    counts = sorted(Counter(one.number % 12 for one in clear).values(), reverse=True)
+    few_classes = (
+        sum(counts[:k]) * math.log(12 / k) - 2 * sum(counts[k:]) - math.log(math.comb(12, k))
+        for k in range(2, 13)
+    )
+    return bool(melodic.sum() + max(few_classes) >= _ORDERLY_ODDS)

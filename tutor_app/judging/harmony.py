@@ -22,8 +22,8 @@ EVIDENCE: dict[Role, float] = {
 BLUES_SCALE = (0, 3, 5, 6, 7, 10)
 _BLUES_SHARE = 0.85
 """Of a player's notes in the blues scale or the chord, from which its blue notes may be held."""
-_LEAP_SEMITONES, _LEAP_EVIDENCE = 5, -0.5
-"""Musicians leap this far mostly to chord tones, and random notes leap anywhere."""
+_STEP_EVIDENCE, _LEAP_EVIDENCE = 0.3, -0.7
+"""Musicians move mostly by step, and leap far to few notes. Random notes leap anywhere."""
 _BRIEF_S, _PASSING_S = 0.15, 0.45
 """At the song's own speed. A note under the first does not dwell, and one over the second does."""
 _JOINED_S = 0.3
@@ -59,7 +59,7 @@ def with_roles(played: Sequence[JudgedNote], one: Pass, harmony: Harmony) -> lis
     judged = []
     for index, note in enumerate(played):
         note = replace(note, key=_spelling_key(note, one, harmony))
-        if note.note.doubt or not note.note.steady or note.verdict or note.strum is not None:
+        if note.note.doubt or not note.note.steady or note.in_part or note.strum is not None:
             judged.append(note)
             continue
         before, after = (_neighbour(played, index, way, one) for way in (-1, 1))
@@ -70,10 +70,9 @@ def with_roles(played: Sequence[JudgedNote], one: Pass, harmony: Harmony) -> lis
             role = _chromatic_role(note, role, steps[0], steps[1] if resolves else None, one)
         if role == "outside" and not _surely_outside(note, one, harmony):
             role = "unsure"
-        leap = before is not None and abs(played[before].number - note.number) > _LEAP_SEMITONES
-        evidence = EVIDENCE[role] + _LEAP_EVIDENCE * (
-            leap and role != "chord" and note.note.precise
-        )
+        evidence = EVIDENCE[role]
+        if before is not None and note.note.precise:
+            evidence += _melodic_evidence(abs(played[before].number - note.number), role)
         judged.append(replace(note, role=role, evidence=evidence))
     return judged
 
@@ -96,6 +95,13 @@ def harmony_at(harmony: Harmony, song_s: float) -> tuple[Chord | None, Key]:
     chord, key = harmony.chord_at(song_s), harmony.key_at(song_s)
     assert key
     return chord.chord if chord else None, key.key
+
+
+def _melodic_evidence(semitones: int, role: Role) -> float:
+    if semitones in (1, 2) and role in ("chord", "scale"):
+        return _STEP_EVIDENCE
+    usual = semitones <= 5 or (role == "chord" and semitones in (7, 12))
+    return 0.0 if usual else _LEAP_EVIDENCE
 
 
 def _length_s(note: JudgedNote, one: Pass) -> float:

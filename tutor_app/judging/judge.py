@@ -132,12 +132,12 @@ def _judge_pass(
         comping = 2 * sum(note.strum is not None for note in notes) >= len(notes)
         named = with_chords([*strums.values()], one, harmony, comping=comping)
         strums = dict(zip(strums, named, strict=True))
-    by_notes = {note.strum for note in notes if note.verdict}
+    by_notes = {note.strum for note in notes if note.in_part}
     for index in filter(
         by_notes.__contains__, [*strums]
     ):  # the part may have a chord that the band does not
         strums[index] = replace(strums[index], role=None, evidence=0.0)
-    events: list[JudgedNote | JudgedStrum] = [n for n in notes if n.strum is None or n.verdict]
+    events: list[JudgedNote | JudgedStrum] = [n for n in notes if n.strum is None or n.in_part]
     events += [strum for index, strum in strums.items() if index not in by_notes]
     events.sort(key=lambda event: event.onset_s)
     return JudgedPass(one, notes, [*strums.values()], events, expected, timing, harmony)
@@ -165,12 +165,14 @@ def _timed(
     rising_s = sorted(due_s)
     written_s = np.array([due_s[onset_s] for onset_s in rising_s])
     timing = time_pass(np.array(rising_s), written_s, one, recorded=recorded)
-    late_s = dict(zip(rising_s, timing.late_s.tolist(), strict=True))
+    index_of = {onset_s: index for index, onset_s in enumerate(rising_s)}
 
     def marked(played: T, onset_s: float) -> T:
-        if np.isnan(late := late_s[onset_s]):
+        if np.isnan(late_s := float(timing.late_s[index_of[onset_s]])):
             return played
-        return in_bar(replace(played, late_ms=1000 * late), one, onset_s - late + 0.01)
+        leeway_ms = max(float(timing.leeway_ms[index_of[onset_s]]), played.leeway_ms)
+        played = replace(played, late_ms=1000 * late_s, leeway_ms=leeway_ms)
+        return in_bar(played, one, onset_s - late_s + 0.01)
 
     return (
         [

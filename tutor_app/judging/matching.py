@@ -9,7 +9,7 @@ import numpy as np
 
 from tutor_app.dsp.arrays import Array
 from tutor_app.judging.results import BLAMED_CONFIDENCE, ExpectedNote, JudgedNote
-from tutor_app.music.notes import Transcription
+from tutor_app.music.notes import SURE, Transcription
 from tutor_app.music.passes import EARLY_S, Pass
 
 _REACH_S = 0.25
@@ -23,6 +23,8 @@ _TOGETHER_S = 0.03
 """The target's notes that start this close are a chord."""
 _LONG_REST_S = 2.0
 """This far from every note of the part the player is free, as in a solo that it lacks."""
+_UNHEARD_SHARE, _RING_S = 0.4, 0.15
+"""Among notes that sound together, the model loses one in five, and in hard music this share."""
 _FINGER_SLIP = 2
 """Semitones. A note of a chord that is further from a missing one was not played in its place."""
 
@@ -32,7 +34,7 @@ class Comparison:
     notes: list[JudgedNote]
     expected: list[ExpectedNote]
     written_s: Array
-    """For each note, when the target has it. NaN for one that was not paired."""
+    """For each note, when the target has it. NaN for one that is not right."""
 
 
 def compare(
@@ -51,14 +53,15 @@ def compare(
     part = _Part(expected, passes, lag_s)
     played, outcomes, written_s = list(notes), list(expected), np.full(len(notes), np.nan)
     for i, judged in enumerate(notes):
+        played[i] = judged = replace(judged, in_part=i in pairs or part.covers(judged))
         if i in pairs:
             written = expected[pairs[i]]
             played[i] = _held_to(judged, written, part)
             verdict = played[i].verdict
             outcome = verdict if verdict in ("right", "wrong") else None
             outcomes[pairs[i]] = replace(written, outcome=outcome or "not judged")
-            written_s[i] = written.start_s if outcome else np.nan
-        elif _is_extra(notes, i, part):
+            written_s[i] = written.start_s if outcome == "right" else np.nan
+        elif judged.in_part and _is_extra(notes, i, part):
             played[i] = replace(judged, verdict="extra")
     return Comparison(played, _excused(outcomes, notes, heard, lag_s), written_s)
 
@@ -92,6 +95,11 @@ class _Part:
         above = judged.number - self._numbers[near]
         return bool(np.any((above % 12 == 0) | (above == 19)))
 
+    def rings(self, judged: JudgedNote) -> bool:
+        """More narrowly, whether it is a note that should sound just then, or a harmonic of one."""
+        now = (self._starts_s - _RING_S < judged.onset_s) & (judged.onset_s < self._stops_s)
+        return bool(np.isin(judged.number - self._numbers[now], (0, 12, 19, 24)).any())
+
 
 def _held_to(judged: JudgedNote, written: ExpectedNote, part: _Part) -> JudgedNote:
     note, away = judged.note, judged.number - written.number
@@ -100,7 +108,7 @@ def _held_to(judged: JudgedNote, written: ExpectedNote, part: _Part) -> JudgedNo
     if away == 0 or (away % 12 == 0 and not note.precise):
         cents = judged.cents and min(judged.cents, judged.cents - written.bent_cents, key=abs)
         return replace(judged, verdict="right", expected=written.number, cents=cents)
-    if not _is_blamed(judged, part):
+    if not note.steady or note.confidence < SURE or (not note.precise and part.rings(judged)):
         return judged
     return replace(judged, verdict="wrong", expected=written.number)
 
@@ -149,15 +157,10 @@ def _pairs(
 
 def _is_extra(notes: Sequence[JudgedNote], index: int, part: _Part) -> bool:
     """Neither end of a bend is extra, and nor is what is played outside the part."""
-    bent = not all(other.note.attacked for other in notes[index : index + 2])
-    return not bent and part.covers(notes[index]) and _is_blamed(notes[index], part)
-
-
-def _is_blamed(judged: JudgedNote, part: _Part) -> bool:
-    """Whether a note that is not the part's was surely played."""
-    note = judged.note
-    sure = note.steady and not note.doubt and note.confidence >= BLAMED_CONFIDENCE
-    return sure and (note.precise or not part.explains(judged))
+    note, bent = notes[index].note, not all(one.note.attacked for one in notes[index : index + 2])
+    if bent or note.doubt or not note.steady or note.confidence < BLAMED_CONFIDENCE:
+        return False
+    return note.precise or not part.explains(notes[index])
 
 
 def _excused(
@@ -166,29 +169,31 @@ def _excused(
     """Leave unjudged each missing note that may have been played and not heard."""
     unclear = [(passage.start_s, passage.stop_s) for passage in heard.unjudged]
     unclear += [(n.onset_s, n.offset_s) for n in heard.notes if n.doubt or not n.steady]
-    starts_s, stops_s = np.reshape(unclear, (-1, 2)).T
-    among = [(n.note.onset_s, n.note.offset_s, n.number) for n in notes if not n.note.precise]
-    onsets_s, offsets_s, numbers = np.reshape(among, (-1, 3)).T
-    one_line = 10 * len(among) < len(notes)
-    excused = []
-    for chord in _chords(expected):
-        outcomes = Counter(note.outcome for note in chord)
-        for note in chord:
-            if note.outcome == "missed":
-                time_s = min(note.start_s + 0.1, (note.start_s + note.stop_s) / 2) + lag_s
-                sounding = numbers[(onsets_s <= time_s) & (time_s <= offsets_s)]
-                # The model loses about one note of a chord in five, and most of all a doubled one.
-                in_chord = sounding.size and 2 * outcomes["missed"] <= len(chord)
-                if (
-                    np.any((starts_s <= time_s) & (time_s <= stops_s))
-                    or in_chord
-                    or np.any((sounding - note.number) % 12 == 0)
-                    or (note.accompanies and one_line)
-                    or (outcomes["missed"] < len(chord) and not heard.polyphonic)
-                ):
-                    note = replace(note, outcome="not judged")
-            excused.append(note)
-    return excused
+    among = [one for one in notes if not one.note.precise]
+    times_s = np.array([min(n.start_s + 0.1, (n.start_s + n.stop_s) / 2) for n in expected]) + lag_s
+    missed = np.array([note.outcome == "missed" for note in expected], bool)
+    excused = _inside(times_s, unclear)
+    in_chords = _inside(times_s, [(n.onset_s - _RING_S, n.note.offset_s + _RING_S) for n in among])
+    if np.sum(missed & in_chords) <= _UNHEARD_SHARE * in_chords.sum():
+        excused |= in_chords
+    for pitch_class in range(12):  # a doubled note is the hardest to hear
+        spans_s = [(n.onset_s, n.note.offset_s) for n in among if n.number % 12 == pitch_class]
+        same = np.array([note.number % 12 == pitch_class for note in expected], bool)
+        excused |= same & _inside(times_s, spans_s)
+    if 10 * len(among) < len(notes):  # one line, which is not held to a left hand
+        excused |= np.array([note.accompanies for note in expected], bool)
+    if not heard.polyphonic:  # only one note of a chord could have been heard
+        begun = [any(n.outcome != "missed" for n in c) for c in _chords(expected) for _ in c]
+        excused |= np.array(begun, bool)
+    pairs = zip(expected, missed & excused, strict=True)
+    return [replace(note, outcome="not judged") if excuse else note for note, excuse in pairs]
+
+
+def _inside(times_s: Array, spans_s: Sequence[tuple[float, float]]) -> Array:
+    starts_s, stops_s = np.sort(np.reshape(spans_s, (-1, 2)), axis=0).T
+    return np.asarray(
+        np.searchsorted(starts_s, times_s, "right") > np.searchsorted(stops_s, times_s)
+    )
 
 
 def _chords(expected: Sequence[ExpectedNote]) -> list[list[ExpectedNote]]:

@@ -12,7 +12,7 @@ IN_TUNE_CENTS = 20.0
 ON_TIME_MS = 40.0
 """Tighter would mark a good player's ordinary scatter."""
 BLAMED_CONFIDENCE = 0.7
-"""Of a note that is to be called wrong. Under this, a third were never played."""
+"""Of a note that is blamed on its own evidence. Under this, a third were never played."""
 
 Verdict = Literal["right", "wrong", "extra"]
 Role = Literal["chord", "scale", "passing", "approach", "blue", "outside", "unsure"]
@@ -44,6 +44,8 @@ class Played(Placed):
     """What notes and strums share. A figure is None where it is not judged."""
 
     late_ms: float | None = None
+    leeway_ms: float = 0.0
+    """Woodshed's own doubt in that figure, which is added to the tolerance."""
     role: Role | None = None
     """None where the target judges it instead."""
     evidence: float = 0.0
@@ -59,7 +61,7 @@ class Played(Placed):
 
     @property
     def off_beat(self) -> bool:
-        return abs(self.late_ms or 0) > ON_TIME_MS
+        return abs(self.late_ms or 0) > ON_TIME_MS + self.leeway_ms
 
 
 @dataclass(frozen=True)
@@ -69,6 +71,8 @@ class JudgedNote(Played):
     """The nearest sounding note in the backing's tuning, as a MIDI number."""
     cents: float | None = None
     """Positive is sharp."""
+    in_part: bool = False
+    """The target has notes there, so the harmony does not judge it."""
     verdict: Verdict | None = None
     expected: int | None = None
     """The target's note, for one that is right or wrong."""
@@ -138,6 +142,7 @@ class Mark(NamedTuple):
     """The target's, or else `fits`, `outside` or `unsure` for the harmony's."""
     evidence: float = 0.0
     fault: str | None = None
+    leeway_ms: float = 0.0
 
 
 @dataclass(frozen=True)

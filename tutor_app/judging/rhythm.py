@@ -19,6 +19,8 @@ _LEAST_SWING, _MOST_SWING = 0.535, 0.72
 """The share of a beat that its first eighth takes. A triplet feel is 0.67, a dotted one 0.75."""
 _FEWEST_OFFBEATS = 4
 """With fewer, a late note or two would be taken for swing."""
+_FEW_ON_THE_BEAT = 0.2
+"""Of the notes. Above it, only an offbeat beside a note on the beat shows the swing."""
 _LEANS_S = np.arange(-10, 11) / 100
 """The steady offsets from the beat that are tried. Wider confuses a lag with the next slot."""
 _EARLY_BEATS = 0.06
@@ -68,6 +70,8 @@ def _swing(played: Array, periods_s: Array) -> float:
     on_beat, offbeat = positions % 1 == 0, positions % 1 == STRAIGHT
     beats, counts = np.unique(np.floor(positions[~on_beat]), return_counts=True)
     offbeat &= np.isin(np.floor(positions), beats[counts == 1])
+    if on_beat.mean() > _FEW_ON_THE_BEAT:  # a fast player far ahead of every beat is not swinging
+        offbeat &= np.isin(np.floor(positions), [positions[on_beat], positions[on_beat] - 1])
     errors = played - positions
     leans = np.interp(played, played[on_beat], errors[on_beat]) if on_beat.any() else 0
     shares = STRAIGHT + (errors - leans)[offbeat]

@@ -14,6 +14,8 @@ from tutor_app.music.passes import Pass
 
 _BEFORE_S, _SPREAD_S = 0.05, 0.1
 """A note that begins from this long before a strum, to this long after, is a part of it."""
+_LEEWAY_MS = 15.0
+"""A strum is spread over its strings, so its time is less exact than a note's."""
 _EARLY_S, _LATE_S = 0.35, 0.15
 """At the song's speed. A change may be pushed by an eighth, and the song's own is not exact."""
 _EVIDENCE: dict[Role, float] = {"chord": 1.5, "scale": 0.3, "outside": -1.7, "unsure": -1.0}
@@ -27,7 +29,7 @@ def placed_strums(
     for strum in strums:
         chord = parse_chord(strum.chord) if strum.confidence >= notes.SURE else None
         sharp = reference_cents / 100 + nearest_pass(passes, strum.onset_s).fine_semitones
-        named = JudgedStrum(strum, chord and chord.transposed(-round(sharp)))
+        named = JudgedStrum(strum, chord and chord.transposed(-round(sharp)), leeway_ms=_LEEWAY_MS)
         judged.append(placed(named, strum.onset_s, passes))
     return judged
 
@@ -38,7 +40,11 @@ def in_strums(played: Sequence[JudgedNote], strums: Sequence[Strum]) -> list[Jud
     for one in played:
         index = bisect_right(onsets_s, one.note.onset_s + _BEFORE_S) - 1
         inside = index >= 0 and one.note.onset_s <= onsets_s[index] + _SPREAD_S
-        grouped.append(replace(one, strum=index) if inside and not one.note.precise else one)
+        grouped.append(
+            replace(one, strum=index, leeway_ms=_LEEWAY_MS)
+            if inside and not one.note.precise
+            else one
+        )
     return grouped
 
 

@@ -18,6 +18,8 @@ _WITH_THE_BEAT, _ADRIFT, _FEWEST_ADRIFT = 4.0, 2.5, 24
 """Strengths of the song's pulse in the onsets, where chance gives 1, and the onsets to say so."""
 _SURE_SHARE = 0.25
 """Of the beats. With fewer sure, a player who keeps another tempo may be the one who is right."""
+_LEEWAY_MS = (0.76, 0.92), (20.0, 0.0)
+"""From a beat's confidence to the error that it may itself have."""
 _STEADY_BEATS, _FEWEST_STEADY = 4.0, 5
 """To each side of a note, the beats and the fewest notes that show who was steadier."""
 _WOBBLE_S, _STEADIER = 0.012, 0.6
@@ -28,6 +30,8 @@ _WOBBLE_S, _STEADIER = 0.012, 0.6
 class Timing:
     late_s: Array
     """For each onset. NaN where it is not judged."""
+    leeway_ms: Array
+    """For each onset, how far a beat that was found may be from the band's."""
     doubted: int = 0
     """How many were not judged because the beats are in doubt."""
     swing: float = STRAIGHT
@@ -45,11 +49,12 @@ def time_pass(onsets_s: Array, written_s: Array, one: Pass, *, recorded: bool) -
     """
     by_target = onsets_s - written_s
     if len(one.beats) < 2 or not onsets_s.size:
-        return Timing(by_target)
+        return Timing(by_target, np.zeros(onsets_s.size))
     beats_s = np.array([beat.time_s for beat in one.beats])
     first = np.diff(onsets_s, prepend=-np.inf) > TOGETHER_S
     chord, struck_s = np.cumsum(first) - 1, onsets_s[first]
-    sure = np.interp(struck_s, beats_s, [beat.confidence for beat in one.beats]) >= SURE
+    confidence = np.interp(struck_s, beats_s, [beat.confidence for beat in one.beats])
+    sure = confidence >= SURE
     strength = max(pulse.strength(struck_s[which], beats_s) for which in (sure, slice(None)))
     keeps_the_beat = strength >= min(_WITH_THE_BEAT, 0.6 * struck_s.size)
     paired = ~np.isnan(by_target)
@@ -62,9 +67,10 @@ def time_pass(onsets_s: Array, written_s: Array, one: Pass, *, recorded: bool) -
     sure &= ~_steadier_than_the_beats(struck_s, rhythm.due_s, beats_s)
     late_s = np.where(sure, struck_s - rhythm.due_s, np.nan)[chord]
     if recorded and _follows_the_recording(by_target, late_s):
-        return Timing(by_target, swing=rhythm.swing, keeps_the_beat=True)
+        return Timing(by_target, np.zeros(onsets_s.size), swing=rhythm.swing, keeps_the_beat=True)
     return Timing(
         late_s,
+        np.interp(confidence, *_LEEWAY_MS)[chord],
         doubted=int(np.sum(~sure[chord])),
         swing=rhythm.swing,
         keeps_the_beat=keeps_the_beat,

@@ -15,7 +15,7 @@ _FAULTS: dict[Fault, str] = {
 _NO_SCORE: dict[Fault | None, str] = {
     "monotone": "Nearly all of this is one note, which is too little to score.",
     "unchecked": "Woodshed cannot tell whether these are the notes that you meant, so it gives no "
-    "score. Choose a target, or correct the song's chords.",
+    "score. Choose a target, or correct the song's beats and chords.",
     "displaced": "There is no score until you and the target agree on where the part is.",
 }
 _PRAISED_SCORE, _PRAISED_SHARE, _FEWEST_PRAISED = 70, 0.95, 12
@@ -118,7 +118,11 @@ def praise(feedback: Feedback) -> str:
     if not summary.clean and not (with_the_song and summary.notes >= _FEWEST_PRAISED):
         return ""
     least, good = 0 if summary.clean else _PRAISED_SHARE, []
-    if summary.right_share == 1 and not advised & {"notes", "chords", "key"}:
+    if (summary.right_share == 1 or (summary.clean and summary.right_share)) and not advised & {
+        "notes",
+        "chords",
+        "key",
+    }:
         heard = "that could be heard " * any(n.outcome == "not judged" for n in feedback.expected)
         strummed = 2 * len(feedback.strums) > summary.notes
         fitting = f"your {'chords' if strummed else 'notes'} fit the song"

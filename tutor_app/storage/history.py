@@ -17,7 +17,7 @@ from tutor_app.storage.takes.take import Take
 
 _THE_TAKE = "song = ? AND created = ? AND folder = ?"
 _PASS_COLUMNS = "pass, start_s, stop_s, speed"
-_NOTE_COLUMNS = "pass, song_s, played, cents, late_ms, verdict, evidence, fault"
+_NOTE_COLUMNS = "pass, song_s, played, cents, late_ms, verdict, evidence, fault, leeway_ms"
 
 
 class PassRow(NamedTuple):
@@ -38,6 +38,7 @@ class NoteRow(NamedTuple):
     verdict: str | None
     evidence: float = 0.0
     fault: str | None = None
+    leeway_ms: float = 0.0
 
 
 class JudgedTake(NamedTuple):
@@ -96,7 +97,7 @@ class History:
                 ((take_id, *row) for row in passes),
             )
             db.executemany(
-                f"INSERT INTO notes (take, {_NOTE_COLUMNS}) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
+                f"INSERT INTO notes (take, {_NOTE_COLUMNS}) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
                 ((take_id, *row) for row in notes),
             )
 

@@ -18,7 +18,7 @@ def explained(diagnosis: Diagnosis | None, one: JudgedPass) -> set[Topic]:
     """Return the topics on which a pass with this fault has nothing more to teach."""
     if not diagnosis:
         return set()
-    adrift: set[Topic] = set() if one.timing.keeps_the_beat else {"timing"}
+    adrift: set[Topic] = set() if one.timing.keeps_the_beat and not one.has_part else {"timing"}
     topics: dict[Fault, set[Topic]] = {
         "key": {"notes", "chords", "intonation"},
         "tempo": {"notes", "chords", "timing"},

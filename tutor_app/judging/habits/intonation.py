@@ -33,8 +33,9 @@ def intonation_habits(
         by_number[note.number].append((note, cents))
     varied = len(judged) >= FEWEST_IN_A_TAKE and len(by_number) >= 3
     commonest = max(map(len, by_number.values()), default=0)
-    overall = _lean(judged, "You were") if varied and commonest < 0.6 * len(judged) else None
-    overall_cents = median(cents for _, cents in judged) if overall else 0
+    varied = varied and commonest < 0.6 * len(judged)
+    overall = _lean(judged, "You were") if varied else None
+    overall_cents = median(cents for _, cents in judged) if varied else 0
     if overall and (tuning := _other_tuning(judged, overall, song_cents)):
         yield tuning  # until they have tuned, nothing finer is worth saying
         return

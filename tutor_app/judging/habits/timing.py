@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from statistics import median
+from statistics import fmean, median
 
 import numpy as np
 
@@ -44,7 +44,9 @@ def timing_habits(played: Sequence[Played]) -> Iterator[Habit]:
 
 def _steady_lag(judged: _Errors) -> Habit | None:
     errors = [late_ms for _, late_ms in judged]
-    if len(errors) < FEWEST_IN_A_TAKE or not (agree := sharing_a_bias(errors, ON_TIME_MS)):
+    if len(errors) < FEWEST_IN_A_TAKE or not (
+        agree := sharing_a_bias(errors, max(ON_TIME_MS, _least_ms(judged)))
+    ):
         return None
     if len(agree) < _THROUGHOUT_SHARE * len(errors) and abs(median(errors)) < 2 * ON_TIME_MS:
         return None
@@ -53,11 +55,16 @@ def _steady_lag(judged: _Errors) -> Habit | None:
 
 def _lean(group: _Errors, total: int) -> Habit | None:
     errors = [late_ms for _, late_ms in group]
-    if len(group) < _FEWEST_IN_A_PASSAGE or not (agree := sharing_a_bias(errors, _HABIT_MS)):
+    if len(group) < _FEWEST_IN_A_PASSAGE or not (agree := sharing_a_bias(errors, _least_ms(group))):
         return None
     bars = {one.bar_index for one, _ in group}
     throughout = len(group) > _THROUGHOUT_SHARE * total and len(bars) > 2 * LOOP_BARS
     return _habit(median(errors), [group[i][0] for i in agree], throughout=throughout)
+
+
+def _least_ms(group: _Errors) -> float:
+    """A beat's own error is shared by its neighbours, and does not average out over a passage."""
+    return _HABIT_MS + 1.5 * fmean(one.leeway_ms for one, _ in group)
 
 
 def _habit(late_ms: float, places: list[Played], *, throughout: bool) -> Habit:
@@ -79,10 +86,10 @@ def _worst_bars(judged: _Errors, sign: int) -> _Errors:
     for one, late_ms in judged:
         excess[one.bar_index or 0] += float(np.clip(sign * late_ms / _HABIT_MS - 0.8, -1, 1))
     best, run, first, bars = 0.0, 0.0, 0, range(0)
-    for bar in sorted(excess):
+    for bar in range(min(excess, default=0), max(excess, default=0) + 1):
         if run <= 0:
             run, first = 0.0, bar
-        run += excess[bar]
+        run += excess.get(bar, -0.5)  # a passage should not reach over bars that were not judged
         if run > best:
             best, bars = run, range(first, bar + 1)
     return [pair for pair in judged if pair[0].bar_index in bars]

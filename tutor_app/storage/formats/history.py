@@ -17,7 +17,7 @@ _TABLES = (
     """CREATE TABLE IF NOT EXISTS notes (
     take INTEGER NOT NULL REFERENCES takes ON DELETE CASCADE, pass INTEGER NOT NULL,
     song_s REAL NOT NULL, played INTEGER NOT NULL, cents REAL, late_ms REAL, verdict TEXT,
-    evidence REAL NOT NULL DEFAULT 0, fault TEXT
+    evidence REAL NOT NULL DEFAULT 0, fault TEXT, leeway_ms REAL NOT NULL DEFAULT 0
 )""",
     "CREATE INDEX IF NOT EXISTS notes_of_take ON notes (take)",
 )
@@ -25,6 +25,7 @@ _TABLES = (
 _WITH_HARMONY = (
     "ALTER TABLE notes ADD COLUMN evidence REAL NOT NULL DEFAULT 0",
     "ALTER TABLE notes ADD COLUMN fault TEXT",
+    "ALTER TABLE notes ADD COLUMN leeway_ms REAL NOT NULL DEFAULT 0",
     # Takes with no target were held to nothing, and have no score until they are judged again.
     """UPDATE notes SET fault = 'unchecked'
     WHERE take NOT IN (SELECT take FROM notes WHERE verdict IS NOT NULL)""",

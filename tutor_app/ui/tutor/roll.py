@@ -182,7 +182,7 @@ class Roll:
             painter.setFont(theme.font(10, bold=True))
             painter.setPen(QColor(ink.muted))
             painter.drawText(box.bottomLeft() + QPointF(1, 10), ROLES[one.role][0])
-        if signs and (one.strum is None or one.verdict or one is self._top_of(one.strum)):
+        if signs and (one.strum is None or one.in_part or one is self._top_of(one.strum)):
             painter.setFont(theme.font(14 if slip else 11, bold=True))
             painter.setPen(QColor(ink.muted if "?" in signs else ink.wrong if slip else ink.out))
             painter.drawText(box.topLeft() - QPointF(0, 3), signs)
@@ -193,7 +193,7 @@ class Roll:
 
     def _marked(self, one: JudgedNote) -> JudgedNote | JudgedStrum:
         """Return the note, or the strum that it is judged as a part of."""
-        return one if one.strum is None or one.verdict else self.report.feedback.strums[one.strum]
+        return one if one.strum is None or one.in_part else self.report.feedback.strums[one.strum]
 
     def _draw_curve(self, painter: QPainter) -> None:
         times_s, midi = self.report.pitch_curve(self.start_s, self.stop_s)

@@ -65,7 +65,7 @@ def no_report(take: Take | None, snapshot: Snapshot) -> str:
 
 def about(note: JudgedNote, report: Report) -> str:
     """Return, for instance, "D5 in bar 9: 24 cents flat, 40 ms early"."""
-    if note.strum is not None and not note.verdict:
+    if note.strum is not None and not note.in_part:
         return _about_strum(report.feedback.strums[note.strum], report)
     name = report.naming.name
     facts = [ROLES[note.role][1]] if note.role else []
