@@ -63,7 +63,7 @@ class Score:
 
 @dataclass(frozen=True)
 class Target:
-    """A single line in the song's own time and key."""
+    """A line, or chords, in the song's own time and key."""
 
     name: str
     notes: tuple[PartNote, ...]
@@ -92,6 +92,14 @@ class Target:
 
 
 @dataclass(frozen=True)
+class Pin:
+    """The user's word that a bar, by its printed number, starts at a time in the song."""
+
+    bar: int
+    song_s: float
+
+
+@dataclass(frozen=True)
 class TargetPart:
     """The part chosen for a song, with every track, so that its file is not needed again."""
 
@@ -108,18 +116,22 @@ class TargetPart:
     """The score's, in its own time. Release 0.1.0 stored neither these nor the file."""
     file: bytes = field(default=b"", repr=False)
     """As `Score.file`."""
+    pins: tuple[Pin, ...] = ()
+    trusted: bool = False
+    """The user says that it fits the song, as a pin also does."""
 
     @classmethod
     def of(cls, source: str, score: Score) -> "TargetPart":
         """Return a score's tune at the score's own times."""
         track = score.tracks[score.tune]
-        placed = Target(track.name, top_line(track.notes), score.bars)
+        placed = Target(track.name, track.notes, score.bars)
         return cls(source, placed, score.tracks, score.tune, bars=score.bars, file=score.file)
 
     def target(self) -> Target:
         recorded = self.placed.recorded or bool(self.tracks and not self.follows_beats)
         moved = self.placed.nudged(self.nudge_s).transposed(self.semitones)
-        return replace(moved, recorded=recorded)
+        fits = self.placed.fits or self.trusted or bool(self.pins)
+        return replace(moved, recorded=recorded, fits=fits)
 
     @property
     def follows_beats(self) -> bool:

@@ -40,6 +40,7 @@ class Remedy(Enum):
     LOCATE_SONG = "Locate the song…"  # Session.relocate_song(path)
     MONITOR_ANYWAY = "Monitor anyway"  # Session.set_monitor(True, on_speakers=True)
     CHOOSE_DEVICES = "Choose devices…"
+    CHECK_TARGET = "Target part…"
     OPEN_LOG = "Open the log"  # Session.log_path
     FETCH_MODEL = f"Download it ({BASIC_PITCH.download_size})"  # Session.fetch_model()
 

@@ -59,6 +59,18 @@ class TutorCommands:
         """Place the target again, with a take of it as a guide."""
         self._control.post(self._controllers.tutor.targets.fit_to, report)
 
+    def pin_target_bar(self, bar: int) -> None:
+        """Say that the score's bar of this number starts at the playhead, and place it again."""
+        self._control.post(self._controllers.tutor.pin_bar, bar)
+
+    def unpin_target(self) -> None:
+        """Forget every pin, and place the score again."""
+        self._control.post(self._controllers.tutor.targets.unpin)
+
+    def trust_target(self) -> None:
+        """Hold takes to the target where it is, though it was not found in the song."""
+        self._control.post(self._controllers.tutor.targets.trust)
+
     def remove_target(self) -> None:
         """Judge the song's takes by pitch and beat alone."""
         self._control.post(self._controllers.tutor.targets.use, None)

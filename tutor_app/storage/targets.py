@@ -6,7 +6,7 @@ from tutor_app.audio.atomic import cannot_write
 from tutor_app.audio.file_sharing import retry_while_in_use
 from tutor_app.errors import WoodshedError
 from tutor_app.music.bars import Bar
-from tutor_app.music.parts import Part, PartNote, Target, TargetPart
+from tutor_app.music.parts import Part, PartNote, Pin, Target, TargetPart
 from tutor_app.storage.beat_grids import BEAT_GRID
 from tutor_app.storage.binding import Binding
 from tutor_app.storage.formats import target as schema
@@ -22,6 +22,7 @@ _TARGET = Binding(
         "tracks": Binding(schema.Track, Part, nested={"notes": _NOTE, "unpitched": _NOTE}),
         "bars": _BAR,
         "grid": BEAT_GRID,
+        "pins": Binding(schema.Pin, Pin),
     },
 )
 TARGET_FILE = JsonFile(schema.FORMAT, _TARGET)

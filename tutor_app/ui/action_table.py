@@ -188,6 +188,7 @@ MENUS: dict[str, tuple[Spec | None, ...]] = {
     ),
     "&View": (
         Spec("show_sound", "Sound", "F5", "Show the sound, raw and cleaned", "", "loaded"),
+        Spec("show_part", "Part", "F4", "Show the target part as you play", "", "loaded"),
         Spec("show_tuner", "Tuner", "F6", "Show your pitch as you play"),
         Spec("show_feedback", "Feedback", "F7", "Show how the selected take went", "", "loaded"),
         Spec("show_compare", "Compare", "F8", "Show two takes side by side", "", "loaded"),

@@ -14,12 +14,13 @@ from tutor_app.dsp.signals import resampled, stage
 from tutor_app.judging import tables
 from tutor_app.judging.pipeline import JudgingReference, Performance, judge_performance
 from tutor_app.judging.results import Feedback
+from tutor_app.judging.targets import part_from_recording
 from tutor_app.models.catalogue import BASIC_PITCH
 from tutor_app.music.notes import Transcription
 from tutor_app.music.parts import Target, TargetPart
 from tutor_app.music.passes import Pass
 from tutor_app.practice.feedback.reports import Report
-from tutor_app.practice.feedback.target_parts import part_from_file, place_part
+from tutor_app.practice.feedback.target_parts import found_by_playing, part_from_file, place_part
 from tutor_app.practice.songs.song import load_song
 from tutor_app.scores import midi
 from tutor_app.storage.takes.files import refuse_take_file
@@ -116,7 +117,11 @@ def _placed(
         if abs(sound.audio.shape[1] / sound.rate - song_s) < _SAME_LENGTH_S:
             return as_it_is
     if song:
-        return place_part(part, song, reference.grid, None).target()
+        part = place_part(part, song, reference.grid, None)
+        if not part.placed.fits and any(not note.doubt for note in played.notes):
+            attempt = Target("", part_from_recording("", played).notes)
+            part = found_by_playing(part, song, reference.grid, attempt)
+        return part.target()
     return as_it_is.nudged(played.notes[0].onset_s - track.notes[0].start_s if played.notes else 0)
 
 

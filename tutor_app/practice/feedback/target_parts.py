@@ -11,11 +11,7 @@ from tutor_app.dsp.signals import stage
 from tutor_app.errors import WoodshedError
 from tutor_app.judging.targets import part_from_recording, target_from_take
 from tutor_app.music.beat_grid import BeatGrid
-from tutor_app.music.parts import (
-    Target,
-    TargetPart,
-    top_line,
-)
+from tutor_app.music.parts import Target, TargetPart
 from tutor_app.practice.feedback.reports import Report
 from tutor_app.practice.songs.song import Song
 from tutor_app.scores.reading import is_score, open_score
@@ -60,17 +56,45 @@ def is_own_score(part: TargetPart, song: Song) -> bool:
 
 
 def place_part(
-    part: TargetPart, song: Song, grid: BeatGrid | None, played: Target | None
+    part: TargetPart,
+    song: Song,
+    grid: BeatGrid | None,
+    played: Target | None,
+    progress: Progress | None = None,
+    *,
+    transposing: bool = True,
 ) -> TargetPart:
     """Lay the track in use on the song. `played` is an attempt at it, which guides the placing."""
     track = part.tracks[part.track]
     if not track.notes:
         raise WoodshedError(f"{track.name} has no pitched notes, so it cannot be a target.")
     if is_own_score(part, song):
-        return replace(part, placed=Target(track.name, top_line(track.notes), part.bars), grid=grid)
-    from tutor_app.analysis.part_alignment import align, from_first_bar  # it loads scipy
+        return replace(part, placed=Target(track.name, track.notes, part.bars), grid=grid)
+    from tutor_app.analysis.alignment.placing import align, from_first_bar  # it loads scipy
 
     if song.view.is_metronome:
-        return replace(part, placed=from_first_bar(track, grid), grid=grid)
-    placed = align(track, song.audio, song.rate, grid=grid, others=part.tracks, played=played)
+        return replace(part, placed=from_first_bar(track, part.bars, grid), grid=grid)
+    placed = align(
+        track,
+        song.audio,
+        song.rate,
+        grid=grid,
+        bars=part.bars,
+        others=part.tracks,
+        played=played,
+        pins=part.pins,
+        transposing=transposing,
+        progress=progress,
+    )
     return replace(part, placed=placed, grid=grid)
+
+
+def found_by_playing(
+    part: TargetPart, song: Song, grid: BeatGrid | None, played: Target
+) -> TargetPart:
+    """Place a part that the harmony could not by an attempt at it, or else leave it as it is.
+
+    It keeps its written key, since following the player's would excuse a wrong one.
+    """
+    guided = place_part(replace(part, nudge_s=0.0), song, grid, played, transposing=False)
+    return guided if guided.placed.fits else part

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from tutor_app.music.chords import Key
+from tutor_app.music.parts import Pin, Target
 from tutor_app.practice.feedback.progress import ExcerptProgress
 from tutor_app.practice.feedback.reports import Report
 from tutor_app.realtime.cleaning.pitch_tracker import LivePitch
@@ -29,6 +30,11 @@ class TargetView:
     semitones: int
     start_s: float
     """Where its first note falls in the song."""
+    placed: Target
+    """With the nudge and the semitones added."""
+    bar_numbers: tuple[int, int] | None = None
+    """The lowest and the highest, if its bars can be pinned."""
+    pins: tuple[Pin, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

@@ -45,6 +45,11 @@ class Track(TypedDict):
     pan: NotRequired[float]
 
 
+class Pin(TypedDict):
+    bar: int
+    song_s: float
+
+
 class Target(TypedDict):
     source: str
     placed: Placed
@@ -55,6 +60,8 @@ class Target(TypedDict):
     semitones: NotRequired[int]
     bars: NotRequired[tuple[Bar, ...]]
     file: NotRequired[bytes]
+    pins: NotRequired[tuple[Pin, ...]]
+    trusted: NotRequired[bool]
 
 
 # Version 2 only adds fields, which release 0.1.0 would lose by rewriting the file.

@@ -39,6 +39,7 @@ class Commands(PracticeCommands, TutorCommands):
             Remedy.LOCATE_SONG: self._locate_song,
             Remedy.MONITOR_ANYWAY: lambda: self._session.set_monitor(True, on_speakers=True),
             Remedy.CHOOSE_DEVICES: self.settings,
+            Remedy.CHECK_TARGET: self.target_part,
             Remedy.OPEN_LOG: self.open_log,
             Remedy.FETCH_MODEL: self._session.fetch_model,
         }

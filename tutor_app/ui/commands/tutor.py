@@ -17,6 +17,9 @@ class TutorCommands:
     def show_sound(self) -> None:
         self._window.tabs.choose("sound")
 
+    def show_part(self) -> None:
+        self._window.tabs.choose("part")
+
     def show_tuner(self) -> None:
         self._window.tabs.choose("tuner")
 

@@ -14,6 +14,7 @@ from PySide6.QtWidgets import QStackedWidget, QTabBar, QWidget
 from tutor_app.practice.feedback.views import ViewRequest
 from tutor_app.practice.session import Session
 from tutor_app.practice.snapshot import Mode, Snapshot
+from tutor_app.practice.songs.song import SongView
 from tutor_app.storage.takes.take import Take
 from tutor_app.ui.memory import Memory
 from tutor_app.ui.panels.sound import SoundPanel
@@ -26,10 +27,11 @@ if TYPE_CHECKING:
     from tutor_app.ui.tutor.feedback import FeedbackPanel
     from tutor_app.ui.tutor.mixer import MixerPanel
     from tutor_app.ui.tutor.progress import ProgressPanel
+    from tutor_app.ui.tutor.target_roll import TargetRollPanel
     from tutor_app.ui.tutor.tuner import TunerPanel
 
 Page = TypeVar("Page", bound=TabPage)
-NAMES = ("sound", "tuner", "feedback", "compare", "progress", "mixer")
+NAMES = ("sound", "tuner", "feedback", "compare", "progress", "part", "mixer")
 BAR_HEIGHT = 30
 
 
@@ -49,6 +51,7 @@ class Tabs(Frame):
         self._session, self._memory, self._selected = session, memory, selected
         self._sound, self._wanted = sound, ViewRequest()
         self._page: TabPage | None = None
+        self._song_path: Path | None = None
         self._seen: set[Path] = set()
         self._corners: dict[QWidget, QWidget] = {}
         self.bar = QTabBar(drawBase=False, expanding=False, usesScrollButtons=False)
@@ -74,6 +77,7 @@ class Tabs(Frame):
 
     def show_snapshot(self, snapshot: Snapshot, *, visible: bool) -> None:
         """While the tabs are not visible, the session is asked for nothing that they show."""
+        self._follow_song(snapshot.song)
         page = self._page = self._page_for(snapshot) if visible else None
         if page is not self._sound:
             self._sound.stay_hidden(snapshot)
@@ -124,13 +128,27 @@ class Tabs(Frame):
 
         return self._added(MixerPanel(self._session))
 
+    @cached_property
+    def target_roll(self) -> TargetRollPanel:
+        from tutor_app.ui.tutor.target_roll import TargetRollPanel
+
+        return self._added(TargetRollPanel())
+
     def _page_for(self, snapshot: Snapshot) -> TabPage:
         if self.current == "sound":
             return self._sound
+        if self.current == "part":
+            return self.target_roll
         if self.current == "feedback" and snapshot.mode is Mode.RECORDING:
             return self.tuner  # until there is a take to judge
         page: TabPage = getattr(self, self.current)
         return page
+
+    def _follow_song(self, song: SongView | None) -> None:
+        """A score opens on its part."""
+        if song and song.is_score and song.path != self._song_path:
+            self.choose("part")
+        self._song_path = song.path if song else None
 
     def _mark_news(self, snapshot: Snapshot, take: Take | None) -> None:
         """Put a dot on the Feedback tab until the selected take's has been seen."""

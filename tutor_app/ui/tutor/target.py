@@ -21,10 +21,10 @@ from tutor_app.ui.memory import Memory
 from tutor_app.ui.text import clock
 from tutor_app.ui.tutor import words
 from tutor_app.ui.widgets.boxes import STRETCH, column, row
-from tutor_app.ui.widgets.labels import ElidedLabel, Label
+from tutor_app.ui.widgets.labels import ElidedLabel, Label, describe
 
 ABOUT = (
-    "With a target, notes are marked right, wrong, missed or extra. Use a MIDI or MusicXML score, "
+    "With a target, notes are marked right, wrong, missed or extra. Use a score, "
     "a recording of your teacher playing alone, or a take of your own."
 )
 
@@ -57,9 +57,16 @@ class TargetDialog(Dialog):
         self.semitones = QSpinBox(suffix=" semitones")
         self.semitones.setRange(-MOST_SEMITONES, MOST_SEMITONES)
         self.fit = push_button("Fit to this take", "Place the part where the selected take has it.")
+        self.bar = QSpinBox(prefix="Bar ")
+        describe(self.bar, "Bar", "A bar's number, as the score prints it.")
+        self.pin = push_button("Pin", "Say that this bar starts at the playhead.")
+        self.unpin = push_button("Remove the pins", "Let Woodshed place every bar by itself.")
+        self.trust = push_button("It does fit", "Hold takes to the part as it is placed now.")
+        self._pinning = row(self.bar, self.pin, self.unpin, grow=self.bar)
         self.remove = push_button("No target", "Judge by pitch and beat alone.")
         self._form = form = Form()
         form.add("Track", self.track, "The line of the score that you play.")
+        form.addRow(Label("Pin a bar"), self._pinning)
         form.add("Nudge", self.nudge, "Move the part later, or with a minus sign earlier.")
         form.addRow("", row(self.bar_earlier, self.bar_later, self.fit))
         form.add("Transpose", self.semitones, "The part already follows the song's key.")
@@ -69,12 +76,13 @@ class TargetDialog(Dialog):
                 row(self.from_file, self.from_take, STRETCH),
                 column(self.source, self.place, gap=2),
                 form,
-                row(self.remove, STRETCH, self.done_button()),
+                row(self.remove, self.trust, STRETCH, self.done_button()),
                 gap=12,
                 margin=18,
             )
         )
         self._connect()
+        self._show_view(None)
         self.show_snapshot(session.snapshot())
 
     def _connect(self) -> None:
@@ -83,6 +91,9 @@ class TargetDialog(Dialog):
         self.from_take.clicked.connect(self._use_take)
         self.fit.clicked.connect(self._fit)
         self.remove.clicked.connect(lambda: session.remove_target())
+        self.pin.clicked.connect(lambda: session.pin_target_bar(self.bar.value()))
+        self.unpin.clicked.connect(lambda: session.unpin_target())
+        self.trust.clicked.connect(lambda: session.trust_target())
         self.track.activated.connect(session.choose_target_track)
         self.bar_earlier.clicked.connect(lambda: self._move_bars(-1))
         self.bar_later.clicked.connect(lambda: self._move_bars(1))
@@ -99,12 +110,19 @@ class TargetDialog(Dialog):
         place = ""
         if any(job.title == PLACING for job in snapshot.jobs):
             place = f"{PLACING}…"
+        elif view and not view.placed.fits:
+            place = "It does not seem to fit this song, so its place is a guess."
         elif view:
             place = f"It starts at {clock(view.start_s)}"
             place += f", in bar {grid.bar_at(view.start_s + 0.05)}." if grid else "."
+            place += "".join(
+                f" Bar {pin.bar} is pinned at {clock(pin.song_s)}." for pin in view.pins
+            )
             if report and (verdicts := words.verdicts(report.feedback.summary)):
                 place += f" This take: {verdicts}"
         self.place.setText(place)
+        self.pin.setText(f"Pin it at {clock(snapshot.position_s)}")
+        self.pin.setEnabled(not snapshot.replay)
         self.from_take.setEnabled(bool(report and report.feedback.notes))
         self.fit.setEnabled(bool(view and view.tracks and report and report.feedback.notes))
         self._form.setRowVisible(self.track, bool(view and len(view.tracks) > 1))
@@ -120,6 +138,10 @@ class TargetDialog(Dialog):
         self.track.setCurrentIndex(view.track if view else -1)
         self.nudge.setValue(view.nudge_s if view else 0)
         self.semitones.setValue(view.semitones if view else 0)
+        self.bar.setRange(*(view and view.bar_numbers) or (1, 1))
+        self._form.setRowVisible(self._pinning, bool(view and view.bar_numbers))
+        self.unpin.setEnabled(bool(view and view.pins))
+        self.trust.setVisible(bool(view and not view.placed.fits))
         self._view = view
 
     def _moved(self) -> None:

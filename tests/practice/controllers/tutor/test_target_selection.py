@@ -2,10 +2,12 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from tests.helpers import write
 from tests.practice.staging import GRID, score_file, stage_take
+from tests.scores.writing import keys, midi_file
 from tutor_app.demo import tune as demo_tune
 from tutor_app.judging.pipeline import JudgingReference
 from tutor_app.music.beat_grid import BeatGrid
@@ -85,3 +87,18 @@ def test_with_the_metronome_alone_a_score_follows_each_takes_own_tempo(tmp_path)
         0,
         0,
     )
+
+
+def test_an_unrelated_score_blames_nobody_until_the_player_vouches_for_it(open_up, tmp_path):
+    numbers = np.random.default_rng(0).integers(60, 72, 64).tolist()
+    other = midi_file(keys(*((beat, beat + 1, number) for beat, number in enumerate(numbers))))
+    (tmp_path / "other.mid").write_bytes(other)
+    take, pupil = stage_take(tmp_path), open_up()
+    pupil.session.open_target(tmp_path / "other.mid")
+    pupil.told("other.mid does not seem to fit")
+    assert verdicts(pupil.report(take)) == (0, 0, 0, 0)
+    pupil.session.seek(GRID.bar_start_s(2) + 0.1)
+    pupil.session.pin_target_bar(1)
+    assert verdicts(pupil.report(take))[1] > 10
+    assert pupil.look_at().target.start_s == pytest.approx(GRID.bar_start_s(2), abs=0.11)
+    assert all("fit" not in banner.key for banner in pupil.settled().banners)

@@ -85,6 +85,9 @@ class Tutor:
             self._playback.go_home()
             self._playback.play()
 
+    def pin_bar(self, bar: int) -> None:
+        self.targets.pin(bar, self._playback.song_s)
+
     def save(self, take: Take, path: Path, data: bytes) -> None:
         def write() -> None:
             check_destination(take, path)
@@ -108,6 +111,7 @@ class Tutor:
         self.take_reports.tick(
             song.id if song else "", self._take_list.takes, reference, wanted.reports
         )
+        self.targets.seek_in_takes(self.take_reports.reports.values())
         self.model_offer.tick()
         self._tuner.tick(engine if wanted.tuner else None)
         self._loop_judge.tick(engine, self._cleaning.method, reference, on=examining)

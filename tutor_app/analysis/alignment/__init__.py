@@ -1,0 +1,1 @@
+"""Finding where a song plays each bar of a part."""
