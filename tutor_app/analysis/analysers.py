@@ -40,7 +40,7 @@ def _notes(sound: Sound, progress: Progress | None) -> Transcription:
     )
 
 
-BEATS = Analyser("beats", 3, _beats)
+BEATS = Analyser("beats", 4, _beats)
 TUNING = Analyser("tuning", 2, _tuning_cents)
 HARMONY = Analyser("harmony", 2, _harmony)
 NOTES = Analyser("notes", 2, _notes)

@@ -223,9 +223,16 @@ class Harmony:
         )
 
     def corrected(self, corrections: Iterable[ChordSpan]) -> "Harmony":
-        """Lay chords over these, each over those before it."""
-        chords = self.chords
+        """Lay chords over these, each over those before it, leaving no slivers at their ends."""
+        chords, changes_s = self.chords, [span.start_s for span in self.chords]
+
+        def moved(time_s: float) -> float:
+            near_s = (each for each in changes_s if abs(each - time_s) <= _SNAP_S)
+            return min(near_s, key=lambda each: abs(each - time_s), default=time_s)
+
         for correction in corrections:
+            if (start_s := moved(correction.start_s)) < (stop_s := moved(correction.stop_s)):
+                correction = replace(correction, start_s=start_s, stop_s=stop_s)
             chords = overlaid(chords, correction)
         return replace(self, chords=chords)
 

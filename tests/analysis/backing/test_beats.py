@@ -84,3 +84,21 @@ def test_four_rough_taps_are_carried_through_a_song_that_speeds_up():
     grid = follow_taps(band(times_s), RATE, np.add(times_s[4:8], [-0.04, 0.01, -0.03, 0.02]))
     assert errors_ms(grid, times_s).max() < 5
     assert grid.bar_and_beat(round(grid.position(times_s[4])))[1] == 1
+
+
+def test_swelling_chords_with_vibrato_and_no_attacks_have_beats():
+    random = np.random.default_rng(0)
+
+    def voice(number):
+        rate_hz, phase = random.uniform(4.5, 7), random.uniform(0, 6)
+        return tone(
+            number,
+            0.9,
+            curve=lambda t: 0.4 * np.sin(2 * np.pi * rate_hz * t + phase),
+            decay=0,
+            attack_s=0.2,
+        )
+
+    times_s = 0.7 * np.arange(20)
+    chords = [(t, voice(m)) for t in times_s for m in random.choice(np.arange(50, 76), 3)]
+    assert find_beats(mix(chords), RATE).bpm == pytest.approx(60 / 0.7, abs=1)

@@ -74,7 +74,7 @@ def test_the_chart_is_written_as_the_player_must_play_it(tmp_path, naming, chang
 def test_a_chord_and_key_corrected_while_transposed_outlive_a_new_analysis(tmp_path):
     song = Opened(tmp_path, grid=None, instrument_key="B♭")
     song.practice.adjust({"semitones": 3})
-    song.chords.correct([(2, 4)], parse_chord("Gm7"))
+    song.chords.correct([(2.1, 3.9)], parse_chord("Gm7"))
     song.chords.correct_key(Key(2, minor=True))
     assert song.read() == ("D minor (sounds C)", "F Gm7 C7 F")
     song.practice.adjust({"semitones": 0})

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from tutor_app.analysis.features import RATE
+from tutor_app.analysis.features import RATE, magnitudes
 from tutor_app.analysis.onsets import spectral_flux
 from tutor_app.dsp.arrays import Array
 
@@ -15,6 +15,8 @@ ACCENT_LAG_S = 0.005
 _REGISTER_BANDS = (0, 4, 24)
 """Where each starts: kick drum and bass; from 280 Hz, snare and chords; from 2 kHz, cymbals."""
 _REGISTER_WEIGHTS = (3, 1, 1)
+_NOTE_WINDOW, _NOTE_BINS = 1024, slice(4, 130)
+"""From 60 Hz to 2 kHz."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +37,17 @@ def find_accents(sound: Array) -> Accents:
     return Accents(
         _standardised(registers @ _REGISTER_WEIGHTS), ndimage.maximum_filter1d(apart, 5, axis=0)
     )
+
+
+def note_changes(sound: Array) -> Array:
+    """Return accents for music with no attacks: how far new partials rise, and then hold."""
+    pieces = magnitudes(sound, _NOTE_WINDOW, round(ACCENT_FRAME_S * RATE))
+    spectra = np.vstack([piece[:, _NOTE_BINS].copy() for piece in pieces])
+    levels = np.log1p(spectra / (0.03 * np.sqrt(np.mean(np.sum(spectra**2, axis=1))) + 1e-12))
+    levels = np.pad(levels, ((3, 2), (0, 0)), mode="edge")
+    after = ndimage.minimum_filter1d(levels, 7, axis=0, origin=-3)[5:]
+    before = ndimage.maximum_filter1d(levels, 9, axis=0, origin=4)[:-5]
+    return _standardised(np.maximum(after - before, 0).sum(axis=1))
 
 
 def _standardised(accents: Array) -> Array:

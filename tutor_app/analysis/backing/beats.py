@@ -1,11 +1,12 @@
 """Beat tracking: accents, then tempo, beats, their exact times, and bars."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy import ndimage
 
-from tutor_app.analysis.backing.accents import ACCENT_FRAME_S, Accents, find_accents
+from tutor_app.analysis.backing.accents import ACCENT_FRAME_S, Accents, find_accents, note_changes
 from tutor_app.analysis.backing.beat_confidence import beat_confidence
 from tutor_app.analysis.backing.beat_level import tempo_factor
 from tutor_app.analysis.backing.beat_refinement import refine_beats
@@ -33,11 +34,14 @@ def find_beats(backing: Signal, rate: int, *, progress: Progress | None = None) 
         return None
     accents = find_accents(sound)
     progress(0.4)
-    if (frames := _track(accents)) is None:
+    tuning_cents = Partials(sound).tuning_cents()
+    progress(0.6)
+    if (frames := _track(accents)) is None and tuning_cents is not None:
+        accents = replace(accents, overall=note_changes(sound))
+        frames = _track(accents)
+    if frames is None:
         return None
     grid = _grid(sound, frames, accents)
-    progress(0.6)
-    tuning_cents = Partials(sound).tuning_cents()
     progress(0.8)
     return count_bars(grid, accents.registers[frames], find_chroma(sound, tuning_cents or 0))
 

@@ -44,10 +44,9 @@ class ChordChart:
         corrections: tuple[ChordSpan, ...] = (),
         written_above: int = 0,
     ) -> "ChordChart":
-        corrected_s = {span.start_s for span in corrections}
         chords = []
         for span in written.chords:
-            found = written.key_at((span.start_s + span.stop_s) / 2)
+            found = written.key_at(middle_s := (span.start_s + span.stop_s) / 2)
             chords.append(
                 ChartChord(
                     span.start_s,
@@ -55,7 +54,7 @@ class ChordChart:
                     span.chord.symbol(found.key if found else None) if span.chord else NO_CHORD,
                     span.chord.root if span.chord else None,
                     doubtful=bool(span.chord) and span.confidence < SURE,
-                    corrected=span.start_s in corrected_s,
+                    corrected=any(one.start_s <= middle_s < one.stop_s for one in corrections),
                 )
             )
         return cls(written, tuple(chords), duration_s, written_above)
