@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 
 from tutor_app.analysis.backing.beats import find_beats
-from tutor_app.analysis.backing.harmony import backing_tuning
+from tutor_app.analysis.backing.tuning import backing_tuning
 from tutor_app.audio.files import write_audio
 from tutor_app.demo import room as demo_room
 from tutor_app.judging.pipeline import JudgingReference

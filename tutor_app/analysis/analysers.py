@@ -16,7 +16,7 @@ def _beats(sound: Sound, progress: Progress | None) -> BeatGrid | None:
 
 
 def _tuning_cents(sound: Sound, progress: Progress | None) -> float | None:
-    from tutor_app.analysis.backing.harmony import backing_tuning
+    from tutor_app.analysis.backing.tuning import backing_tuning
 
     return backing_tuning(sound.audio, sound.rate, progress=progress)
 

@@ -43,7 +43,7 @@ def rig(tmp_path, monkeypatch):
         return rig.analyses.result(BEATS), rig.analyses.result(TUNING)
 
     monkeypatch.setattr("tutor_app.analysis.backing.beats.find_beats", find_beats)
-    monkeypatch.setattr("tutor_app.analysis.backing.harmony.backing_tuning", backing_tuning)
+    monkeypatch.setattr("tutor_app.analysis.backing.tuning.backing_tuning", backing_tuning)
     monkeypatch.setattr(
         "tutor_app.analysis.backing.chords.find_harmony", lambda *_, **__: Harmony()
     )

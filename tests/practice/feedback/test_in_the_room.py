@@ -9,7 +9,7 @@ import pytest
 from tests.helpers import write
 from tests.synth import mix, tone
 from tutor_app.analysis.backing.beats import find_beats
-from tutor_app.analysis.backing.harmony import backing_tuning
+from tutor_app.analysis.backing.tuning import backing_tuning
 from tutor_app.cancel.options import Options
 from tutor_app.demo import room as demo_room
 from tutor_app.demo import tune as demo_tune

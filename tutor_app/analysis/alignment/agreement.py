@@ -7,7 +7,7 @@ from numpy.lib.stride_tricks import as_strided
 from scipy import fft
 
 from tutor_app.analysis.backing.chroma import FRAME_S, find_chroma
-from tutor_app.analysis.backing.harmony import Harmony
+from tutor_app.analysis.backing.tuning import find_tuning
 from tutor_app.dsp.arrays import Array
 from tutor_app.music.parts import PartNote, Target
 
@@ -22,7 +22,7 @@ _KEY_SHARE = 0.9
 
 def song_chroma(sound: Array, played: Target | None) -> Array:
     """Return (frames, 12), in which an unrelated note is worth about 0."""
-    found = find_chroma(sound, Harmony(sound).tuning_cents() or 0)
+    found = find_chroma(sound, find_tuning(sound) or 0)
     chroma = found.treble + _BASS_WEIGHT * found.bass
     chroma /= np.linalg.norm(chroma, axis=1, keepdims=True) + 0.1 * chroma.mean() + 1e-12
     if played:

@@ -11,9 +11,9 @@ from tutor_app.analysis.backing.beat_confidence import beat_confidence
 from tutor_app.analysis.backing.beat_level import tempo_factor
 from tutor_app.analysis.backing.beat_refinement import refine_beats
 from tutor_app.analysis.backing.chroma import find_chroma
-from tutor_app.analysis.backing.harmony import Harmony as Partials
 from tutor_app.analysis.backing.metre import count_bars
 from tutor_app.analysis.backing.tempo import track_tempo
+from tutor_app.analysis.backing.tuning import find_tuning
 from tutor_app.analysis.features import RATE, analysis_mono
 from tutor_app.dsp.arrays import Array, Progress, Signal
 from tutor_app.dsp.signals import stage
@@ -34,7 +34,7 @@ def find_beats(backing: Signal, rate: int, *, progress: Progress | None = None) 
         return None
     accents = find_accents(sound)
     progress(0.4)
-    tuning_cents = Partials(sound).tuning_cents()
+    tuning_cents = find_tuning(sound)
     progress(0.6)
     if (frames := _track(accents)) is None and tuning_cents is not None:
         accents = replace(accents, overall=note_changes(sound))

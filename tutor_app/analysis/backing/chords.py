@@ -10,9 +10,9 @@ from tutor_app.analysis.backing.chord_fit import (
     triad_fits,
 )
 from tutor_app.analysis.backing.chroma import FRAME_S, Chroma, find_chroma
-from tutor_app.analysis.backing.harmony import Harmony as Partials
 from tutor_app.analysis.backing.keys import chord_odds, find_keys
 from tutor_app.analysis.backing.segmenting import best_runs, state_chances
+from tutor_app.analysis.backing.tuning import find_tuning
 from tutor_app.analysis.features import RATE, analysis_mono
 from tutor_app.dsp.arrays import Progress, Signal
 from tutor_app.dsp.signals import stage
@@ -32,7 +32,7 @@ def find_harmony(backing: Signal, rate: int, *, progress: Progress | None = None
     """Return the chords and keys of a backing. One with no pitch has neither."""
     progress = progress or (lambda share: None)
     sound = analysis_mono(backing, rate, stage(progress, 0, 0.3))
-    if (tuning_cents := Partials(sound).tuning_cents()) is None:
+    if (tuning_cents := find_tuning(sound)) is None:
         return Harmony()
     progress(0.5)
     chroma = find_chroma(sound, tuning_cents)

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 import soxr
 
-from tutor_app.analysis.backing.harmony import backing_tuning
+from tutor_app.analysis.backing.tuning import backing_tuning
 from tutor_app.analysis.features import RATE
 from tutor_app.analysis.solo.pitch import FRAME_S, HOP
 from tutor_app.dsp.arrays import Array, Progress, excerpt

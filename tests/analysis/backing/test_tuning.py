@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from tests.synth import RATE, band
-from tutor_app.analysis.backing.harmony import backing_tuning
+from tutor_app.analysis.backing.tuning import backing_tuning
 
 
 @pytest.mark.parametrize("cents", [-42, -15, 0, 31])
