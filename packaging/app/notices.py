@@ -18,8 +18,9 @@ only to read sound, but the encoders are in this app. Whoever passes the app on 
 the terms of the GNU General Public License, which include offering the corresponding source.
 The wheels are built by https://github.com/PyAV-Org/pyav-ffmpeg, which names each library's source.
 
-Qt and PySide6, libsndfile and libsoxr are used under the GNU Lesser General Public License. They
-are separate files in the app, and can be replaced. Qt's source is at https://download.qt.io.
+Qt and PySide6, libsndfile, libsoxr, Verovio and PyGuitarPro are used under the GNU Lesser General
+Public License. They are separate files in the app, and can be replaced. Qt's source is at
+https://download.qt.io. Verovio's music fonts are under the SIL Open Font License.
 
 On Windows, the app includes Microsoft's Visual C++ runtime (msvcp140.dll and its companions),
 under Microsoft's terms for redistributing it.

@@ -117,11 +117,15 @@ found = Analysis(
         (str(ROOT / "resources"), "tutor_app/resources"),
         (str(WORK / "build-id"), "."),
         *collect_data_files("swift_f0", includes=["*.onnx"]),
+        *collect_data_files("verovio", includes=["data/**"]),
         *fetched_models(),
         *copy_metadata("woodshed", recursive=True),  # some libraries read their own version
     ],
     # numba caches only kernels whose source files it can find.
-    module_collection_mode={f"tutor_app.cancel.{name}": "py" for name in ("room", "baselines")},
+    # PyGuitarPro is LGPL, so its files must be replaceable.
+    module_collection_mode=dict.fromkeys(
+        ("tutor_app.cancel.room", "tutor_app.cancel.baselines", "guitarpro"), "py"
+    ),
 )
 if sys.platform == "linux":
     found.exclude_system_libraries(SYSTEM_LIBRARIES)

@@ -78,8 +78,8 @@ class User:
 class RoomUser(User):
     """On a real session. Time passes in the demo room only while the test waits for something."""
 
-    def __init__(self, qtbot, home):
-        self.card = DemoCard(speed=3)
+    def __init__(self, qtbot, home, card=None):
+        self.card = card or DemoCard(speed=3)
         self.card.stop_at_s = 0.0
         super().__init__(qtbot, Session(demo=True, home=home, card=self.card))
 

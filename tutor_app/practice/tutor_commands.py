@@ -1,12 +1,15 @@
 """The part of `Session` that works the tutor."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from tutor_app.judging.results import Advice
 from tutor_app.practice.controllers.control_thread import ControlThread
 from tutor_app.practice.controllers.wiring import Controllers
+from tutor_app.practice.feedback.part_page import PartPage
 from tutor_app.practice.feedback.reports import Report
 from tutor_app.practice.feedback.views import ViewRequest
+from tutor_app.scores.engraving.lines import Style
 from tutor_app.storage.takes.take import Take
 
 
@@ -74,6 +77,12 @@ class TutorCommands:
     def remove_target(self) -> None:
         """Judge the song's takes by pitch and beat alone."""
         self._control.post(self._controllers.tutor.targets.use, None)
+
+    def engrave_for_print(
+        self, report: Report, style: Style, then: Callable[[PartPage | None], object]
+    ) -> None:
+        """Engrave the target in a take's key, as a job. `then` runs on the session's thread."""
+        self._control.post(self._controllers.tutor.engrave_for_print, report, style, then)
 
     def save_export(self, take: Take, path: Path, data: bytes) -> None:
         """Write a file about a take. An existing file is replaced only on success."""

@@ -3,14 +3,15 @@
 import math
 from bisect import bisect_right
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate, groupby, pairwise
 
-from tutor_app.music.bars import Bar, counted_beats
+from tutor_app.music.bars import Bar
 from tutor_app.music.parts import Part, PartNote
 from tutor_app.scores.form import playing_order
 from tutor_app.scores.limits import LONGEST_S, MOST_MEASURES, MOST_NOTES, check_count
-from tutor_app.scores.sheet import SAME, Bend, Event, Head, Sheet, Sound, Track, WrittenBar
+from tutor_app.scores.sheet import SAME, Bend, Event, Head, Measure, Sheet, Sound, Track, WrittenBar
 
 USUAL_BPM = 120.0
 """What MIDI assumes until a tempo is given."""
@@ -27,7 +28,7 @@ class Sounding:
     stop: float
     event: Event
     heads: list[tuple[int, Head]]
-    """The written bar and the head of the note, and of each that is tied to it."""
+    """Its head and each that is tied to it, with the count of bars played before."""
     bend: list[tuple[float, float]]
     """Places, and semitones up."""
     accompanies: bool = False
@@ -47,8 +48,9 @@ class Sounding:
 
 
 class Performance:
-    def __init__(self, sheet: Sheet) -> None:
-        self._sheet, self._order = sheet, playing_order(sheet.bars)
+    def __init__(self, sheet: Sheet, order: Sequence[int] | None = None) -> None:
+        """`order` lists the bars to play, if not as the score's form has them."""
+        self._sheet, self._order = sheet, order or playing_order(sheet.bars)
         self._check_size()
         self._starts = [0.0, *accumulate(sheet.bars[index].length for index in self._order)]
         check_count(self._starts[-1], _MOST_BEATS, "beats")
@@ -66,8 +68,8 @@ class Performance:
         for index, (start, stop) in zip(self._order, pairwise(self._starts), strict=True):
             bar = self._sheet.bars[index]
             passes[index] += 1
-            beat = bar.full_length / counted_beats(bar.metre)
-            missing = bar.full_length - bar.length if bar.pickup else 0.0
+            beat = bar.beat_length
+            missing = bar.missing
             beats = range(*(math.ceil(at / beat - SAME) for at in (missing, missing + bar.length)))
             beats_s = tuple(self.time_s(start + count * beat - missing) for count in beats)
             span_s = self.time_s(start), self.time_s(stop)
@@ -92,10 +94,9 @@ class Performance:
         """Return a track's notes in order. Grace notes are shown, but not played."""
         notes: list[Sounding] = []
         latest: dict[int, Sounding] = {}
-        for index, bar_start in zip(self._order, self._starts, strict=False):
+        for position, (index, bar_start) in enumerate(zip(self._order, self._starts, strict=False)):
             bar, measure = self._sheet.bars[index], track.measures[index]
-            overfull = not self._sheet.performed and measure.notes_stop > bar.length + SAME
-            scale = bar.length / measure.notes_stop if overfull else 1.0
+            scale = self._squeeze(bar, measure)
             for event in sorted(measure.events, key=lambda event: event.start):
                 start = bar_start + _swung(event.start * scale, bar, event)
                 stop = bar_start + _swung(event.stop * scale, bar, event)
@@ -106,10 +107,10 @@ class Performance:
                     same = note and note.event is not event and abs(note.start - start) < SAME
                     if note and ((head.tied and note.stop > start - 0.05) or same):
                         note.stop = max(note.stop, stop)
-                        note.heads.append((index, head))
+                        note.heads.append((position, head))
                     else:
                         note = latest[head.number] = Sounding(
-                            start, stop, event, [(index, head)], []
+                            start, stop, event, [(position, head)], []
                         )
                         notes.append(note)
                     if head.bend and not same:
@@ -117,6 +118,18 @@ class Performance:
         if not track.drums:
             _mark_accompaniment([note for note in notes if note.pitched])
         return notes
+
+    def share(self, track: Track, position: int, at: float, event: Event) -> float:
+        """Return how much of a played bar's time has gone by at a written place in it."""
+        index, start = self._order[position], self._starts[position]
+        bar = self._sheet.bars[index]
+        at = _swung(at * self._squeeze(bar, track.measures[index]), bar, event)
+        start_s, at_s, stop_s = (self.time_s(start + part) for part in (0, at, bar.length))
+        return (at_s - start_s) / (stop_s - start_s)
+
+    def _squeeze(self, bar: WrittenBar, measure: Measure) -> float:
+        overfull = not self._sheet.performed and measure.notes_stop > bar.length + SAME
+        return bar.length / measure.notes_stop if overfull else 1.0
 
     def _timed(self, note: Sounding) -> PartNote:
         number, length = note.number, note.stop - note.start
@@ -161,8 +174,7 @@ def _swung(at: float, bar: WrittenBar, event: Event) -> float:
     """Give the first of each pair two thirds of their time. Written tuplets stay as they are."""
     if not bar.swing or (event.value and event.value.tuplet != (1, 1)):
         return at
-    missing = bar.full_length - bar.length if bar.pickup else 0.0
-    within = (at + missing) % (2 * bar.swing)
+    within = (at + bar.missing) % (2 * bar.swing)
     return min(at + min(within, 2 * bar.swing - within) / 3, bar.length)
 
 

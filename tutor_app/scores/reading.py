@@ -62,6 +62,14 @@ def read_score(data: bytes, name: str) -> Score:
     return Score(sheet.title, parts, performance.bars(), tune, zlib.compress(data, 3))
 
 
+def stored_sheet(file: bytes) -> Sheet:
+    """Read `Score.file` again. The sheet's tracks are the score's, one for one."""
+    try:
+        return _read_sheet(zlib.decompressobj().decompress(file, MOST_BYTES + 1))
+    except (BadScore, zlib.error) as error:
+        raise WoodshedError("The stored score could not be read, so open it again.") from error
+
+
 def _read_sheet(data: bytes) -> Sheet:
     from tutor_app.scores.form import complete_endings
 

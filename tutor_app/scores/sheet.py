@@ -8,6 +8,8 @@ from dataclasses import dataclass, field
 from enum import Enum
 from typing import NamedTuple
 
+from tutor_app.music.bars import counted_beats
+
 SAME = 1e-4
 """Places that are closer than this differ only by rounding."""
 
@@ -179,6 +181,19 @@ class WrittenBar:
     @property
     def full_length(self) -> float:
         return 4 * self.metre[0] / self.metre[1]
+
+    @property
+    def beat_length(self) -> float:
+        return self.full_length / counted_beats(self.metre)
+
+    @property
+    def compound(self) -> bool:
+        return counted_beats(self.metre) != self.metre[0]
+
+    @property
+    def missing(self) -> float:
+        """How much of a whole bar comes before a pickup."""
+        return self.full_length - self.length if self.pickup else 0.0
 
 
 @dataclass

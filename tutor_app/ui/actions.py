@@ -96,6 +96,7 @@ def _conditions(snapshot: Snapshot, selected: Take | None) -> set[str]:
         "free": snapshot.mode in (Mode.STOPPED, Mode.PLAYING),
         "connected": snapshot.connection,
         "song": snapshot.song,
+        "written": bool(snapshot.tutor.target and snapshot.tutor.target.written),
         "loaded": loaded,
         "live": not snapshot.replay and snapshot.mode is not Mode.SOUND_CHECK,
         "practising": snapshot.song

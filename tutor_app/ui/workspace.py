@@ -25,7 +25,7 @@ from tutor_app.ui.widgets.boxes import Frame, column
 GAP = 8
 STATUS_EVERY_S = 0.25
 """The canceller's figures cannot be read faster than this."""
-VIEW_TOGGLES = ("show_takes", "show_details", "show_chords")
+VIEW_TOGGLES = ("show_takes", "show_details", "show_chords", "show_timeline")
 
 
 class Workspace(QMainWindow):
@@ -127,7 +127,7 @@ class Workspace(QMainWindow):
         self.sound.details.setVisible(self.action["show_details"].isChecked())
         self._loaded = bool(snapshot.song or snapshot.replay)
         tabs_visible = self._loaded or self.tabs.current == "tuner"
-        self.timeline.setVisible(self._loaded)
+        self.timeline.setVisible(self._loaded and self.action["show_timeline"].isChecked())
         (self.timeline if self._loaded else self.welcome).show_snapshot(snapshot)
         self.tabs.show_snapshot(snapshot, visible=tabs_visible)
         self._pages.setCurrentWidget(self._stage if tabs_visible else self.welcome)

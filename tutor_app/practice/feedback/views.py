@@ -6,9 +6,11 @@ from pathlib import Path
 
 from tutor_app.music.chords import Key
 from tutor_app.music.parts import Pin, Target
+from tutor_app.practice.feedback.part_page import Heard, PartPage
 from tutor_app.practice.feedback.progress import ExcerptProgress
 from tutor_app.practice.feedback.reports import Report
 from tutor_app.realtime.cleaning.pitch_tracker import LivePitch
+from tutor_app.scores.engraving.lines import Style
 
 
 @dataclass(frozen=True)
@@ -19,6 +21,8 @@ class ViewRequest:
     reports: tuple[Path, ...] = ()
     """Takes, by folder."""
     progress: bool = False
+    part: Style | None = None
+    """How the target's score is to be engraved. With it, notes are marked as they are played."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +39,8 @@ class TargetView:
     bar_numbers: tuple[int, int] | None = None
     """The lowest and the highest, if its bars can be pinned."""
     pins: tuple[Pin, ...] = ()
+    written: bool = False
+    """It has a score that can be engraved."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +56,10 @@ class TutorView:
     failures: Mapping[Path, str] = field(default_factory=dict)
     """Why a take has no report, and will not get one unless asked again."""
     target: TargetView | None = None
+    page: PartPage | None = None
+    page_failure: str = ""
+    heard: tuple[Heard, ...] = ()
+    """The target's notes as they were last played, while the page is showing."""
     own_track: str = ""
     """The track of the song that is the target, or is about to be."""
     progress: tuple[ExcerptProgress, ...] = ()

@@ -59,6 +59,7 @@ class CleaningThread:
         self.spectrogram: Spectrogram | None = None
         self.pitch_tracker: LivePitchTracker | None = None
         self.pass_collector: PassCollector | None = None
+        self.excerpt_collector: PassCollector | None = None
         self.fault: Exception | None = None
         """Why the canceller has stopped. Playing and recording go on without it."""
         self.since_behind_s = math.inf
@@ -190,7 +191,7 @@ class CleaningThread:
         for view in (self.spectrogram, self.pitch_tracker):
             if view:
                 view.add(output.raw, output.cleaned)
-        if collector := self.pass_collector:
+        for collector in filter(None, (self.pass_collector, self.excerpt_collector)):
             if not unbroken:
                 collector.interrupt()
             collector.add(

@@ -30,6 +30,8 @@ class PlayedPass:
     rate: int
     played: list[Block]
     heard: list[Block]
+    ended: bool = True
+    """Otherwise the song went on after it."""
 
     @property
     def song_duration_s(self) -> float:
@@ -55,6 +57,12 @@ class PassCollector:
         self._ended: deque[tuple[int, int, Cue]] = deque()
         self._spoiled_run: int | None = None
 
+    @property
+    def run(self) -> int | None:
+        """Of the stretch that is being played, if one is."""
+        running = self._running
+        return running[1].run if running else None
+
     def interrupt(self) -> None:
         """Give up the passes in progress, or what was missed would be held against the player."""
         self.interruptions += bool(self._running or self._ended)
@@ -73,11 +81,14 @@ class PassCollector:
         now = stop - late_samples
         self._played.append((stop, backing.mean(axis=0, keepdims=True)))
         self._heard.append((now, np.stack([output.raw, output.cleaned])))
+        self._offer(now)
+        self._forget(now)
+
+    def _offer(self, now: int) -> None:
         while self._ended and self._ended[0][1] + MARGIN_S * self._rate <= now:
             first, last, cue = self._ended.popleft()
             blocks = list(self._played), list(self._heard)
             self.passes.append(PlayedPass(cue, first, last, self._rate, *blocks))
-        self._forget(now)
 
     def _follow(self, start: int, cue: Cue | None) -> None:
         if self._running and not (cue and cue.run == self._running[1].run):

@@ -22,8 +22,9 @@ def split_hands(notes: list[Event]) -> None:
         return
     for note, keys in zip(notes, sounding, strict=True):
         key, low, high = note.heads[0].number, min(keys), max(keys)
-        if high - low > _REACH:
-            note.left_hand = high - key > _REACH or key - low < min(high - key, _REACH)
+        for_left, for_right = key - low <= _REACH, high - key <= _REACH
+        if for_left != for_right:
+            note.left_hand = for_left
         else:
             note.left_hand = key - left < right - key
         if note.left_hand:

@@ -12,6 +12,7 @@ from tutor_app.scores.formats.midi_events import META, SYSTEM_EXCLUSIVE, Message
 from tutor_app.scores.formats.text import decoded, guess_encoding
 from tutor_app.scores.limits import MOST_BARS, MOST_NOTES, MOST_TRACKS, check_count, check_size
 from tutor_app.scores.sheet import SAME, Event, Measure, Sheet, Track, WrittenBar, number_bars
+from tutor_app.scores.strings import FRETTED_PROGRAMS
 
 _TEXT, _NAME, _INSTRUMENT, _LYRIC, _MARKER, _PORT = 1, 3, 4, 5, 6, 0x21
 _TEMPO, _METRE, _KEY = 0x51, 0x58, 0x59
@@ -99,6 +100,7 @@ class _File:
         track = Track(name, [], setting(PROGRAM, 0), drums, volume, pan)
         if not drums and track.program in _KEYBOARDS:
             split_hands(channel.notes)
+        track.written_above = 12 * (track.program in FRETTED_PROGRAMS)
         return track, channel.notes
 
     def _bars(self, end: float) -> list[WrittenBar]:

@@ -181,6 +181,9 @@ class Commands(PracticeCommands, TutorCommands):
     def show_details(self) -> None:
         self._window.refresh()
 
+    def show_timeline(self) -> None:
+        self._window.refresh()
+
     def full_screen(self) -> None:
         self._window.setWindowState(self._window.windowState() ^ Qt.WindowState.WindowFullScreen)
 

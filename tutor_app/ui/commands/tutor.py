@@ -32,6 +32,15 @@ class TutorCommands:
     def show_progress(self) -> None:
         self._window.tabs.choose("progress")
 
+    def larger_notes(self) -> None:
+        self._window.tabs.notation.resize_notes(1)
+
+    def smaller_notes(self) -> None:
+        self._window.tabs.notation.resize_notes(-1)
+
+    def next_staves(self) -> None:
+        self._window.tabs.notation.next_staves()
+
     def practise_advice(self) -> None:
         self._feedback().practise_next()
 

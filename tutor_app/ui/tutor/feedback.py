@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QMenu, QStackedWidget
 
 from tutor_app.judging.wording import headline
 from tutor_app.practice.feedback.note_files import notes_csv, notes_midi
+from tutor_app.practice.feedback.part_page import PartPage
 from tutor_app.practice.feedback.reports import JUDGED_METHODS, Report
 from tutor_app.practice.session import Session
 from tutor_app.practice.snapshot import Snapshot
@@ -17,6 +18,8 @@ from tutor_app.storage.takes.take import Take
 from tutor_app.ui import theme
 from tutor_app.ui.dialogs.files import ask_where_to_save
 from tutor_app.ui.memory import Memory
+from tutor_app.ui.notation.panel import remembered_style
+from tutor_app.ui.notation.printing import PRINTED_WIDTH
 from tutor_app.ui.panels.tab_page import TabPage
 from tutor_app.ui.tutor import words
 from tutor_app.ui.tutor.advice import AdvicePanel
@@ -36,6 +39,8 @@ EXPORTS: dict[str, tuple[str, Callable[[Report], bytes]]] = {
 
 class FeedbackPanel(TabPage):
     refreshed = Signal(object)
+    _engraved = Signal(object, object, object)
+    """A report, the path of its PDF and its part, from the session's thread."""
 
     def __init__(
         self, session: Session, memory: Memory, selected: Callable[[], Take | None]
@@ -117,13 +122,24 @@ class FeedbackPanel(TabPage):
         def save(path: Path) -> None:
             assert report
             self._memory.put(export_folder=str(path.parent))
-            self._session.save_export(report.take, path, EXPORTS[ending][1](report))
+            target = self._session.snapshot().tutor.target
+            if ending == "pdf" and target and target.written:
+                style = remembered_style(self._memory, PRINTED_WIDTH)
+                self._session.engrave_for_print(
+                    report, style, partial(self._engraved.emit, report, path)
+                )
+            else:
+                self._session.save_export(report.take, path, EXPORTS[ending][1](report))
 
         if report := self.report:
             name = f"{file_stem(report.take)}.{ending}"
             ask_where_to_save(self.window(), self._memory.get("export_folder"), name, save)
 
+    def _save_with_part(self, report: Report, path: Path, part: PartPage | None) -> None:
+        self._session.save_export(report.take, path, page_pdf(report, part))
+
     def _connect(self) -> None:
+        self._engraved.connect(self._save_with_part)
         self.roll.clicked.connect(self._session.hear_note)
         self.roll.pointed.connect(self._describe)
         self.advice.loop_chosen.connect(self.practise)

@@ -9,8 +9,10 @@ from tutor_app.judging.figures import intonation_by_note
 from tutor_app.judging.results import IN_TUNE_CENTS, ON_TIME_MS
 from tutor_app.judging.wording import figures, headline, remark
 from tutor_app.music.note_names import a4_hz
+from tutor_app.practice.feedback.part_page import PartPage
 from tutor_app.practice.feedback.reports import Report
 from tutor_app.ui import theme
+from tutor_app.ui.notation.printing import print_part
 from tutor_app.ui.text import clock, signed
 from tutor_app.ui.tutor import words
 from tutor_app.ui.tutor.roll import COLUMN, Roll, pitch_range, readable_scale
@@ -22,8 +24,8 @@ MOST_LINES, LINE_HEIGHT, TALLEST_LINE = 5, 190, 260
 _MOST_PITCHES = 20
 
 
-def page_pdf(report: Report) -> bytes:
-    """Return an A4 page, whose content also fits on US Letter."""
+def page_pdf(report: Report, part: PartPage | None = None) -> bytes:
+    """Return an A4 page, and then the marked part. The content also fits on US Letter."""
     buffer = QBuffer()
     buffer.open(QIODevice.OpenModeFlag.WriteOnly)
     writer = QPdfWriter(buffer)
@@ -34,6 +36,8 @@ def page_pdf(report: Report) -> bytes:
     writer.setCreator("Woodshed")
     with QPainter(writer) as painter:
         _Page(painter, report, writer.width(), writer.height()).draw()
+        if part:
+            print_part(writer, painter, report, part)
     return bytes(buffer.data().data())
 
 

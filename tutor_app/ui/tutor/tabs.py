@@ -23,6 +23,7 @@ from tutor_app.ui.widgets.boxes import STRETCH, Frame, column, row
 from tutor_app.ui.widgets.labels import describe
 
 if TYPE_CHECKING:
+    from tutor_app.ui.notation.panel import NotationPanel
     from tutor_app.ui.tutor.compare import ComparePanel
     from tutor_app.ui.tutor.feedback import FeedbackPanel
     from tutor_app.ui.tutor.mixer import MixerPanel
@@ -134,11 +135,18 @@ class Tabs(Frame):
 
         return self._added(TargetRollPanel())
 
+    @cached_property
+    def notation(self) -> NotationPanel:
+        from tutor_app.ui.notation.panel import NotationPanel
+
+        return self._added(NotationPanel(self._session, self._memory, self._selected))
+
     def _page_for(self, snapshot: Snapshot) -> TabPage:
         if self.current == "sound":
             return self._sound
         if self.current == "part":
-            return self.target_roll
+            target = snapshot.tutor.target
+            return self.notation if target and target.written else self.target_roll
         if self.current == "feedback" and snapshot.mode is Mode.RECORDING:
             return self.tuner  # until there is a take to judge
         page: TabPage = getattr(self, self.current)

@@ -237,4 +237,5 @@ def _view(part: TargetPart, *, pinnable: bool) -> TargetView:
         part.target(),
         (min(numbers), max(numbers)) if numbers and pinnable else None,
         part.pins,
+        bool(part.file and part.placed.bars),
     )

@@ -1,5 +1,6 @@
 """The tutor's parts, wired to the other controllers. All of it runs on the control thread."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from tutor_app.analysis.analysers import TUNING
@@ -22,17 +23,21 @@ from tutor_app.practice.controllers.take_list import TakeList
 from tutor_app.practice.controllers.take_recording import TakeRecording
 from tutor_app.practice.controllers.tutor.demo_lesson import DemoLesson
 from tutor_app.practice.controllers.tutor.history_access import HistoryAccess
+from tutor_app.practice.controllers.tutor.live_marks import LiveMarks
 from tutor_app.practice.controllers.tutor.loop_judge import LoopJudge
 from tutor_app.practice.controllers.tutor.model_offer import ModelOffer
+from tutor_app.practice.controllers.tutor.part_engraving import PartEngraving
 from tutor_app.practice.controllers.tutor.practice_log import PracticeLog
 from tutor_app.practice.controllers.tutor.take_reports import TakeReports
 from tutor_app.practice.controllers.tutor.target_selection import TargetSelection
 from tutor_app.practice.controllers.tutor.tuner import Tuner
-from tutor_app.practice.feedback.reports import Report
+from tutor_app.practice.feedback.part_page import PartPage
+from tutor_app.practice.feedback.reports import JUDGED_METHODS, Report
 from tutor_app.practice.feedback.views import TutorView, ViewRequest
 from tutor_app.practice.snapshot import Mode, Severity
 from tutor_app.practice.songs.song import Song
 from tutor_app.practice.takes.export import check_destination
+from tutor_app.scores.engraving.lines import Style
 from tutor_app.storage.history import History
 from tutor_app.storage.home import Home
 from tutor_app.storage.takes.take import Take
@@ -67,6 +72,7 @@ class Tutor:
         self._practice_log = PracticeLog(history, jobs)
         self._tuner, self._loop_judge = Tuner(notices), LoopJudge(practice, jobs)
         self.demo_lesson = DemoLesson(practice, take_list, self.targets, self._practice_log, jobs)
+        self._engraving, self._live_marks = PartEngraving(jobs), LiveMarks(jobs)
         self._song: Song | None = None
         self._reference: tuple[tuple[object, ...], JudgingReference] | None = None
 
@@ -97,6 +103,13 @@ class Tutor:
 
         self._jobs.start(lambda _: write(), queue=Queue.ORDERED)
 
+    def engrave_for_print(
+        self, report: Report, style: Style, then: Callable[[PartPage | None], object]
+    ) -> None:
+        semitones = round(report.passes[-1].semitones) if report.passes else 0
+        above = INSTRUMENT_KEYS[report.naming.instrument_key]
+        self._engraving.engrave_whole(self.targets.part, semitones, above, style, then)
+
     def tick(self) -> None:
         playback, wanted = self._playback, self.wanted
         song, state, engine = playback.song, self._practice.state, self._connection.engine
@@ -117,6 +130,7 @@ class Tutor:
         self._loop_judge.tick(engine, self._cleaning.method, reference, on=examining)
         practising = self._recording.mode in (Mode.PLAYING, Mode.RECORDING) and not playback.replay
         self._practice_log.count(song, playback.song_s if practising else None)
+        self._tick_page(reference, playback.song_s if practising else None)
         if song and wanted.progress:
             self._practice_log.read(song, state)
         self.demo_lesson.tick(song)
@@ -129,15 +143,32 @@ class Tutor:
             reports=self.take_reports.reports,
             failures=self.take_reports.failures,
             target=self.targets.view,
+            page=self._engraving.page,
+            page_failure=self._engraving.failure,
+            heard=self._live_marks.heard,
             own_track=self.targets.own_track,
             progress=self._practice_log.progress,
             verdict=self._loop_judge.verdict,
-            busy=self.take_reports.busy or self._jobs.pending(Queue.ORDERED) > 0,
+            busy=any(one.busy for one in (self.take_reports, self._engraving, self._live_marks))
+            or self._jobs.pending(Queue.ORDERED) > 0,
         )
 
     def close(self) -> None:
         self._tuner.close(timeout_s=1.0)
+        self._engraving.close()
         self._practice_log.save()
+
+    def _tick_page(self, reference: JudgingReference | None, song_s: float | None) -> None:
+        part, style = self.targets.part, self.wanted.part
+        above = INSTRUMENT_KEYS[self._preferences.settings.naming.instrument_key]
+        self._engraving.tick(part, self._practice.state.semitones, above, style)
+        marking = part and style and self._cleaning.method in JUDGED_METHODS
+        self._live_marks.tick(
+            self._connection.engine,
+            reference if marking else None,
+            song_s,
+            recording=self._recording.mode is Mode.RECORDING,
+        )
 
     def _current_reference(self) -> JudgingReference | None:
         """Return None until all of it is known, then one object for as long as nothing changes."""

@@ -1,0 +1,1 @@
+"""The written part: engraved, followed and marked."""
