@@ -57,3 +57,12 @@ def test_a_score_starts_with_its_tune_muted_and_remembers_the_players_choices(st
     musician.session.choose_sound_bank(bank)  # which opens the song again
     now = musician.now(lambda now: now.song.sound_bank == bank and now.tutor.target)
     assert (muted(now), now.tutor.own_track) == (["Bass"], "Bass")
+
+
+def test_an_imported_recording_has_the_band_as_it_is_mixed(start, tmp_path):
+    musician = start(SCENE, song=False)
+    musician.open(folder := write_stems(tmp_path))
+    musician.session.set_fader("Lead", muted=True)
+    musician.session.import_recording(folder / "Lead.wav")
+    played = read(musician.now(lambda now: now.takes).takes[0].folder / "played.wav")
+    assert abs(played - read(folder / "Bass.wav")).max() < 1e-6

@@ -18,8 +18,8 @@ _DISTANCE_COST = 0.05
 """For each bar that lies a song's length from its own time. It decides between equal verses."""
 _CHANCE, _CHANCE_PER_ROOT_BAR = 3.3, 0.42
 """The evidence that an unrelated part can reach. It grows with the length, as music repeats."""
-_AMPLE_PER_ROOT_BAR = 1.5
-"""A few bars can never beat chance, so they are believed if they agree this well."""
+_CHANCE_PER_CHOICE = 0.4
+"""Times the logarithm of `choices`: each is another passage that could agree by chance."""
 _PIN_REWARD, _BARS_HELD_BY_PIN = 1e4, 3
 _MOST_RUBATO_STATES = 5 * 10**6
 """Bars times cells, which bounds the memory. A longer part and song get no rubato."""
@@ -37,6 +37,8 @@ class ReadingFit:
     total: float
     bars: float
     """How many that have notes the song has room for."""
+    choices: float
+    """How many times the shorter of the part and the song goes into the longer."""
 
     @property
     def evidence(self) -> float:
@@ -45,9 +47,8 @@ class ReadingFit:
 
     @property
     def convincing(self) -> bool:
-        root = self.bars**0.5
-        chance = _CHANCE + _CHANCE_PER_ROOT_BAR * root
-        return bool(self.evidence >= min(chance, _AMPLE_PER_ROOT_BAR * root))
+        chance = _CHANCE + _CHANCE_PER_ROOT_BAR * self.bars**0.5
+        return bool(self.evidence >= chance + _CHANCE_PER_CHOICE * np.log(self.choices))
 
 
 def fit_reading(reading: Reading, notes: Array, lines_s: Array, pinned: Pinned) -> ReadingFit:
@@ -65,8 +66,9 @@ def fit_reading(reading: Reading, notes: Array, lines_s: Array, pinned: Pinned) 
     clarity = float(np.mean([one.agreement for one in path] or [0]))
     if clarity * _HIGHEST_JUMP_COST > _JUMP_NATS:
         total, path = _pinned_path(reading, options, pinned, max(_JUMP_NATS / clarity, JUMP_COST))
-    room = min((len(reading.cells) - 2 * reading.margin) / max(lines[-1], 1), 1)
-    return ReadingFit(reading, path, options, total, max(len(spreads) * room, 1))
+    room = max(len(reading.cells) - 2 * reading.margin, 1) / max(lines[-1], 1)
+    bars = max(len(spreads) * min(room, 1), 1)
+    return ReadingFit(reading, path, options, total, bars, max(room, 1 / room))
 
 
 def _bar_options(reading: Reading, roll: Array, lines: Array) -> list[BarOptions]:

@@ -1,5 +1,6 @@
 """Which notes sound in a mix, with their overtones taken out, after Mauch and Dixon (2010)."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +9,7 @@ from scipy import ndimage
 from tutor_app.analysis.features import RATE, magnitudes
 from tutor_app.dsp.arrays import Array
 from tutor_app.music.note_names import all_to_hz
+from tutor_app.music.parts import PartNote
 
 FRAME_S = 0.05
 LOWEST_NOTE, NOTES = 24, 72
@@ -23,6 +25,8 @@ _WHITENING_BINS = 18 * _BINS_PER_SEMITONE + 1
 _OVERTONE_DECAY = 0.5
 """Each harmonic's size beside the last. More takes real fifths and thirds for overtones."""
 _FIT_STEPS = 40
+_CLEAR_STRENGTH = 2.0
+"""About what a note gets that stands out of a mix."""
 _BASS_WEIGHTS = ((24, 31, 43, 57), (0, 1, 1, 0))
 _TREBLE_WEIGHTS = ((36, 48, 66, 84), (0, 1, 1, 0))
 """MIDI numbers, and how much a note counts at each."""
@@ -52,14 +56,30 @@ def find_chroma(sound: Array, tuning_cents: float) -> Chroma:
         by_note = spectrum.reshape(len(piece), -1, _BINS_PER_SEMITONE)
         thirds.append(np.sum(by_note[:, _RESOLVED_FROM - LOWEST_NOTE :] ** 2, axis=1))
         levels.append(np.linalg.norm(piece, axis=1))
-    numbers, strengths = LOWEST_NOTE + np.arange(NOTES), np.vstack(notes)
+    bass, treble = _registers(np.vstack(notes))
+    flat, on, sharp = ndimage.uniform_filter1d(np.vstack(thirds), round(1 / FRAME_S), axis=0).T
+    in_tune = (on - (flat + sharp) / 2) / (on + flat + sharp + 1e-6)
+    return Chroma(bass, treble, np.concatenate(levels), in_tune)
+
+
+def chroma_of_notes(notes: Iterable[PartNote], length_s: float) -> Chroma:
+    """Return what `find_chroma` would, if it heard written notes perfectly."""
+    strengths = np.zeros((round(length_s / FRAME_S) + 1, NOTES))
+    for note in notes:
+        start, stop = round(note.start_s / FRAME_S), round(note.stop_s / FRAME_S)
+        if 0 <= note.number - LOWEST_NOTE < NOTES:
+            strengths[start : max(stop, start + 1), note.number - LOWEST_NOTE] = _CLEAR_STRENGTH
+    sounding = ndimage.maximum_filter1d(strengths.any(axis=1) * 1.0, round(1 / FRAME_S))
+    return Chroma(*_registers(strengths), sounding, sounding)
+
+
+def _registers(strengths: Array) -> tuple[Array, Array]:
+    numbers = LOWEST_NOTE + np.arange(NOTES)
     bass, treble = (
         (strengths * np.interp(numbers, *weights)).reshape(-1, NOTES // 12, 12).sum(axis=1)
         for weights in (_BASS_WEIGHTS, _TREBLE_WEIGHTS)
     )
-    flat, on, sharp = ndimage.uniform_filter1d(np.vstack(thirds), round(1 / FRAME_S), axis=0).T
-    in_tune = (on - (flat + sharp) / 2) / (on + flat + sharp + 1e-6)
-    return Chroma(bass, treble, np.concatenate(levels), in_tune)
+    return bass, treble
 
 
 def _pitch_bands(tuning_cents: float) -> Array:

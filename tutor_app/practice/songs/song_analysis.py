@@ -1,6 +1,6 @@
 """The analysers that run on every song."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +10,8 @@ from tutor_app.dsp.arrays import Progress, Signal
 from tutor_app.dsp.signals import cut
 from tutor_app.music.bars import grid_of
 from tutor_app.music.beat_grid import BeatGrid
+from tutor_app.music.chords import Harmony
+from tutor_app.music.parts import Score
 from tutor_app.practice.songs.song import Song
 from tutor_app.storage.analyses import SongCache
 
@@ -27,13 +29,11 @@ def analyse_song(
     *,
     cache_folder: Path | None = None,
 ) -> Result | None:
-    """Return None for the metronome, whose song is silence. A score knows its beats."""
+    """Return None for the metronome, whose song is silence. A score need not be heard."""
     if song.view.is_metronome:
         return None
-    if song.score:
-        written: dict[Analyser[Any], Any] = {BEATS: grid_of(song.score.bars), TUNING: 0.0}
-        if analyser in written:
-            return written[analyser]
+    if song.score and analyser in _FROM_SCORE:
+        return _FROM_SCORE[analyser](song.score)
     sound = Sound(_searched(song), song.rate)
     cache = SongCache(cache_folder, song.id, analyser.name) if cache_folder else None
     return analyser.run(sound, progress=progress, cache=cache)
@@ -47,6 +47,22 @@ def tapped_beats(song: Song, taps_s: Sequence[float], progress: Progress) -> Bea
     from tutor_app.analysis.backing.beats import follow_taps  # scipy is slow to load
 
     return follow_taps(_searched(song), song.rate, taps_s, progress=progress)
+
+
+def _written_harmony(score: Score) -> Harmony:
+    from tutor_app.analysis.backing.chords import harmony_of  # scipy is slow to load
+    from tutor_app.analysis.backing.chroma import chroma_of_notes
+
+    length_s = min(score.bars[-1].stop_s, LONGEST_SEARCH_S)
+    notes = (note for track in score.tracks for note in track.notes)
+    return harmony_of(chroma_of_notes(notes, length_s), length_s)
+
+
+_FROM_SCORE: dict[Analyser[Any], Callable[[Score], Any]] = {
+    BEATS: lambda score: grid_of(score.bars),
+    TUNING: lambda score: 0.0,
+    HARMONY: _written_harmony,
+}
 
 
 def _searched(song: Song) -> Signal:

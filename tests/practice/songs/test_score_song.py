@@ -1,0 +1,14 @@
+from tests.scores.writing import keys, midi_file
+from tutor_app.analysis.analysers import HARMONY
+from tutor_app.practice.songs.song import load_song
+from tutor_app.practice.songs.song_analysis import analyse_song
+
+
+def test_a_scores_chords_come_from_its_notes_and_a_lost_bank_only_warns(tmp_path):
+    chords = (36, 60, 64, 67), (45, 57, 60, 64), (43, 59, 62, 67)
+    notes = [(4 * bar, 4 * bar + 4, key) for bar, chord in enumerate(chords) for key in chord]
+    (path := tmp_path / "no suffix").write_bytes(midi_file(keys(*notes)))
+    song = load_song(path, sound_bank=tmp_path / "gone.sf2")
+    assert "built-in tones" in song.warnings[0] and song.audio[:, :4800].any()
+    found = [span.chord.harte(None) for span in analyse_song(HARMONY, song).chords]
+    assert found == ["C:maj", "A:min", "G:maj"]
