@@ -186,10 +186,14 @@ def test_the_sound_check_sets_the_level_although_the_speakers_wake_late(start):
     me.session.seek(3)
     me.faults.swallow_s = 0.3
     me.session.sound_check()
-    assert me.told("The mic hears the speakers").severity is Severity.INFO
+    told = me.told("The mic hears the speakers")
+    assert told.severity is Severity.INFO
     assert me.wait().position_s == 3
     raw = read(me.take(2).folder / "raw.wav")
     assert level_db(raw[:, RATE:]) == pytest.approx(-30, abs=3)
+    assert told.remedy is Remedy.RESTORE_VOLUME and "turned down, from −6 to" in told.text
+    me.session.restore_volume()
+    assert me.now().settings.volume_db == -6
 
 
 def test_the_sound_check_says_when_the_speakers_are_not_heard(start):

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from tests.helpers import cents_from, lag, level_db, read, tone, write
+from tests.slow_cleaning import hold_first_cleaning
 from tutor_app.demo import tune as demo_tune
 from tutor_app.music.beat_grid import BeatGrid
 from tutor_app.music.song_state import Loop, Marker
@@ -100,6 +101,33 @@ def test_the_trainer_is_recorded_pass_by_pass(start):
     assert all(a.stop_s == pytest.approx(b.start_s, abs=0.001) for a, b in pairwise(passes))
     me.session.adjust(looping=False)
     assert me.wait().training is None
+
+
+def test_the_speed_and_the_loop_come_back_after_the_trainer_and_after_quitting_in_it(start):
+    me = start()
+    me.session.set_speed(0.9)
+    me.session.set_training(True)
+    assert me.now().state.speed == 0.7
+    me.session.set_training(False)
+    assert (me.now().state.speed, me.now().state.looping) == (0.9, False)
+    me.session.set_training(True)
+    me.session.close()
+    assert start().now().state.speed == 0.9
+
+
+def test_record_in_a_loop_that_is_playing_counts_in_from_its_start(start, monkeypatch):
+    hold_first_cleaning(monkeypatch)
+    me = start(solo=NOBODY)
+    me.session.set_tempo(300)
+    me.session.set_loop(2, 2.8)
+    me.session.play()
+    me.wait(lambda now: now.position_s > 2.3)
+    me.record_until(2.4)
+    me.session.pause()
+    passes = take_passes(me.now(lambda now: now.takes).takes[0])
+    assert [(one.number, one.passages[0].song_s) for one in passes] == [(1, 2), (2, 2)]
+    assert passes[0].start_s > 0.8 and passes[0].duration_s == pytest.approx(0.8, abs=0.002)
+    assert not me.now().state.count_in
 
 
 def test_a_renamed_song_remembers_everything(start, tmp_path):

@@ -102,6 +102,44 @@ def test_a_replay_can_be_switched_and_leads_back_to_the_place_in_the_song(start)
     assert now.replay is None and now.position_s >= 7
 
 
+def test_a_take_plays_before_its_cleaning_and_goes_on_in_the_cleaned_sound(start, monkeypatch):
+    me, cleaning = start(), hold_first_cleaning(monkeypatch)
+    me.session.set_tempo(240)
+    me.session.seek(4)
+    me.session.add_marker()
+    me.record_until(2)
+    me.session.pause()
+    now = me.wait(lambda now: now.takes and cleaning.is_set())
+    me.allow(0)
+    me.session.replay(now.takes[0])
+    me.session.set_loop(0.5, 1.5)
+    me.session.set_speed(0.5)
+    me.now()
+    me.allow(0.8)
+    raw = me.now(lambda now: now.position_s > 0.7)
+    assert raw.mode is Mode.PLAYING and not raw.replay.take.finished
+    assert (raw.state.speed, raw.state.loop) == (1, None)
+    marks = raw.replay.state
+    assert [marks.grid.bar_at(time_s) for time_s in (0.6, 1.6)] == [5, 6]
+    assert [marker.name for marker in marks.markers] == ["A"]
+
+    me.session.cancel_job(next(job.id for job in now.jobs if job.subject))
+    me.session.clean_again(now.takes[0], "sbw")
+    cleaned = me.now(lambda now: now.replay.take.finished)
+    assert cleaned.mode is Mode.PLAYING and 0.7 < cleaned.position_s < 1
+    assert (cleaned.replay.state.speed, cleaned.replay.state.loop) == (0.5, marks.loop)
+    assert cleaned.replay.waveform.high.mean() < raw.replay.waveform.high.mean()
+
+
+def test_opening_a_song_of_ones_own_leaves_the_demo_room(start):
+    me = start(song=False)
+    me.session.set_demo(True)
+    me.now()
+    me.session.open_song(me.song)
+    now = me.wait(lambda now: now.song and now.song.path and now.connection)
+    assert not now.demo and now.connection.rate == me.card.scene.rate
+
+
 def test_a_take_can_be_renamed_and_deleted_while_it_is_being_cleaned(start, monkeypatch):
     me, cleaning = start(), hold_first_cleaning(monkeypatch)
     me.record_until(2)

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import pytest
-from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
+from PySide6.QtCore import QMimeData, QPoint, QPointF, QRect, Qt, QUrl
 from PySide6.QtGui import QDesktopServices, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication
 
@@ -11,6 +11,7 @@ from tutor_app.cancel.interface import Lock, Status
 from tutor_app.jobs.runner import JobView
 from tutor_app.practice.snapshot import Banner, Mode, Remedy, Replay, Severity
 from tutor_app.storage.settings import Settings
+from tutor_app.ui.widgets.buttons import ActionButton
 
 
 @pytest.mark.parametrize(
@@ -117,12 +118,15 @@ def test_a_stall_is_marked_in_the_list_and_on_the_waveform(staged):
     assert "skipped 12 times" in staged.window.takes.marks.text()
 
 
-def test_the_wait_after_a_take_is_explained(staged):
-    take, hint = staged.take(1, finished=False), staged.window.timeline.hint
+def test_a_take_that_is_being_cleaned_can_be_heard_and_is_said_to_be_raw(staged):
+    take = staged.take(1, finished=False)
     staged.stage(takes=(take,), jobs=(JobView(1, "Cleaning", 0.5, take.folder),))
-    assert "being cleaned" in hint.text()
-    staged.stage(takes=(staged.take(1),), jobs=())
-    assert "hear your take" in hint.text()
+    staged.press("P")
+    staged.session.replay.assert_called_once_with(take)
+    staged.stage(replay=Replay(take, staged.waveform, with_backing=False))
+    assert "Raw for now" in staged.window.timeline.hint.text()
+    staged.press("Z")
+    staged.session.set_speed.assert_called_once_with(0.95)
 
 
 def test_a_take_from_a_newer_version_can_be_heard_but_not_changed(staged):
@@ -148,6 +152,20 @@ def test_old_warnings_do_not_hide_the_answer_to_what_was_just_done(staged):
     assert [line.banner for line in staged.window.banners.rows] == [old[0], deleted]
     staged.stage(banners=old)
     assert tuple(line.banner for line in staged.window.banners.rows) == old
+
+
+def test_banners_move_no_control_and_cover_no_button(staged):
+    def places():
+        buttons = (one for one in window.findChildren(ActionButton) if one.isVisible())
+        return [QRect(one.mapTo(window, QPoint()), one.size()) for one in buttons]
+
+    window, text = staged.window, "The mic has gone, so plug it in again. " * 4
+    before = places()
+    staged.stage(banners=tuple(Banner(key, Severity.ERROR, text, Remedy.OPEN_LOG) for key in "ab"))
+    assert places() == before
+    assert not any(place.intersects(window.banners.geometry()) for place in before)
+    for label in (line.text for line in window.banners.rows):
+        assert label.isVisible() and label.height() >= label.heightForWidth(label.width())
 
 
 def test_long_work_can_be_cancelled_even_with_the_takes_hidden(staged):

@@ -20,8 +20,11 @@ class PracticeCommands:
     _notices: Notices
 
     def adjust(self, **changes: Any) -> None:
-        """Change and remember fields of the song's `SongState`, as in `adjust(semitones=-2)`."""
-        self._ask(self._controllers.practice.adjust, changes)
+        """Change and remember fields of the song's `SongState`, as in `adjust(semitones=-2)`.
+
+        A take that is being replayed has a speed and a loop of its own, which are not remembered.
+        """
+        self._ask(self._controllers.practice.adjust_heard, changes)
 
     def set_speed(self, speed: float) -> None:
         """1 is the song's own. The old speed plays on until the new one is ready."""
@@ -52,7 +55,7 @@ class PracticeCommands:
         self._ask(self._controllers.practice.loop_section)
 
     def set_training(self, on: bool) -> None:
-        """Start the speed trainer from its first speed, or stop it at its present one."""
+        """Start the speed trainer from its first speed, or go back to the speed before it."""
         self._ask(self._controllers.practice.set_training, on)
 
     def add_marker(self) -> None:

@@ -166,7 +166,7 @@ class Session(PracticeCommands, TutorCommands):
     def record(self) -> None:
         """Play the song from the present position and record, until stopped or the song ends.
 
-        From a standstill, a take over a loop begins at the loop's start.
+        A take over a loop begins at the loop's start, after a count-in if that was playing.
         """
         self._control.post(self._controllers.recording.record)
 
@@ -177,6 +177,10 @@ class Session(PracticeCommands, TutorCommands):
     def sound_check(self) -> None:
         """Play a few seconds of test sound, set the volume, and give the verdict as a banner."""
         self._control.post(self._controllers.recording.sound_check)
+
+    def restore_volume(self) -> None:
+        """Go back to the volume before the last sound check."""
+        self._control.post(self._controllers.recording.restore_volume)
 
     def configure(self, **changes: Any) -> None:
         """Change and remember fields of `Settings`, as in `configure(volume_db=-12)`.
@@ -209,7 +213,10 @@ class Session(PracticeCommands, TutorCommands):
         self._control.post(self._controllers.monitoring.switch, on, on_speakers)
 
     def replay(self, take: Take, pass_number: int | None = None) -> None:
-        """Play a take, or repeat one of its passes. `stop` and `record` return to the song."""
+        """Play a take, or repeat one of its passes. `stop` and `record` return to the song.
+
+        It is heard raw until its cleaning is done.
+        """
         self._control.post(self._controllers.recording.replay, take, pass_number)
 
     def set_replay_backing(self, on: bool) -> None:

@@ -39,6 +39,7 @@ class Remedy(Enum):
     UNDO_DELETE = "Undo"  # Session.undo_delete()
     LOCATE_SONG = "Locate the song…"  # Session.relocate_song(path)
     MONITOR_ANYWAY = "Monitor anyway"  # Session.set_monitor(True, on_speakers=True)
+    RESTORE_VOLUME = "Put the volume back"  # Session.restore_volume()
     CHOOSE_DEVICES = "Choose devices…"
     CHECK_TARGET = "Target part…"
     OPEN_LOG = "Open the log"  # Session.log_path
@@ -65,6 +66,8 @@ class Replay:
     passes: tuple[TakePass, ...] = ()
     chosen: TakePass | None = None
     """The pass that is being repeated."""
+    state: SongState = field(default_factory=SongState)
+    """Its own loop and speed, and the song's beats and sections, in the take's time."""
 
 
 @dataclass(frozen=True)
@@ -124,6 +127,11 @@ class Snapshot:
     banners: tuple[Banner, ...] = ()
     """Most severe first."""
     jobs: tuple[JobView, ...] = ()
+
+    @property
+    def heard_state(self) -> SongState:
+        """That of the replayed take if there is one, else the song's."""
+        return self.replay.state if self.replay else self.state
 
 
 def unchanged(old: object, new: object) -> bool:

@@ -35,7 +35,7 @@ class TutorCommands:
 
     def hear_note(self, take: Take, start_s: float, stop_s: float) -> None:
         """Replay only this much of a take."""
-        self._control.post(self._controllers.recording.audition, take, start_s, stop_s)
+        self._control.post(self._controllers.recording.replay, take, None, (start_s, stop_s))
 
     def practise(self, report: Report, advice: Advice) -> None:
         """Loop the passage that some advice is about, slower than it was played."""

@@ -70,8 +70,7 @@ def judge(mic: Audio, rate: int, *, speakers: int, song_rms: float | None) -> Ve
         side = "right" if 0 in delays else "left"
         text = f"The mic hears only one speaker: if you have two, check the {side} one."
         return Verdict(False, text, volume_db)
-    text = f"The mic hears the speakers, and the backing's volume is set to {volume_db:.0f} dB."
-    return Verdict(True, text, volume_db)
+    return Verdict(True, "The mic hears the speakers.", volume_db)
 
 
 def _delays(heard: Array, signal: Audio, rate: int) -> dict[int, int]:

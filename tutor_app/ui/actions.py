@@ -67,7 +67,7 @@ class Actions(dict[str, QAction]):
         self["monitor"].setChecked(snapshot.monitoring)
         self["trainer"].setChecked(snapshot.training is not None)
         self["clean_passes"].setChecked(snapshot.state.trainer.by_credit)
-        self["loop"].setChecked(snapshot.state.looping)
+        self["loop"].setChecked(snapshot.heard_state.looping)
         for name in ("snap", "click", "count_in"):
             self[name].setChecked(getattr(snapshot.state, name))
         self["demo"].setChecked(snapshot.demo)
@@ -104,10 +104,12 @@ def _conditions(snapshot: Snapshot, selected: Take | None) -> set[str]:
         and snapshot.mode is not Mode.SOUND_CHECK,
         "backing": snapshot.song and not snapshot.song.is_metronome,
         "charted": snapshot.chart,
-        "markers": snapshot.state.markers,
+        "markers": snapshot.heard_state.markers,
+        "steerable": loaded and snapshot.mode is not Mode.SOUND_CHECK,
         "passes": selected and selected.passages and selected.passages[-1].pass_number > 1,
         "stoppable": loaded or snapshot.mode is not Mode.STOPPED,
         "replaying": snapshot.replay,
+        "selected": selected,
         "finished": selected and selected.finished,
         "judged": report,
         "advised": report and report.feedback.advice,

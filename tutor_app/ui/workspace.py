@@ -2,7 +2,7 @@
 
 import time
 
-from PySide6.QtCore import QEvent, Qt, Signal
+from PySide6.QtCore import QEvent, QPoint, QRect, Qt, Signal
 from PySide6.QtGui import QCloseEvent, QShowEvent
 from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QWidget
 
@@ -23,6 +23,7 @@ from tutor_app.ui.tutor.tabs import Tabs
 from tutor_app.ui.widgets.boxes import Frame, column
 
 GAP = 8
+LONE_BANNER_WIDTH = 480
 STATUS_EVERY_S = 0.25
 """The canceller's figures cannot be read faster than this."""
 VIEW_TOGGLES = ("show_takes", "show_details", "show_chords", "show_timeline")
@@ -45,7 +46,7 @@ class Workspace(QMainWindow):
         self.action = Actions(self, self.memory)
         self.menus = MenuBar(self.action)
         self.header = Header(self.action)
-        self.banners = Banners()
+        self.banners = Banners(self)
         self.welcome = Welcome(self.action)
         self.timeline = Timeline(self.action)
         self.sound = SoundPanel(session.new_spectra)
@@ -86,6 +87,8 @@ class Workspace(QMainWindow):
             self.header.show_status(snapshot)
             if self.sound.dial.isVisible():
                 self.sound.show_status(snapshot)
+        if snapshot.banners:
+            self._place_banners()
         if self._loaded:
             self.timeline.show_frame(snapshot)
         meter_moves = self.header.meter.show_level(snapshot.level_db, snapshot.clipping)
@@ -135,6 +138,18 @@ class Workspace(QMainWindow):
         song = snapshot.song.title.replace("[*]", "[*][*]") + " – " if snapshot.song else ""
         self.setWindowTitle(f"{song}Woodshed")
 
+    def _place_banners(self) -> None:
+        """They cover the end of the list of takes, or without that the end of the waveform."""
+        beside = self.takes.isVisible()
+        under = self.takes if beside else self.columns
+        area = QRect(under.mapTo(self, QPoint()), under.size())
+        if beside:
+            pages = self.takes.list.parentWidget() or under
+            area.setBottom(pages.mapTo(self, pages.rect().bottomLeft()).y())
+        else:
+            area.setLeft(area.right() - LONE_BANNER_WIDTH)
+        self.banners.float_in(area, from_top=not beside)
+
     def _selection_changed(self) -> None:
         """A click selects and replays within one frame, so the actions cannot wait for the next."""
         self.action.show_snapshot(self.session.snapshot(), self.takes.selected)
@@ -148,7 +163,7 @@ class Workspace(QMainWindow):
         self._pages.addWidget(self._stage)
         self.columns = _splitter(Qt.Orientation.Horizontal, self._pages, self.takes, grow=0)
         self.columns.setSizes([900, 264])
-        middle = column(self.banners, self.columns, margin=GAP, grow=self.columns)
+        middle = column(self.columns, margin=GAP)
         whole = Frame(column(self.header, middle, self.transport, gap=0, grow=middle))
         self.setMenuBar(self.menus)
         self.setCentralWidget(whole)

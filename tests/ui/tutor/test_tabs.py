@@ -52,9 +52,11 @@ def test_a_note_is_explained_and_heard_and_advice_loops_its_passage_slower(user)
     now = user.wait(lambda now: now.mode is Mode.PLAYING and not now.replay)
     loop = now.state.active_loop
     assert (loop.start_s, loop.stop_s) == pytest.approx((GRID.bar_start_s(9), GRID.bar_start_s(13)))
-    assert now.state.speed == 0.75
+    assert now.state.speed == 0.75 and now.resting
     user.press("Y")
     user.wait(lambda now: now.state.active_loop != loop)
+    user.press("L")
+    assert user.wait(lambda now: not now.state.looping).state.speed == 1
 
 
 def test_feedback_is_shared_as_a_one_page_pdf_as_midi_and_as_csv(user, tmp_path):

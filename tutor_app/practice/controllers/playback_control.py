@@ -2,9 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 from tutor_app.audio import stretch
 from tutor_app.dsp.arrays import Array, Audio
+from tutor_app.music.song_state import SongState
 from tutor_app.practice.controllers.device_connection import DeviceConnection
 from tutor_app.practice.controllers.playback_sources import SongSource, TakeSource
 from tutor_app.practice.controllers.preferences import Preferences
@@ -61,6 +63,11 @@ class PlaybackControl:
         return bool(transport and transport.resting)
 
     @property
+    def heard_state(self) -> SongState:
+        """That of the replayed take if there is one, else the song's."""
+        return self._replay.view.state if self._replay else self.programme.state
+
+    @property
     def song_s(self) -> float:
         """The place in the song, which is kept during a replay."""
         return self._song_position_s if self._replay else self.position_s
@@ -68,8 +75,7 @@ class PlaybackControl:
     @property
     def home_s(self) -> float:
         """The start of the loop, or else of the whole."""
-        source = self._source()
-        loop = source and source.programme.state.active_loop
+        loop = self.heard_state.active_loop
         return loop.start_s if loop else 0.0
 
     def set_song(self, song: Song | None, programme: Programme) -> None:
@@ -108,20 +114,27 @@ class PlaybackControl:
         self._steer(command)
 
     def start_replay(
-        self, take: Take, pass_number: int | None, *, only_s: tuple[float, float] | None = None
+        self,
+        take: Take,
+        song: SongState,
+        pass_number: int | None,
+        *,
+        only_s: tuple[float, float] | None = None,
     ) -> None:
         """Going from one pass to another keeps the place in the song, so as to compare them."""
         before = self.replay
         if self._replay and before and before.take == take:
             source = self._replay
         else:
-            source = TakeSource(take, self.columns, with_backing=self._with_backing)
-        chosen = next((one for one in source.view.passes if one.number == pass_number), None)
+            source = TakeSource(take, song, self.columns, with_backing=self._with_backing)
+        source.choose(pass_number)
+        if only_s:  # a slowed copy would keep the silence that follows the note
+            source.adjust(speed=1.0)
+        chosen = source.view.chosen
         position_s = chosen.start_s if chosen else 0.0
         if chosen and before and before.chosen and before.chosen != chosen and self.playing:
             position_s = chosen.time_s(before.chosen.song_s(self.position_s))
         self._song_position_s, self._replay = self.song_s, source
-        source.choose(chosen)
         self.load(only_s[0] - NOTE_MARGIN_S if only_s else position_s)
         source.until_s = only_s[1] if only_s else None
         self.play()
@@ -132,9 +145,33 @@ class PlaybackControl:
             self.load(self._song_position_s)
 
     def follow_take(self, take: Take) -> None:
-        """Show a take's new name, if it is the one being replayed."""
-        if self._replay and self._replay.view.take.folder == take.folder:
-            self._replay.view = replace(self._replay.view, take=take)
+        """Show the replayed take's new name, or go on from the same place in its new cleaning."""
+        if not (old := self._replay) or old.view.take.folder != take.folder:
+            return
+        was, old.view = old.view, replace(old.view, take=take)
+        if _cleaning(take) == _cleaning(was.take):
+            return
+        new = TakeSource(take, old.song, self.columns, with_backing=self._with_backing)
+        new.adjust(speed=was.state.speed, loop=was.state.loop, looping=was.state.looping)
+        if was.chosen:
+            new.choose(was.chosen.number)
+        playing = self.playing and old.until_s is None
+        self.pause()
+        self._replay = new
+        self.load(self.position_s)
+        if playing:
+            self.play()
+
+    def adjust_replay(self, changes: dict[str, Any]) -> None:
+        if source := self._replay:
+            if source.until_s is not None:
+                self.pause()
+            source.adjust(**changes)
+            self._steer(lambda transport: setattr(transport, "programme", source.programme))
+
+    def count_in_this_loop(self) -> None:
+        """Count in each start, whether or not the song is set to, until the loop changes."""
+        self.change_programme(lambda programme: replace(programme, always_counts_in=True))
 
     def set_replay_backing(self, on: bool) -> None:
         self._with_backing = on
@@ -174,11 +211,12 @@ class PlaybackControl:
         self.seek(self.home_s)
 
     def start_over(self) -> None:
-        """Go home. If it is playing, it begins again with any count-in."""
+        """Go home. If it is playing, it begins again with a count-in."""
         was_playing = self.playing
         self.pause()
         self.go_home()
         if was_playing:
+            self.count_in_this_loop()
             self.play()
 
     def rewind_if_at_end(self) -> None:
@@ -275,3 +313,7 @@ class PlaybackControl:
         """With no devices open there is no transport, and `load` will catch a new one up."""
         engine = self._connection.engine
         return engine.playback.steer(command) if engine and engine is self._loaded_in else None
+
+
+def _cleaning(take: Take) -> object:
+    return take.finished, take.method, take.channels, take.removed_db, take.delay_track

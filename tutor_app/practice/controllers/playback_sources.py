@@ -1,6 +1,7 @@
 """What the transport can hold: a song, or a take that is being replayed."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -10,13 +11,15 @@ from tutor_app.music.song_state import SHORTEST_LOOP_S, Loop, SongState
 from tutor_app.practice.snapshot import Replay
 from tutor_app.practice.songs.song import Song
 from tutor_app.practice.songs.waveform import Waveform, waveform
-from tutor_app.practice.takes.passes import TakePass, take_passes
+from tutor_app.practice.takes import timeline
+from tutor_app.practice.takes.passes import take_passes
+from tutor_app.practice.takes.song_marks import beats_in_take, markers_in_take
 from tutor_app.realtime.cleaning.monitor import Hear
 from tutor_app.realtime.cleaning.spectrogram import Columns, Spectrogram
 from tutor_app.realtime.playback.mixer import plain_mix
 from tutor_app.realtime.playback.programme import Programme
 from tutor_app.realtime.playback.transport import FADE_S
-from tutor_app.storage.takes.files import BACKING, CLEANED, RAW
+from tutor_app.storage.takes.files import BACKING, CLEANED, PLAYED, RAW
 from tutor_app.storage.takes.folder import take_audio
 from tutor_app.storage.takes.take import Take
 
@@ -34,11 +37,19 @@ class SongSource:
 
 
 class TakeSource:
-    """Raw, cleaned and backing side by side. Raw and cleaned get the same gain, to be fair."""
+    """Raw, cleaned and backing side by side. Raw and cleaned get the same gain, to be fair.
 
-    def __init__(self, take: Take, columns: Columns, *, with_backing: bool) -> None:
+    Until the take has been cleaned, the raw sound stands in for the cleaned.
+    """
+
+    def __init__(
+        self, take: Take, song: SongState, columns: Columns, *, with_backing: bool
+    ) -> None:
         raw = signals.channel(take_audio(take, RAW), take.channels[0])
-        stems = raw, take_audio(take, CLEANED), take_audio(take, BACKING)
+        if take.finished:
+            stems = raw, take_audio(take, CLEANED), take_audio(take, BACKING)
+        else:
+            stems = raw, raw, timeline.in_take_time(take_audio(take, PLAYED), take)
         self.rate = take.rate
         self._stems = stems
         self.until_s: float | None = None
@@ -46,17 +57,30 @@ class TakeSource:
         channels = sum(stem.shape[0] for stem in stems)
         self.audio: Signal = signals.Lazy(channels, take.samples, self._read)
         heard, cleaned, backing = (waveform(stem, take.rate) for stem in stems)
-        self.view = Replay(take, cleaned, with_backing, take_passes(take))
-        self.programme = Programme()
+        self.song, passes = song, take_passes(take)
+        grid = beats_in_take(take.metronome or song.grid, passes)
+        state = SongState(snap=song.snap, grid=grid, markers=markers_in_take(song, passes))
+        self.view = Replay(take, cleaned, with_backing, passes, state=state)
         self._solo_gain, self._backing_gain = _gain(heard), _gain(backing)
         self._spectrogram = Spectrogram(take.rate, columns)
         self._shown = 0
 
-    def choose(self, one: TakePass | None) -> None:
+    @property
+    def programme(self) -> Programme:
+        return Programme(self.view.state)
+
+    def choose(self, number: int | None) -> None:
         """Repeat one pass, or with None play straight through."""
-        self.view = replace(self.view, chosen=one)
+        one = next((one for one in self.view.passes if one.number == number), None)
         loop = Loop(one.start_s, max(one.stop_s, one.start_s + SHORTEST_LOOP_S)) if one else None
-        self.programme = Programme(SongState(loop=loop, looping=True))
+        self.adjust(loop=loop, looping=bool(loop))
+        self.view = replace(self.view, chosen=one)
+
+    def adjust(self, **changes: Any) -> None:
+        """Change fields of its state. With another loop, no pass is chosen any more."""
+        state = replace(self.view.state, **changes)
+        same_loop = state.active_loop == self.view.state.active_loop
+        self.view = replace(self.view, state=state, chosen=self.view.chosen if same_loop else None)
 
     def set_backing(self, on: bool) -> None:
         self.view = replace(self.view, with_backing=on)

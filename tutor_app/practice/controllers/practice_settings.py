@@ -29,6 +29,8 @@ from tutor_app.storage.songs import load_state, save_state
 
 BACK_WITHIN_S = 1.5
 """While playing, going back this soon after a marker goes to the one before it."""
+REPLAY_FIELDS = frozenset({"speed", "loop", "looping"})
+"""A replayed take has these of its own."""
 METRONOME_BARS = 4
 """A pass of the trainer, when there is no song."""
 
@@ -38,6 +40,8 @@ class PracticeSettings:
         self._playback, self._folder, self._notices = playback, folder, notices
         self._unsaved: tuple[str, SongState] | None = None
         self._changed_at = 0.0
+        self._own: dict[str, Any] = {}
+        """The user's values of the fields that are borrowed. It is these that are saved."""
         self.loop_from_s: float | None = None
         """A loop's start that is waiting for its end."""
         self.never_mixed = False
@@ -59,8 +63,12 @@ class PracticeSettings:
         self.never_mixed = not state.mix
         state = replace(state, mix=with_settings(song.tracks if song else (), state.mix))
         self._notices.warn("state", *filter(None, [warning]))
-        self.loop_from_s = None
+        self.loop_from_s, self._own = None, {}
         self._playback.set_song(song, Programme(state))
+
+    def state_of(self, song_id: str) -> SongState:
+        """Return the state of a listed take's song. With a song open, that is the song."""
+        return self.state if self._playback.song else load_state(self._folder, song_id)[0]
 
     def as_mixed(self, song: Song) -> Song:
         """Return any song as one recording, with its tracks as they were last set."""
@@ -77,59 +85,93 @@ class PracticeSettings:
             state = replace(state, loop=state.loop.within(song.view.duration_s))
         elif state.looping:
             state = replace(state, loop=self._obvious_loop(song))
+        if self._own and not state.looping:
+            state, self._own = replace(state, **self._own | changes), {}
         set_speed = "speed" in changes
         self._playback.change_programme(
             lambda old: old.with_state(state, set_speed=set_speed), move
         )
-        self._unsaved, self._changed_at = (song.id, state), time.monotonic()
-        if (loop := state.active_loop) and loop != before.active_loop:
-            self.loop_from_s = None
-            beyond_s = OVERSHOOT_S / 2 if self._playback.playing else 0
-            if not loop.start_s <= self._playback.song_s < loop.stop_s + beyond_s:
-                self._playback.seek_song(loop.start_s)
+        self._unsaved, self._changed_at = (song.id, replace(state, **self._own)), time.monotonic()
+        self._enter_loop(before, state, self._playback.song_s, self._playback.seek_song)
+
+    def adjust_heard(self, changes: dict[str, Any]) -> None:
+        """During a replay, the speed and the loop that change are the replay's."""
+        playback = self._playback
+        if not (playback.replay and REPLAY_FIELDS.issuperset(changes)):
+            self.adjust(changes)
+            return
+        before = playback.heard_state
+        if changes.get("looping") and not changes.get("loop", before.loop):
+            changes = changes | {"loop": _section(before, playback.position_s, playback.duration_s)}
+        playback.adjust_replay(changes)
+        self._enter_loop(before, playback.heard_state, playback.position_s, playback.seek)
+
+    def borrow(self, changes: dict[str, Any]) -> None:
+        """Change a loop's settings until it is switched off, or until `give_back`."""
+        own = {name: getattr(self.state, name) for name in changes}
+        self._own = own | self._own
+        self.adjust(changes)
+
+    def give_back(self) -> None:
+        own, self._own = self._own, {}
+        if own:
+            self.adjust(own)
+
+    def practise(self, loop: Loop, speed: float) -> None:
+        """Be ready to count in a passage. Its speed lasts only as long as the looping does."""
+        self.set_training(False)
+        self.adjust({"loop": loop, "looping": True})
+        self.borrow({"speed": speed})
+        self._playback.count_in_this_loop()
+        self._playback.go_home()
 
     def set_loop(self, start_s: float, stop_s: float, snap: bool) -> None:
-        if not (song := self._playback.song):
+        if not self._playback.duration_s:
             return
-        loop = Loop(start_s, stop_s).within(song.view.duration_s)
+        loop = Loop(start_s, stop_s).within(self._playback.duration_s)
         if snap:
             first_s, last_s = self._snapped(loop.start_s), self._snapped(loop.stop_s)
             loop = Loop(first_s, last_s) if last_s - first_s >= SHORTEST_LOOP_S else loop
-        self.adjust({"loop": loop, "looping": True})
+        self.adjust_heard({"loop": loop, "looping": True})
 
     def mark_loop_start(self) -> None:
         """Playback runs on freely until the end is marked."""
-        if self._playback.song:
-            self.adjust({"looping": False})
-            self.loop_from_s = self._snapped(self._playback.song_s)
+        if self._playback.duration_s:
+            self.adjust_heard({"looping": False})
+            self.loop_from_s = self._snapped(self._playback.position_s)
 
     def mark_loop_end(self) -> None:
-        start_s = self.state.loop.start_s if self.state.loop else 0.0
+        loop = self._playback.heard_state.loop
+        start_s = loop.start_s if loop else 0.0
         start_s = start_s if self.loop_from_s is None else self.loop_from_s
-        self.set_loop(start_s, self._snapped(self._playback.song_s), snap=False)
+        self.set_loop(start_s, self._snapped(self._playback.position_s), snap=False)
 
     def loop_section(self) -> None:
-        if song := self._playback.song:
-            if not self.state.markers:
+        playback = self._playback
+        if playback.duration_s:
+            if not playback.heard_state.markers:
                 raise WoodshedError("Add a marker first: a section runs from one to the next.")
-            self.adjust({"loop": self._section(song), "looping": True})
+            loop = _section(playback.heard_state, playback.position_s, playback.duration_s)
+            self.adjust_heard({"loop": loop, "looping": True})
 
     def set_training(self, on: bool) -> None:
         if on and self._playback.song:
             trainer = self.state.trainer
             self._playback.leave_replay()
-            self.adjust({"looping": True, "speed": trainer.start})
+            self.borrow({"looping": True, "speed": trainer.start})
             self._set_training(Training(trainer, trainer.start))
             self._playback.start_over()
         elif self._playback.programme.training:
-            self._follow_training()
             self._set_training(None)
+            self.give_back()
 
     def credit_pass(self, speed: float) -> None:
         self._playback.change_programme(lambda programme: programme.credited(speed))
 
     def add_marker(self) -> None:
-        time_s, markers = self._snapped(self._playback.song_s), self.state.markers
+        if self._playback.replay:
+            return
+        time_s, markers = self._snapped(self._playback.position_s), self.state.markers
         if all(abs(marker.time_s - time_s) > SAME_PLACE_S for marker in markers):
             names = (f"{letter}{n or ''}" for n in count() for letter in ascii_uppercase)
             name = next(name for name in names if all(name != marker.name for marker in markers))
@@ -144,25 +186,27 @@ class PracticeSettings:
 
     def jump(self, forward: bool) -> None:
         """Go to the next marker or the last. A loop of a section moves along too."""
-        if not (song := self._playback.song):
-            return
-        now_s, times_s = self._playback.song_s, [marker.time_s for marker in self.state.markers]
+        playback, state = self._playback, self._playback.heard_state
+        now_s, times_s = playback.position_s, [marker.time_s for marker in state.markers]
         if forward:
             times_s = [time_s for time_s in times_s if time_s > now_s + SAME_PLACE_S][:1]
         else:
-            now_s -= BACK_WITHIN_S * self.state.speed if self._playback.playing else SAME_PLACE_S
+            now_s -= BACK_WITHIN_S * state.speed if playback.playing else SAME_PLACE_S
             times_s = [0.0, *(time_s for time_s in times_s if time_s < now_s)]
         if times_s:
-            loop, sections = self.state.active_loop, self.state.sections(song.view.duration_s)
-            self._playback.seek_song(times_s[-1])
+            loop, sections = state.active_loop, state.sections(playback.duration_s)
+            playback.seek(times_s[-1])
             if loop and any((s.start_s, s.stop_s) == (loop.start_s, loop.stop_s) for s in sections):
                 self.loop_section()
 
     def tick(self) -> None:
         self._follow_training()
         if fault := self._playback.take_rendering_fault():
-            self._set_training(None)
-            self.adjust({"speed": 1.0, "semitones": 0, "cents": 0.0})
+            if self._playback.replay:
+                self.adjust_heard({"speed": 1.0})
+            else:
+                self.set_training(False)
+                self.adjust({"speed": 1.0, "semitones": 0, "cents": 0.0})
             self._notices.report(fault)
         if time.monotonic() > self._changed_at + SAVE_AFTER_S:
             self.save()
@@ -179,27 +223,35 @@ class PracticeSettings:
         self._playback.change_programme(lambda programme: replace(programme, training=training))
 
     def _follow_training(self) -> None:
-        """Show and save the trainer's speed as the song's."""
-        training, song = self._playback.programme.training, self._playback.song
-        if song and training and training.speed != self.state.speed:
+        """Show the trainer's speed as the song's."""
+        training = self._playback.programme.training
+        if training and training.speed != self.state.speed:
             state = replace(self.state, speed=training.speed)
             self._playback.change_programme(lambda programme: programme.with_state(state))
-            self._unsaved, self._changed_at = (song.id, state), time.monotonic()
+
+    def _enter_loop(
+        self, before: SongState, state: SongState, now_s: float, seek: Callable[[float], None]
+    ) -> None:
+        if (loop := state.active_loop) and loop != before.active_loop:
+            self.loop_from_s = None
+            beyond_s = OVERSHOOT_S / 2 if self._playback.playing else 0
+            if not loop.start_s <= now_s < loop.stop_s + beyond_s:
+                seek(loop.start_s)
 
     def _snapped(self, time_s: float) -> float:
-        song = self._playback.song
-        return min(self.state.snapped(time_s), song.view.duration_s) if song else time_s
+        return min(self._playback.heard_state.snapped(time_s), self._playback.duration_s)
 
     def _set_markers(self, *markers: Marker) -> None:
         self.adjust({"markers": tuple(sorted(markers, key=lambda marker: marker.time_s))})
 
-    def _section(self, song: Song) -> Loop:
-        marker = self.state.marker_at(self._playback.song_s)
-        start_s = marker.time_s if marker else 0.0
-        later_s = (each.time_s for each in self.state.markers if each.time_s > start_s)
-        return Loop(start_s, next(later_s, song.view.duration_s))
-
     def _obvious_loop(self, song: Song) -> Loop:
         if song.id == METRONOME_ID and self.state.grid:
             return Loop(0.0, self.state.grid.bar_start_s(1 + METRONOME_BARS))
-        return self._section(song)
+        return _section(self.state, self._playback.song_s, song.view.duration_s)
+
+
+def _section(state: SongState, time_s: float, duration_s: float) -> Loop:
+    marker = state.marker_at(time_s)
+    start_s = marker.time_s if marker else 0.0
+    later_s = (each.time_s for each in state.markers if each.time_s > start_s)
+    return Loop(start_s, next(later_s, duration_s))

@@ -15,11 +15,12 @@ from tutor_app.practice.controllers.playback_control import PlaybackControl
 from tutor_app.practice.controllers.practice_settings import PracticeSettings
 from tutor_app.practice.controllers.preferences import Preferences
 from tutor_app.practice.controllers.take_list import TakeList
-from tutor_app.practice.snapshot import Mode, Severity
+from tutor_app.practice.snapshot import Mode, Remedy, Severity
 from tutor_app.practice.songs.song import METRONOME_ID, Song
 from tutor_app.realtime import sound_check
 from tutor_app.realtime.engine import Engine
 from tutor_app.realtime.recorder import Recorder, low_space_warning
+from tutor_app.storage.takes.folder import load_take
 from tutor_app.storage.takes.take import Take
 
 FLUSH_WITHIN_S = 1.0
@@ -49,6 +50,7 @@ class TakeRecording:
         self._flushing: list[Recorder] = []
         self._heard: list[Audio] | None = None
         """The mic during a sound check."""
+        self._volume_before_db = preferences.settings.volume_db
         connection.before_closing.insert(0, self._interrupt)
 
     @property
@@ -77,15 +79,12 @@ class TakeRecording:
         self.take_start_s = self._playback.position_s
         self._take_list.show_song(song)
 
-    def replay(self, take: Take, pass_number: int | None) -> None:
+    def replay(
+        self, take: Take, pass_number: int | None, only_s: tuple[float, float] | None = None
+    ) -> None:
         if not self.busy:
-            self._playback.start_replay(self._take_list.finished(take), pass_number)
-
-    def audition(self, take: Take, start_s: float, stop_s: float) -> None:
-        if not self.busy:
-            self._playback.start_replay(
-                self._take_list.finished(take), None, only_s=(start_s, stop_s)
-            )
+            song, self._practice.loop_from_s = self._practice.state_of(take.song_id), None
+            self._playback.start_replay(load_take(take.folder), song, pass_number, only_s=only_s)
 
     def pause(self) -> None:
         if self._heard is not None:
@@ -118,12 +117,18 @@ class TakeRecording:
         if self.busy or not engine or not playback.song:
             return
         self._jobs.pause_heavy(True)  # at once, or it would hold up the take's start
+        if playback.replay:
+            self._practice.loop_from_s = None
         playback.leave_replay()
         playback.rewind_if_at_end()
         state = self._practice.state
-        if state.active_loop and not playback.playing:
+        loop = state.active_loop
+        if loop and not (playback.playing and playback.position_s > loop.stop_s):
+            if playback.playing:
+                playback.pause()
+                playback.count_in_this_loop()
             playback.go_home()
-        self.take_start_s = playback.home_s if state.active_loop else playback.position_s
+        self.take_start_s = playback.position_s
         channels = len(engine.streams.channels)
         simulated = isinstance(self._connection.card, DemoCard)
         take = self._take_list.library.new_take(playback.song, engine.rate, simulated=simulated)
@@ -146,6 +151,10 @@ class TakeRecording:
         self._notices.show("sound check", Severity.INFO, "Sound check: keep quiet for a moment.")
         engine.capture.listener = self._heard.append
         self._playback.play_test_signal(signal, engine.rate)
+
+    def restore_volume(self) -> None:
+        self._preferences.change({"volume_db": self._volume_before_db})
+        self._notices.dismiss("sound check")
 
     def tick(self) -> None:
         if self._heard is None:
@@ -187,10 +196,15 @@ class TakeRecording:
             speakers=engine.streams.output.channels,
             song_rms=song.rms if song and song.rms else None,
         )
-        if verdict.volume_db is not None:
+        text, remedy, before_db = verdict.text, None, self._preferences.settings.volume_db
+        if verdict.volume_db is not None and verdict.volume_db != before_db:
+            self._volume_before_db, remedy = before_db, Remedy.RESTORE_VOLUME
             self._preferences.change({"volume_db": verdict.volume_db})
+            way = "up" if verdict.volume_db > before_db else "down"
+            levels = f"from {before_db:.0f} to {verdict.volume_db:.0f} dB".replace("-", "−")
+            text += f" The backing's volume was turned {way}, {levels}."
         severity = Severity.INFO if verdict.good else Severity.WARNING
-        self._notices.show("sound check", severity, verdict.text)
+        self._notices.show("sound check", severity, text, remedy)
 
     def _end_sound_check(self) -> None:
         self._heard = None

@@ -23,6 +23,7 @@ from tutor_app.practice.controllers.take_transfers import TakeTransfers
 from tutor_app.practice.controllers.track_mixer import TrackMixer
 from tutor_app.practice.controllers.tutor.tutor import Tutor
 from tutor_app.practice.snapshot import Severity, Snapshot
+from tutor_app.practice.songs.song import DEMO_ID, Song
 from tutor_app.realtime.devices.card import Card
 from tutor_app.realtime.devices.portaudio import PortAudioCard
 from tutor_app.realtime.meter import SILENCE_DB
@@ -32,7 +33,11 @@ from tutor_app.storage.takes.library import Library
 from tutor_app.storage.takes.take import Take
 
 _IDLE = Snapshot()
-NO_CARD = "No mic or no speakers were found, so this is the demo room. Connect them, then leave it."
+NO_CARD = (
+    "No mic or no speakers were found, so this is the demo room, which records a simulated player. "
+    "Connect them, then leave it."
+)
+LEFT_DEMO = "You have left the demo room, so that it is you who is recorded."
 
 
 class Controllers:
@@ -43,6 +48,8 @@ class Controllers:
         )
         self._notices = notices
         self._may_fall_back = not demo
+        self._has_own_devices = not (card and demo)
+        self._song: Song | None = None
         self.demo = demo
         self.preferences = preferences = Preferences(home.settings, notices)
         preferences.set_demo(demo)
@@ -100,9 +107,11 @@ class Controllers:
         self._notices.dismiss("no card")
         self.connection.use(self._demo_card if demo else self._real_card)
         self.preferences.set_demo(demo)
-        if demo and not keep_song:
+        if keep_song:
+            return
+        if demo:
             self.songs.open_demo_tune()
-        elif not demo and not (self.playback.song and self.playback.song.view.path):
+        elif not (self.playback.song and self.playback.song.view.path):
             self.songs.cancel()
             self.recording.set_song(None)
 
@@ -132,6 +141,7 @@ class Controllers:
         self.cleaning.tick(self.recording.mode, replaying=bool(self.playback.replay))
         for part in (self.monitoring, self.jobs, self.songs, self.take_list, self.preferences):
             part.tick()
+        self._leave_demo_for_own_song()
         self.practice.tick()
         self.analyses.tick(self.playback.song, skip=[] if self.beat_editor.seeking else [BEATS])
         self.beat_editor.tick()
@@ -140,7 +150,7 @@ class Controllers:
         self.mixer.tick()
         if replay := self.playback.replay:
             for take in self.take_list.takes:
-                if take.folder == replay.take.folder and take.name != replay.take.name:
+                if take.folder == replay.take.folder and take != replay.take:
                     self.playback.follow_take(take)
 
     @property
@@ -196,3 +206,12 @@ class Controllers:
         self.take_list.tick()
         self.recording.wait_for_disk()
         self.connection.close()
+
+    def _leave_demo_for_own_song(self) -> None:
+        before, song = self._song, self.playback.song
+        self._song = song
+        changed = song and song is not before and song.id != DEMO_ID
+        if changed and self.demo and self._has_own_devices:
+            self.set_demo(False, keep_song=True)
+            self._may_fall_back = True
+            self._notices.show("no card", Severity.INFO, LEFT_DEMO)

@@ -9,7 +9,9 @@ from tutor_app.practice.takes import timeline
 from tutor_app.storage.takes.take import Passage, Take
 
 SHORTEST_S = 0.2
-"""Less than this of a last pass is only the moment that it took to stop."""
+"""Less than this of a first or a last pass is only the moment that it took to start or stop."""
+_REACTION_S, _REACTION_SHARE = 1.0, 0.25
+"""So is a last pass that is shorter than both this time and this share of the one before."""
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,10 @@ class TakePass:
     @property
     def stop_s(self) -> float:
         return self.stretches[-1].stop_s
+
+    @property
+    def duration_s(self) -> float:
+        return self.stop_s - self.start_s
 
     @property
     def speed(self) -> float:
@@ -51,8 +57,12 @@ def take_passes(take: Take) -> tuple[TakePass, ...]:
         heard = list(group)
         stretches = tuple(_stretch(*span, take.rate) for span in heard)
         passes.append(TakePass(number, tuple(dict.fromkeys(span[0] for span in heard)), stretches))
-    if len(passes) > 1 and passes[-1].stop_s - passes[-1].start_s < SHORTEST_S:
-        passes.pop()
+    if len(passes) > 1:
+        reaction_s = min(_REACTION_S, _REACTION_SHARE * passes[-2].duration_s)
+        if passes[-1].duration_s < max(SHORTEST_S, reaction_s):
+            passes.pop()
+    if len(passes) > 1 and passes[0].duration_s < SHORTEST_S:
+        passes.pop(0)
     return tuple(passes)
 
 

@@ -21,11 +21,17 @@ class Programme:
     state: SongState = field(default_factory=SongState)
     training: Training | None = None
     click_gain: float = 0.5
+    always_counts_in: bool = False
+    """Whatever the state says, for as long as the loop stays the same."""
 
     @property
     def style(self) -> Style:
         speed = self.training.speed if self.training else self.state.speed
         return Style(speed, self.state.shift, gains(self.state.mix))
+
+    @property
+    def counts_in(self) -> bool:
+        return self.always_counts_in or self.state.count_in
 
     @property
     def rests_between_passes(self) -> bool:
@@ -37,7 +43,9 @@ class Programme:
             training = replace(training, trainer=state.trainer)
             if set_speed and state.speed != training.speed:
                 training = Training(state.trainer, state.speed)
-        return replace(self, state=state, training=training)
+        same_loop = state.active_loop == self.state.active_loop
+        counts_in = self.always_counts_in and same_loop and state.count_in == self.state.count_in
+        return replace(self, state=state, training=training, always_counts_in=counts_in)
 
     def credited(self, speed: float) -> "Programme":
         return replace(self, training=self.training and self.training.credited(speed))

@@ -239,7 +239,7 @@ class Transport:
             self.programme = replace(programme, training=programme.training.after_pass(whole=whole))
         self._end_run(JOIN_S, faded=not late and self._ends_in_silence(loop))
         self._rest = round(programme.state.pause_s * self.rate)
-        self._to_count = programme.state.count_each_pass
+        self._to_count = programme.state.count_in and programme.state.count_each_pass
         # Coming in as late as the end was passed keeps the beat.
         late_s = 0 if programme.rests_between_passes else late * self._style.speed / self.rate
         self._jump(loop.start_s + late_s % (loop.stop_s - loop.start_s))
@@ -268,7 +268,7 @@ class Transport:
 
     def _count_in(self) -> None:
         self._to_count, state = False, self.programme.state
-        if state.count_in:
+        if self.programme.counts_in:
             beats = clicks.count_in(state.grid, self._origin_s, state.count_in_beats)
             leads = [round((self._origin_s - t) / self._style.speed * self.rate) for t, _ in beats]
             self._rest += leads[0]

@@ -38,6 +38,7 @@ class Commands(PracticeCommands, TutorCommands):
             Remedy.UNDO_DELETE: self.undo_delete,
             Remedy.LOCATE_SONG: self._locate_song,
             Remedy.MONITOR_ANYWAY: lambda: self._session.set_monitor(True, on_speakers=True),
+            Remedy.RESTORE_VOLUME: self._session.restore_volume,
             Remedy.CHOOSE_DEVICES: self.settings,
             Remedy.CHECK_TARGET: self.target_part,
             Remedy.OPEN_LOG: self.open_log,

@@ -22,7 +22,7 @@ class PracticeCommands:
     # Loop
 
     def loop(self) -> None:
-        self._toggle("looping")
+        self._session.adjust(looping=not self._session.snapshot().heard_state.looping)
 
     def loop_start(self) -> None:
         self._session.mark_loop_start()
@@ -80,8 +80,11 @@ class PracticeCommands:
         self._session.adjust(cents=min(self._state.cents + CENTS_STEP, MOST_CENTS))
 
     def as_recorded(self) -> None:
-        self._session.set_training(False)
-        self._session.adjust(speed=1.0, semitones=0, cents=0.0)
+        if self._session.snapshot().replay:
+            self._session.set_speed(1.0)
+        else:
+            self._session.set_training(False)
+            self._session.adjust(speed=1.0, semitones=0, cents=0.0)
 
     def trainer(self) -> None:
         self._session.set_training(self._session.snapshot().training is None)
@@ -176,8 +179,9 @@ class PracticeCommands:
 
     def _change_speed(self, direction: int) -> None:
         """The metronome is set in beats a minute. In a take, its tempo can only be scaled."""
-        now, state = self._session.snapshot(), self._state
-        free = self._window.action["metronome"].isEnabled()
+        now = self._session.snapshot()
+        state = now.heard_state
+        free = self._window.action["metronome"].isEnabled() and not now.replay
         if now.song and now.song.is_metronome and state.grid and free and state.speed == 1:
             self._session.set_tempo(round(state.grid.bpm) + direction * BPM_STEP)
         else:

@@ -20,8 +20,8 @@ METHODS = {
         "Learns how the backing sounds in your room, and subtracts it.",
     ),
     "sbw": (
-        "Simple (SBW)",
-        "Turns down the bands where the backing is loud, which also colours your tone.",
+        "Light on the computer (colours your tone)",
+        "Turns down the bands where the backing is loud. This is the method called SBW.",
     ),
 }
 

@@ -34,12 +34,12 @@ class PassBox(QComboBox):
         if take is self._take:
             return
         self._take = take
-        passes = take_passes(take) if take and take.finished else ()
+        passes = take_passes(take) if take else ()
         self.clear()
         if len(passes) > 1:
             self.addItem(f"All {len(passes)} passes", None)
             for one in passes:
-                self.addItem(f"{pass_name(one)} ({clock(one.stop_s - one.start_s)})", one.number)
+                self.addItem(f"{pass_name(one)} ({clock(one.duration_s)})", one.number)
 
     def choose(self, number: int | None) -> None:
         self.setCurrentIndex(max(self.findData(number), 0))

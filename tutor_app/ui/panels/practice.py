@@ -3,6 +3,7 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout
 
+from tutor_app.music.song_state import SongState
 from tutor_app.practice.snapshot import Snapshot
 from tutor_app.ui import theme
 from tutor_app.ui.actions import Actions
@@ -42,7 +43,7 @@ class PracticeBar(Frame):
                 self._stepper("slower", self.speed, self.tempo, "faster", 100),
                 button["trainer"],
                 STRETCH,
-                self._stepper("key_down", self.key, self._fine, "key_up", 72),
+                self._stepper("key_down", self.key, self._fine, "key_up", 84),
                 STRETCH,
                 button["click"],
                 button["count_in"],
@@ -54,12 +55,13 @@ class PracticeBar(Frame):
         )
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
-        state = snapshot.state
+        state = snapshot.heard_state
         speed, tempo = _speed_words(snapshot)
         self.speed.setText(speed)
         self.tempo.setText(tempo)
-        self.key.setText(signed(state.semitones))
-        self._fine.setText(f"Key {signed(state.cents)}¢" if state.cents else "Key")
+        key, unit = _key_words(state)
+        self.key.setText(key)
+        self._fine.setText(unit)
         theme.set_tone(self.speed, "warning" if state.speed != 1 else "")
         theme.set_tone(self.key, "warning" if state.shift else "")
 
@@ -72,7 +74,9 @@ class PracticeBar(Frame):
 
 def _speed_words(snapshot: Snapshot) -> tuple[str, str]:
     """Return the large figure and its caption. The metronome alone leads with its tempo."""
-    speed, grid = snapshot.state.speed, snapshot.state.grid
+    speed, grid = snapshot.heard_state.speed, snapshot.state.grid
+    if snapshot.replay:
+        return f"{speed:.0%}", "Replay speed"
     if not grid:
         return f"{speed:.0%}", "Speed"
     tempo_mark, metre_mark = grid.doubt_marks
@@ -81,3 +85,10 @@ def _speed_words(snapshot: Snapshot) -> tuple[str, str]:
     if snapshot.song and snapshot.song.is_metronome:
         return bpm, metre if speed == 1 else f"bpm, {speed:.0%}"
     return f"{speed:.0%}", f"{bpm} {metre}"
+
+
+def _key_words(state: SongState) -> tuple[str, str]:
+    if state.semitones:
+        unit = "semitone" if abs(state.semitones) == 1 else "semitones"
+        return signed(state.semitones), f"and {signed(state.cents)} cents" if state.cents else unit
+    return (signed(state.cents), "cents") if state.cents else ("Key", "as recorded")

@@ -131,7 +131,7 @@ class TakeDelegate(QStyledItemDelegate):
             painter.setBrush(QColor(theme.RAISED))
             painter.drawRoundedRect(box, 8, 8)
 
-        icon = theme.icon("play-circle") if row.take.finished else theme.icon("timer-sand")
+        icon = theme.icon("play-circle" if row.take.finished else "play-circle-outline")
         if row.replaying:
             icon = theme.icon("volume-high", theme.CLEANED)
         icon.paint(painter, QRect(box.left() + 7, box.center().y() - 14, 30, 30))

@@ -18,6 +18,8 @@ from tutor_app.ui.widgets.buttons import ActionButton
 from tutor_app.ui.widgets.labels import ElidedLabel, Label
 
 METRONOME_VIEW_S = 16.0
+_RAW_FOR_NOW = "Raw for now. It improves when the cleaning is done."
+_NOT_CLEANED = "Raw, because this take has not been cleaned."
 
 
 class Timeline(Frame):
@@ -60,7 +62,6 @@ class Timeline(Frame):
         self.chords.setVisible(self._shows_chords)
         self.lane.setVisible(self._shows_chords)
 
-        self.practice.setVisible(snapshot.replay is None)
         self.practice.show_snapshot(snapshot)
         training = None if snapshot.replay else snapshot.training
         self.trainer.setVisible(training is not None)
@@ -69,7 +70,8 @@ class Timeline(Frame):
         overlay, song, lit_from_s = _overlay(snapshot), snapshot.song, 0.0
         if replay := snapshot.replay:
             self.waveform.show_waveform(replay.waveform, overlay, replay.take.stalls_s)
-            colour = theme.ACCENT if snapshot.hear is Hear.RAW else theme.CLEANED
+            raw = snapshot.hear is Hear.RAW or not replay.take.finished
+            colour = theme.ACCENT if raw else theme.CLEANED
         else:
             span_s = METRONOME_VIEW_S if song and song.is_metronome else None
             self.waveform.show_waveform(song.waveform if song else None, overlay, span_s=span_s)
@@ -118,7 +120,10 @@ class Timeline(Frame):
             name = snapshot.replay.take.name
             if chosen := snapshot.replay.chosen:
                 name = f"{name} · {pass_name(chosen)}"
-            return name, hint, snapshot.hear.value
+            if not snapshot.replay.take.finished:
+                hint = _RAW_FOR_NOW if _being_cleaned(snapshot) else _NOT_CLEANED
+                return name, end_it if marking else hint, Hear.RAW.value
+            return name, end_it if marking else hint, snapshot.hear.value
         section = self._section
         alone = snapshot.song and snapshot.song.is_metronome
         name = section.name if section else "Click" if alone else "Backing"
@@ -128,8 +133,6 @@ class Timeline(Frame):
             return name, end_it if marking else "Get ready…", ""
         if verdict:
             return name, verdict, ""
-        if _being_cleaned(snapshot):
-            return name, "Your take is being cleaned. You can hear it in a moment.", ""
         if self._actions["replay"].isEnabled():
             replay = key_name(self._actions["replay"])
             return name, f"Press {replay} to hear your take, or {record} for another.", ""
@@ -144,18 +147,11 @@ def _being_cleaned(snapshot: Snapshot) -> bool:
 
 
 def _overlay(snapshot: Snapshot) -> Overlay:
-    if replay := snapshot.replay:
-        passes = replay.passes if len(replay.passes) > 1 else ()
-        markers = tuple(Marker(one.start_s, str(one.number)) for one in passes)
-        chosen_s = (replay.chosen.start_s, replay.chosen.stop_s) if replay.chosen else None
-        return Overlay(None, markers, chosen_s, looping=True)
-    state = snapshot.state
+    state, editable = snapshot.heard_state, not snapshot.replay
     loop_s = (state.loop.start_s, state.loop.stop_s) if state.loop else None
     if (from_s := snapshot.loop_from_s) is not None:
-        return Overlay(
-            state.grid, state.markers, (from_s, max(from_s, snapshot.position_s)), True, True
-        )
-    return Overlay(state.grid, state.markers, loop_s, state.looping, editable=True)
+        loop_s = from_s, max(from_s, snapshot.position_s)
+    return Overlay(state.grid, state.markers, loop_s, state.looping or from_s is not None, editable)
 
 
 def _progress(training: Training) -> str:

@@ -21,7 +21,7 @@ class Overlay:
     loop_s: tuple[float, float] | None = None
     looping: bool = False
     editable: bool = False
-    """Whether dragging makes a loop. Otherwise it seeks."""
+    """Whether the markers can be renamed."""
 
     def draw_loop(self, painter: QPainter, x_of: Callable[[float], int], height: int) -> None:
         if self.loop_s:

@@ -120,8 +120,6 @@ class WaveformView(Canvas):
         if self._pressed_x is None:
             on_edge = self._other_edge_s(x) is not None
             self.setCursor(shapes.SizeHorCursor if on_edge else shapes.PointingHandCursor)
-        elif not self.overlay.editable:
-            self.seek_requested.emit(self._time_at(x))
         elif self._dragged_s or abs(x - self._pressed_x) > GRIP:
             ends_s = self._anchor_s, self._time_at(x)
             self._dragged_s = min(ends_s), max(ends_s)
@@ -171,7 +169,7 @@ class WaveformView(Canvas):
 
     def _other_edge_s(self, x: float) -> float | None:
         """If `x` is on one end of the loop, return the time of the other."""
-        if self.overlay.editable and (loop_s := self.overlay.loop_s):
+        if loop_s := self.overlay.loop_s:
             for held_s, other_s in (loop_s, loop_s[::-1]):
                 if abs(self._x_of(held_s) - x) <= GRIP:
                     return other_s

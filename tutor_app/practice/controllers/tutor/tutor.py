@@ -10,7 +10,7 @@ from tutor_app.judging.pipeline import JudgingReference
 from tutor_app.judging.results import Advice
 from tutor_app.music.chords import Key
 from tutor_app.music.note_names import INSTRUMENT_KEYS, a4_hz
-from tutor_app.music.song_state import SHORTEST_LOOP_S
+from tutor_app.music.song_state import SHORTEST_LOOP_S, Loop
 from tutor_app.practice.controllers.canceller_selection import CancellerSelection
 from tutor_app.practice.controllers.chord_editor import ChordEditor
 from tutor_app.practice.controllers.device_connection import DeviceConnection
@@ -85,10 +85,8 @@ class Tutor:
             start_s, stop_s = advice.loop_s
             start_s = min(start_s, song.view.duration_s - SHORTEST_LOOP_S)
             self._recording.stop()
-            self._practice.set_training(False)
-            self._practice.set_loop(start_s, max(stop_s, start_s + SHORTEST_LOOP_S), snap=False)
-            self._practice.adjust({"speed": report.slower(advice)})
-            self._playback.go_home()
+            loop = Loop(start_s, max(stop_s, start_s + SHORTEST_LOOP_S))
+            self._practice.practise(loop, report.slower(advice))
             self._playback.play()
 
     def pin_bar(self, bar: int) -> None:
