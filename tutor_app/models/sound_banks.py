@@ -5,12 +5,12 @@ import io
 import lzma
 import os
 import tarfile
-import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
 from tutor_app.dsp.arrays import Progress
 from tutor_app.errors import WoodshedError
+from tutor_app.models.fetching import keep
 from tutor_app.models.locations import FOLDER_VARIABLE, folders
 
 BANK_SUFFIXES = (".sf2", ".sf3")
@@ -66,18 +66,7 @@ def find_bank() -> Path | None:
 
 def fetch_bank(progress: Progress | None = None, package: BankPackage = GENERAL_BANK) -> Path:
     """Download and check the bank, and keep it with its licence. `progress` may raise to cancel."""
-    files, folder = _unpack(_download(package, progress)), folders()[0]
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".fetching-", dir=folder) as scratch:
-            for name, content in files.items():
-                Path(scratch, name).write_bytes(content)
-                Path(scratch, name).replace(folder / name)
-    except OSError as error:
-        raise WoodshedError(
-            f"{package.name} could not be saved in {folder}: {error.strerror or error}."
-        ) from error
-    return folder / list(files)[-1]
+    return keep(package.name, lambda _: _unpack(_download(package, progress)))
 
 
 def _download(package: BankPackage, progress: Progress | None) -> bytes:

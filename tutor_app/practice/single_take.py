@@ -9,7 +9,7 @@ from tutor_app.realtime.devices.streams import Streams
 from tutor_app.realtime.engine import Engine
 from tutor_app.realtime.meter import DEAD_MIC
 from tutor_app.realtime.playback.mixer import plain_mix
-from tutor_app.realtime.playback.programme import Programme
+from tutor_app.realtime.playback.programme import READY_S, Programme
 from tutor_app.realtime.playback.transport import Transport
 from tutor_app.realtime.recorder import Recorder, low_space_warning
 from tutor_app.storage.settings import Settings, gain
@@ -47,6 +47,10 @@ def record_take(
 
     try:
         renditions = playback.steer(load).renditions
+        # Or the take would begin with silence, while a score or a new speed is being made.
+        wish = programme.style, start_s, min(start_s + READY_S * state.speed, stop_s)
+        while not (renditions.ready(*wish) or renditions.fault or engine.fault) and carry_on(0):
+            time.sleep(0.02)
         make_folder(take.folder)
         for warning in (streams.warning(), low_space_warning(take.folder, take.rate, channels)):
             if warning:
@@ -59,7 +63,7 @@ def record_take(
                 through = min((playback.heard_s - start_s) / (stop_s - start_s), 1)
                 if not carry_on(recorder.samples / take.rate / seconds if seconds else through):
                     break
-                if engine.capture.meter.dead and not warned:
+                if engine.capture.meter.dead and recorder.samples > take.rate and not warned:
                     warn(DEAD_MIC)
                     warned = True
                 time.sleep(0.05)

@@ -10,10 +10,7 @@ from scipy import ndimage
 
 from tutor_app.analysis.alignment import readings
 from tutor_app.analysis.alignment.agreement import note_table, song_chroma
-from tutor_app.analysis.alignment.bar_path import (
-    Placed,
-    with_gaps_filled,
-)
+from tutor_app.analysis.alignment.bar_path import Placed, with_gaps_filled
 from tutor_app.analysis.alignment.reading_fit import fit_reading
 from tutor_app.analysis.alignment.readings import Reading
 from tutor_app.analysis.features import RATE, analysis_mono
