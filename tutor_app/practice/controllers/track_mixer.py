@@ -56,6 +56,7 @@ class TrackMixer:
         """Mute a track and make it the target. The one that the player had before comes back."""
         if not ((song := self._playback.song) and any(t.name == name for t in song.tracks)):
             return
+        self._notices.dismiss("mixer")
         if before := self._targets.own_track:
             self.set_fader(before, {"muted": False})
         self.set_fader(name, {"muted": True, "soloed": False})

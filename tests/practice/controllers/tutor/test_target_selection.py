@@ -102,3 +102,14 @@ def test_an_unrelated_score_blames_nobody_until_the_player_vouches_for_it(open_u
     assert verdicts(pupil.report(take))[1] > 10
     assert pupil.look_at().target.start_s == pytest.approx(GRID.bar_start_s(2), abs=0.11)
     assert all("fit" not in banner.key for banner in pupil.settled().banners)
+
+
+def test_a_lick_too_short_to_place_by_the_harmony_is_found_in_a_take(open_up, tmp_path):
+    written = [(GRID.position(a), GRID.position(b), n) for a, b, n in demo_tune.written_part()]
+    lick = [(a - 32, b - 32, number) for a, b, number in written if 31.9 < a < 39.9]
+    (tmp_path / "lick.mid").write_bytes(midi_file(keys(*((max(a, 0), b, n) for a, b, n in lick))))
+    take, pupil = stage_take(tmp_path), open_up()
+    pupil.session.open_target(tmp_path / "lick.mid")
+    pupil.told("lick.mid does not seem to fit")
+    pupil.look_at(take)
+    assert verdicts(pupil.report(take))[:3] == (len(lick), 0, 0)

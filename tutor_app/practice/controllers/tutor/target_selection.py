@@ -108,8 +108,14 @@ class TargetSelection:
             if request == self._request:
                 self.use(part)
 
-        work = partial(part_from_track, song, name)
-        self._job_id = self._jobs.start(work, then, title=f"Finding the notes of {name}").id
+        def failed(error: Exception) -> None:
+            if not isinstance(error, WoodshedError):
+                self._notices.report(error)
+            elif request == self._request:  # as with drums, which are still the player's to play
+                self._notices.warn("target", str(error))
+
+        work, title = partial(part_from_track, song, name), f"Finding the notes of {name}"
+        self._job_id = self._jobs.start(work, then, failed=failed, title=title).id
 
     def choose_track(self, track: int) -> None:
         if (part := self.part) and 0 <= track < len(part.tracks):
