@@ -194,10 +194,12 @@ def main(arguments: list[str]) -> int:
     extra = "test" if testing else ""
     python = choose_python()
     install_system_packages(python, extra)
-    if install_woodshed(python, extra):
+    is_new = install_woodshed(python, extra)
+    if is_new or (testing and not any(MODELS.glob("*.onnx"))):
         say("Fetching the model that hears chords.")
         if not fetch_models():
             say("Going on without it. To add it: python3 packaging/run.py models --get")
+    if is_new:
         say("Compiling the room model.")
         subprocess.run([PYTHON, "-m", "tutor_app.cancel.warm_up"], cwd=ROOT)
     if testing:

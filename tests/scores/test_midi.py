@@ -84,3 +84,8 @@ def test_karaoke_words_point_to_the_tune():
 def test_written_midi_reads_back():
     data = midi.write([Note(0.25, 1, 60.6), Note(1, 1.5, 60.3)], bpm=90, tuning_cents=40)
     assert rows(data) == [pytest.approx(row, abs=1e-3) for row in ((0.25, 1, 60), (1, 1.5, 60))]
+
+
+def test_a_note_that_overlaps_the_next_on_its_key_does_not_cut_it_short():
+    data = midi.write([Note(0, 0.51, 60), Note(0, 1, 64), Note(0.5, 1, 60)], bpm=60)
+    assert sorted(rows(data)) == [(0, 0.5, 60), (0, 1, 64), (0.5, 1, 60)]

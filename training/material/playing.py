@@ -11,6 +11,7 @@ from training.material.music import SCALE, VOICE, compose
 from training.material.rooms import impulse_responses
 from training.material.signals import butterworth, colour, gain, log_uniform, noise, rms, wander
 from training.material.speech import speech, vowels
+from training.material.strings import StringModel
 from tutor_app.dsp.arrays import Array
 
 KINDS = ("bowed", "blown", "sung", "picked", "keyboard", "strummed", "fingered", "noise")
@@ -23,9 +24,11 @@ _BLOWN = (
     *((66, 44, 75), (68, 58, 88), (70, 34, 69), (71, 50, 88), (73, 60, 94)),
 )
 _SUNG = ((VOICE, 43, 67), (VOICE, 53, 79), (53, 48, 77))
-_GUITARS = (24, 25, 25, 25, 26, 27, 27, 28, 29)
+_MODELLED = -1
+"""Stands for a `StringModel` where a program is expected."""
+_GUITARS = (24, 24, 25, 25, 25, 26, 27, 28, 29, *[_MODELLED] * 4)
 _PICKED = (*((p, 40, 84) for p in (*_GUITARS, 30)), (32, 28, 55), (33, 28, 58), (0, 36, 94))
-_KEYBOARDS = (0, 0, 0, 0, 0, 0, 1, 1, 2, 4, 5, 11, 16, 21, 46)
+_KEYBOARDS = (0, 0, 0, 0, 0, 0, 1, 1, 2, 4, 5, 11, 16, 21, 46, _MODELLED, _MODELLED)
 _QUALITIES = {
     "maj": (0, 4, 7),
     "min": (0, 3, 7),
@@ -45,7 +48,7 @@ class Playing:
     notes: list[tuple[float, float, float]] = field(default_factory=list)
     """Onset and offset in seconds, and MIDI pitch."""
     strums: list[tuple[float, str]] = field(default_factory=list)
-    """The middle of the stroke, and the chord in Harte's syntax."""
+    """The stroke's centre of loudness, and the chord in Harte's syntax."""
 
 
 def play(rng: Generator, kinds: tuple[str, ...], seconds: float, rate: int) -> Playing:
@@ -63,8 +66,8 @@ def _recorded(rng: Generator, dry: Array, rate: int) -> Array:
     room = impulse_responses(
         rng,
         rate,
-        decay_s=log_uniform(rng, 0.15, 1.0),
-        direct_db=rng.uniform(-4, 18),
+        decay_s=log_uniform(rng, 0.2, 0.9),
+        direct_db=rng.uniform(-6, 8) if rng.random() < 0.7 else rng.uniform(8, 30),
         mics=1,
         spacing_m=0,
     )[0]
@@ -72,11 +75,16 @@ def _recorded(rng: Generator, dry: Array, rate: int) -> Array:
     sound = butterworth(sound, rate, log_uniform(rng, 25, 140), "highpass")
     sound /= rms(sound)
     hiss = colour(rng, noise(rng, dry.size), rate, 4, -3)
-    sound += gain(rng.uniform(-60, -25)) * hiss / rms(hiss)
+    sound += gain(rng.uniform(-70, -25)) * hiss / rms(hiss)
     if rng.random() < 0.25:  # what cleaning leaves of a backing
         band = sum(compose(rng, dry.size, rate, style="band", relation="free")[0])
         sound += gain(rng.uniform(-38, -22)) * band / rms(band)
     return (0.03 * sound).astype(np.float32)
+
+
+def _bent(sound: Array, semitones: Array) -> Array:
+    fine = signal.resample_poly(sound, 2, 1)
+    return np.interp(2 * np.cumsum(2 ** (semitones / 12)), np.arange(fine.size), fine, right=0)
 
 
 class _Player:
@@ -86,31 +94,34 @@ class _Player:
         self.rng, self.rate = rng, rate
         self.out = Playing(np.zeros(round(seconds * rate), np.float32))
         self.key, self.tuning = int(rng.integers(12)), rng.normal(0, 0.12)
+        self.string = StringModel(rng, rate)
         self.beat_s = 60 / rng.uniform(60, 160)
         self.loudness_db = rng.uniform(1, 6) * wander(rng, int(10 * seconds) + 1, 10, 0.5)
 
     def bowed(self, start_s: float, stop_s: float) -> None:
-        self._held_line(self._one_of(_BOWED), start_s, stop_s, vibrato=0.45, attack_s=0.2)
+        self._held_line(self._one_of(_BOWED), start_s, stop_s, vibrato=0.5, attack_s=0.2)
 
     def blown(self, start_s: float, stop_s: float) -> None:
         self._held_line(self._one_of(_BLOWN), start_s, stop_s, vibrato=0.2, attack_s=0.06)
 
     def sung(self, start_s: float, stop_s: float) -> None:
-        self._held_line(self._one_of(_SUNG), start_s, stop_s, vibrato=0.7, attack_s=0.1, scoop=1.5)
+        self._held_line(self._one_of(_SUNG), start_s, stop_s, vibrato=1.0, attack_s=0.1, scoop=1.5)
 
     def picked(self, start_s: float, stop_s: float) -> None:
         rng = self.rng
         program, low, high = self._one_of(_PICKED)
-        ring_s = log_uniform(rng, 0.02, 0.2)
+        ring_s, bent_share = log_uniform(rng, 0.02, 0.2), rng.choice([0, 0.2, 0.5]) * (program != 0)
         for at_s, seconds, pitch in self._melody(start_s, stop_s, low, high):
             held_s = seconds * rng.choice([1, 1, rng.uniform(0.5, 1)])
-            self._strike(program, at_s, held_s, pitch, rng.normal(0, 3.5), ring_s)
+            bend = self._bend(held_s + ring_s) if rng.random() < bent_share else None
+            self._strike(program, at_s, held_s, pitch, rng.normal(0, 3.5), ring_s, bend)
 
     def keyboard(self, start_s: float, stop_s: float) -> None:
         rng, program = self.rng, self._one_of(_KEYBOARDS)
         struck: list[tuple[float, float, int, float]] = []
         left, pedal = rng.choice(["block", "broken", "stride"]), rng.random() < 0.5
-        step_s = self.beat_s * rng.choice([0.25, 0.5, 0.5] if left == "broken" else [0.5, 1, 1, 2])
+        steps = [0.25, 0.5, 0.5] if left == "broken" else [0.5, 0.5, 1, 1, 2]
+        step_s = self.beat_s * rng.choice(steps)
         under_db, tune = rng.uniform(-9, 0), rng.random() < 0.75
         for bar_s, end_s, name, tones in self._changes(start_s, stop_s):
             bass = 31 + (tones[0] - 7) % 12 + 12 * int(rng.random() < 0.5)
@@ -140,8 +151,10 @@ class _Player:
         rng, program = self.rng, self._one_of(_GUITARS)
         step_s = max(0.13, self.beat_s * rng.choice([0.25, 0.5, 0.5, 0.5, 1, 2, 4]))
         density, usual_string_s = rng.uniform(0.5, 1), log_uniform(rng, 0.004, step_s / 12)
+        if step_s > 1 and rng.random() < 0.6:  # a beginner's stroke, string by string
+            usual_string_s = rng.uniform(0.03, 0.09)
         held, muted = rng.choice([1, 1, 1, rng.uniform(0.4, 0.9)]), rng.choice([0, 0, 0.2])
-        scrape_db = rng.uniform(-30, -6)
+        scrape_db, swell_db = rng.uniform(-30, -6), rng.uniform(-2, 10)
         for bar_s, end_s, name, tones in self._changes(start_s, stop_s):
             shape, plucks = self._shape(tones), []
             for index, at_s in enumerate(np.arange(bar_s, end_s - 0.1, step_s)):
@@ -151,29 +164,36 @@ class _Player:
                 keys = shape[::-1][: rng.integers(3, 6)] if up else shape[: rng.integers(4, 8)]
                 db, mute = rng.normal(-4 if up else 0, 2.5), index and rng.random() < muted
                 keys, db = shape if mute else keys, db - 6 * (rng.random() < 0.15)
-                string_s = min(usual_string_s * rng.uniform(0.6, 1.5), 0.06, (end_s - at_s) / 8)
-                self.out.strums.append(
-                    (at_s + string_s * (len(keys) - 1) / 2, "N" if mute else name)
-                )
-                for order, key in enumerate(keys):
-                    pluck_s = at_s + string_s * (order + rng.uniform(0, 0.3))
+                string_s = min(usual_string_s * rng.uniform(0.6, 1.5), 0.1, (end_s - at_s) / 8)
+                times_s = at_s + string_s * (np.arange(len(keys)) + rng.uniform(0, 0.3, len(keys)))
+                dbs = db + swell_db * np.linspace(-0.7, 0.3, len(keys))
+                middle_s = np.average(times_s, weights=10 ** (dbs / 20))
+                self.out.strums.append((middle_s, "N" if mute else name))
+                for pluck_s, key, db in zip(times_s, keys, dbs, strict=True):
                     self._scrape(pluck_s, db + (max(scrape_db, -10) if mute else scrape_db))
-                    plucks.append((pluck_s, key, None if mute else db + rng.normal(0, 3)))
-            self._ring(program, plucks, end_s - rng.uniform(0, 0.08), held)
+                    plucks.append((pluck_s, key, None if mute else db + rng.normal(0, 2.5)))
+            lifted_s = max(max(plucks)[0] + 0.06, end_s - rng.uniform(0, 0.2))
+            self._ring(program, plucks, lifted_s, held)
+            self._lift_fingers(program, min(lifted_s, end_s))
 
     def fingered(self, start_s: float, stop_s: float) -> None:
         """Arpeggios that ring on, double stops, and a bass note in turn with a plucked chord."""
         rng, program = self.rng, self._one_of(_GUITARS)
         step_s = max(0.13, self.beat_s * rng.choice([0.25, 0.5, 0.5, 1]))
-        shares = rng.dirichlet([1.5, 0.5, 1])
+        shares = rng.dirichlet([0.7, 0.5, 1.2])
+        spread_db, roll_s = rng.uniform(1.5, 4), rng.uniform(0.003, 0.03)
         for bar_s, end_s, name, tones in self._changes(start_s, stop_s):
-            shape, plucks = self._shape(tones), []
+            shape, plucks, low_strings = self._shape(tones), [], rng.random() < 0.3
             for at_s in np.arange(bar_s, end_s - 0.1, step_s):
                 count = rng.choice([1, 2, rng.integers(3, 5)], p=shares)
                 keys = shape[-count:] if count > 2 else rng.choice(shape, count, replace=False)
                 if count > 2:
-                    self.out.strums.append((at_s, name))
-                plucks += [(at_s + rng.uniform(0, 0.02), key, rng.normal(0, 4)) for key in keys]
+                    keys = shape[:count] if low_strings else keys
+                    self.out.strums.append((at_s + roll_s / 2, name))
+                db = rng.normal(0, 2)
+                plucks += [
+                    (at_s + rng.uniform(0, roll_s), k, rng.normal(db, spread_db)) for k in keys
+                ]
             self._ring(program, plucks, end_s, rng.choice([1, 1, 0.6]))
 
     def noise(self, start_s: float, stop_s: float) -> None:
@@ -235,25 +255,60 @@ class _Player:
         for at_s, key, db in plucks:
             later_s = [s for s, other, _ in plucks if s > at_s and other == key]
             if db is not None:
-                held_s = max(0.06, held * (min([end_s, *later_s]) - at_s - 0.015))
+                touch_s = self.rng.uniform(0.005, 0.04)
+                held_s = max(0.06, held * (min([end_s, *later_s]) - at_s - touch_s))
                 self._strike(program, at_s, held_s, key, db, 0.04)
+
+    def _lift_fingers(self, program: int, at_s: float) -> None:
+        """Changing chords squeaks, and stirs open strings. Nobody would write that down."""
+        rng = self.rng
+        self._scrape(at_s, rng.uniform(-35, -15))
+        for key in rng.choice(_OPEN_STRINGS, rng.integers(4), replace=False):
+            sound = self._plucked(program, key + self.tuning, 0.2)[1]
+            self._add(at_s, gain(rng.uniform(-32, -17)) * sound * np.linspace(1, 0, sound.size))
+
+    def _bend(self, seconds: float) -> Array:
+        """Return the semitones of a bend, slide, scoop, fall or vibrato, which add no new note."""
+        rng, t = self.rng, np.arange(round(seconds * self.rate)) / self.rate
+        ramp = np.clip((t - rng.uniform(0.35, 0.7) * seconds) / rng.uniform(0.12, 0.4), 0, 1)
+        shake = rng.uniform(0.2, 0.9) * np.sin(2 * np.pi * rng.uniform(4.5, 7) * t)
+        scoop = -rng.uniform(0.5, 2) * np.clip(
+            1 - t / min(rng.uniform(0.05, 0.13), seconds / 3), 0, 1
+        )
+        return self._one_of((ramp * rng.choice([0.5, 1, 2, 2, 5, -2, -5]), shake, scoop))
 
     def _scrape(self, at_s: float, db: float) -> None:
         length = round(0.04 * self.rate)
         burst = noise(self.rng, length) * np.exp(-np.arange(length) / (0.006 * self.rate))
         self._add(at_s, 0.2 * gain(db) * np.convolve(burst, [0.5, self.rng.uniform(0, 0.5)]))
 
+    def _plucked(self, program: int, pitch: float, seconds: float) -> tuple[float, Array]:
+        if program == _MODELLED:
+            pitch, sound = self.string.note(pitch, seconds)
+        else:
+            sound = sound_bank.note(program, pitch, seconds, self.rate)
+        return pitch, 0.1 * sound / max(rms(sound[: self.rate // 10]), 0.003)
+
     def _strike(
-        self, program: int, at_s: float, held_s: float, key: int, db: float, release_s: float
+        self,
+        program: int,
+        at_s: float,
+        held_s: float,
+        key: int,
+        db: float,
+        release_s: float,
+        bend: Array | None = None,
     ) -> None:
         """A softer note is duller too."""
-        rng, pitch = self.rng, key + self.tuning + self.rng.normal(0, 0.04)
-        sound = sound_bank.note(program, pitch, held_s + release_s, self.rate)
-        sound = 0.1 * sound / max(rms(sound[: self.rate // 10]), 0.003)
+        rng, seconds = self.rng, (held_s + release_s) * (1 if bend is None else 1.4)
+        pitch, sound = self._plucked(program, key + self.tuning + rng.normal(0, 0.04), seconds)
+        sound = sound if bend is None else _bent(sound, bend)
         pole = np.clip(0.3 - 0.06 * db + rng.normal(0, 0.1), 0, 0.85)
         sound = signal.lfilter([1 - pole], [1, -pole], sound)
         sound *= np.exp(-rng.uniform(-0.3, 0.6) * np.arange(sound.size) / self.rate)
-        self._add_note(at_s, held_s, pitch, gain(db) * sound, release_s)
+        attack = np.abs(sound[: self.rate // 25])
+        lead_s = np.argmax(attack >= 0.3 * attack.max()) / self.rate
+        self._add_note(at_s, held_s, pitch, gain(db) * sound, release_s, min(lead_s, at_s))
 
     def _held_line(
         self,
@@ -293,15 +348,15 @@ class _Player:
             else:
                 skip_s = rng.uniform(0.15, 1) if slurred_from or rng.random() < 0.5 else 0
                 source = sound_bank.note(program, pitch, skip_s + t[-1] + 0.2, rate)
-                places = 2 * (skip_s * rate + np.cumsum(2 ** (bend / 12)))
-                source = signal.resample_poly(source, 2, 1)
-                sound = np.interp(places, np.arange(source.size), source)
+                sound = _bent(source[round(skip_s * rate) :], bend)
             sound = 0.1 * sound / rms(sound) * swell
             sound += gain(breath_db) * 0.1 * noise(rng, t.size)
             rise_s = rng.uniform(0.015, 0.06) if slurred_from else log_uniform(rng, 0.015, attack_s)
             db = db + rng.normal(0, 2) if slurred_from else rng.normal(0, 3.5)
             sound *= gain(db) * np.minimum(t / rise_s, 1)
-            self._add_note(at_s, held_s, pitch, sound, release_s, rise_s)
+            # A note that swells is heard to begin when it is within 10 dB of its level.
+            lead_s = 0.3 * min(rise_s, held_s)
+            self._add_note(at_s + lead_s, held_s - lead_s, pitch, sound, release_s, lead_s)
             slurred_from = pitch if slurs else None
 
     def _add_note(
@@ -311,16 +366,17 @@ class _Player:
         pitch: float,
         sound: Array,
         release_s: float,
-        rise_s: float = 0,
+        lead_s: float,
     ) -> None:
-        """A note that swells is heard to begin when it is within 10 dB of its level."""
+        """The sound begins `lead_s` before the note is heard to."""
         if rms(sound) < 1e-4:  # the bank has no sample for it
             return
         fade = min(sound.size, round(release_s * self.rate))
         sound[-fade:] *= np.linspace(1, 0, fade) ** 2
-        self._add(at_s, sound)
-        self.out.notes.append((at_s + 0.3 * min(rise_s, held_s), at_s + held_s, pitch))
+        self._add(at_s - lead_s, sound)
+        self.out.notes.append((at_s, at_s + held_s, pitch))
 
     def _add(self, at_s: float, sound: Array) -> None:
         space = self.out.sound[round(at_s * self.rate) :][: sound.size]
-        space += gain(self.loudness_db[int(10 * at_s)]) * sound[: space.size]
+        if space.size:
+            space += gain(self.loudness_db[int(10 * at_s)]) * sound[: space.size]

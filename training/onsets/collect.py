@@ -2,7 +2,7 @@
 
     python -m training.onsets.collect FOLDER FIRST_SEED COUNT
 
-`WOODSHED_BANK` chooses the sound bank. A clip takes about a second.
+`WOODSHED_BANK` chooses the sound bank.
 """
 
 import argparse
@@ -17,7 +17,7 @@ from tutor_app.analysis.solo.activations import activations, chord_model
 from tutor_app.analysis.solo.pitch import FAINT_CONFIDENCE, track_pitch
 
 CLIP_S = 10.0
-KIND_SHARES = (0.17, 0.09, 0.1, 0.12, 0.22, 0.15, 0.11, 0.04)
+KIND_SHARES = (0.14, 0.07, 0.1, 0.12, 0.2, 0.19, 0.14, 0.04)
 TWO_KINDS_SHARE = 0.2
 
 

@@ -2,19 +2,23 @@
 
     python -m training.onsets.train FOLDER
 
-It needs scikit-learn and onnx, which Woodshed itself does not.
+It needs torch and onnx, which Woodshed itself does not.
 """
 
 import argparse
+import math
 import pickle
 from collections.abc import Iterator
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 import onnx
+import torch
 from numpy.random import Generator
 from onnx import TensorProto, helper, numpy_helper
-from sklearn.neural_network import MLPClassifier
+from torch import nn
+from torch.nn.functional import binary_cross_entropy_with_logits
 
 from training.material.playing import Playing
 from tutor_app.analysis.solo.activations import KEYS, LOWEST_MIDI, Activations
@@ -29,9 +33,10 @@ from tutor_app.analysis.solo.pitch import FRAME_S
 from tutor_app.dsp.arrays import Array
 
 SEED = 0
-LEARNING_RATES = (*[2e-3] * 7, *[5e-4] * 3, *[1e-4] * 2)
-"""One for each epoch."""
-QUIET_SHARE = 0.15
+EPOCHS, BATCH_ROWS, LEARNING_RATE, WEIGHT_DECAY = 8, 1024, 3e-3, 0.1
+INPUT_NOISE = 0.15
+"""In standard deviations. It keeps the networks from leaning on details of generated sound."""
+QUIET_SHARE = 0.1
 """Of the rows far from any sign of an onset, which are most. They are weighted to make up."""
 LINE_KINDS = {"bowed", "blown", "sung", "picked", "noise"}
 
@@ -53,7 +58,8 @@ def note_rows(
     shares = np.where((close | (heard.starting > 0.3))[frames, keys], 1, QUIET_SHARE)
     kept = rng.random(frames.size) < shares
     frames, keys = frames[kept], keys[kept]
-    return features.of_notes(frames, keys), begins[frames, keys, None], 1 / shares[kept]
+    inputs = features.of_notes(frames, keys).astype(np.float16)
+    return inputs, begins[frames, keys, None], 1 / shares[kept]
 
 
 def frame_rows(features: OnsetFeatures, playing: Playing, line: bool) -> tuple[Array, Array, Array]:
@@ -68,39 +74,49 @@ def frame_rows(features: OnsetFeatures, playing: Playing, line: bool) -> tuple[A
 
 
 def train(rows: list[tuple[Array, Array, Array]], layers: tuple[int, ...], path: Path) -> None:
-    inputs, wanted, weights = (np.concatenate(part) for part in zip(*rows, strict=True))
+    """Empties `rows`, which take gigabytes."""
+    inputs, wanted, weights = (torch.from_numpy(np.concatenate(p)) for p in zip(*rows, strict=True))
     rows.clear()
-    mean, spread = inputs.mean(axis=0), inputs.std(axis=0) + 0.01
-    inputs -= mean
-    inputs /= spread
-    network = MLPClassifier(
-        layers, alpha=0.1, batch_size=512, random_state=np.random.RandomState(SEED)
-    )
-    wanted = wanted[:, 0] if wanted.shape[1] == 1 else wanted
-    for epoch, rate in enumerate(LEARNING_RATES):
-        network.learning_rate_init = rate
-        vars(network).pop("_optimizer", None)  # or it keeps the first rate
-        network.partial_fit(inputs, wanted, weights.astype(np.float32), classes=[0, 1])
-        print(f"{path.name}: {len(inputs)} rows, epoch {epoch + 1}, loss {network.loss_:.4f}")
-    network.coefs_[0] /= spread[:, None]
-    network.intercepts_[0] -= mean @ network.coefs_[0]
-    export(network, path)
+    wanted, weights = wanted.float(), (weights / weights.mean()).float()[:, None]
+    sample = inputs[:: 1 + len(inputs) // 100_000].float()
+    mean, spread = sample.mean(dim=0), sample.std(dim=0) + 0.01
+    widths = inputs.shape[1], *layers, wanted.shape[1]
+    linears = [nn.Linear(*pair) for pair in pairwise(widths)]
+    network = nn.Sequential(*[part for one in linears for part in (one, nn.ReLU())][:-1])
+    optimiser = torch.optim.AdamW(network.parameters(), weight_decay=WEIGHT_DECAY, fused=True)
+    steps = EPOCHS * math.ceil(len(inputs) / BATCH_ROWS)
+    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, LEARNING_RATE, steps, pct_start=0.1)
+    noise = INPUT_NOISE * torch.randn(64 * BATCH_ROWS, widths[0])
+    for epoch in range(EPOCHS):
+        losses = []
+        for batch in torch.randperm(len(inputs)).split(BATCH_ROWS):
+            first = int(torch.randint(len(noise) - BATCH_ROWS, ()))
+            logits = network((inputs[batch] - mean) / spread + noise[first : first + len(batch)])
+            loss = binary_cross_entropy_with_logits(logits, wanted[batch], weights[batch])
+            optimiser.zero_grad()
+            loss.backward()
+            optimiser.step()
+            schedule.step()
+            losses.append(loss.item())
+        print(f"{path.name}: {len(inputs)} rows, epoch {epoch + 1}, loss {np.mean(losses):.4f}")
+    with torch.no_grad():
+        linears[0].weight /= spread
+        linears[0].bias -= linears[0].weight @ mean
+    export(linears, path)
 
 
-def export(network: MLPClassifier, path: Path) -> None:
+def export(linears: list[nn.Linear], path: Path) -> None:
     nodes, constants, name = [], [], "rows"
-    for index, pair in enumerate(zip(network.coefs_, network.intercepts_, strict=True)):
+    for index, linear in enumerate(linears):
         names = f"weights{index}", f"biases{index}"
-        for array, label in zip(pair, names, strict=True):
-            # Unused units decay to subnormal numbers, which are very slow to multiply.
-            array = np.where(np.abs(array) < 1e-8, 0, array).astype(np.float32)
-            constants.append(numpy_helper.from_array(array, label))
-        activation = "Sigmoid" if index == len(network.coefs_) - 1 else "Relu"
+        for tensor, label in zip((linear.weight.T, linear.bias), names, strict=True):
+            constants.append(numpy_helper.from_array(tensor.detach().numpy(), label))
+        activation = "Sigmoid" if linear is linears[-1] else "Relu"
         nodes.append(helper.make_node("Gemm", [name, *names], [f"sum{index}"]))
         nodes.append(helper.make_node(activation, [f"sum{index}"], [name := f"layer{index}"]))
     ends = (
         [helper.make_tensor_value_info(label, TensorProto.FLOAT, ["count", width])]
-        for label, width in (("rows", network.n_features_in_), (name, network.n_outputs_))
+        for label, width in (("rows", linears[0].in_features), (name, linears[-1].out_features))
     )
     graph = helper.make_graph(nodes, path.stem, *ends, constants)
     opset = helper.make_opsetid("", 13)
@@ -117,12 +133,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     folder, rng = parser.parse_args().folder, np.random.default_rng(SEED)
-    rows = [
-        note_rows(rng, features, playing, heard) for features, playing, heard, _ in clips(folder)
-    ]
-    train(rows, (128, 48), NOTE_NETWORK)
-    rows = [frame_rows(features, playing, line) for features, playing, _, line in clips(folder)]
-    train(rows, (64, 32), STRUM_NETWORK)
+    torch.manual_seed(SEED)
+    torch.set_flush_denormal(True)  # they are very slow to multiply
+    kept = list(clips(folder))
+    rows = [note_rows(rng, features, playing, heard) for features, playing, heard, _ in kept]
+    train(rows, (160, 64), NOTE_NETWORK)
+    rows = [frame_rows(features, playing, line) for features, playing, _, line in kept]
+    train(rows, (128, 48), STRUM_NETWORK)
 
 
 if __name__ == "__main__":

@@ -43,4 +43,4 @@ def _notes(sound: Sound, progress: Progress | None) -> Transcription:
 BEATS = Analyser("beats", 4, _beats)
 TUNING = Analyser("tuning", 2, _tuning_cents)
 HARMONY = Analyser("harmony", 2, _harmony)
-NOTES = Analyser("notes", 2, _notes)
+NOTES = Analyser("notes", 3, _notes)

@@ -38,12 +38,16 @@ def cut(sound: Array, start_s: float, stop_s: float) -> Audio:
 
 
 def magnitudes(sound: Array, size: int, hop: int) -> Iterator[Array]:
-    """Yield a spectrogram in pieces of (frames, bins). Frame n is centred on sample n * hop."""
+    return map(np.abs, spectra(sound, size, hop))
+
+
+def spectra(sound: Array, size: int, hop: int) -> Iterator[Array]:
+    """Yield an STFT in pieces of (frames, bins). Frame n is centred on sample n * hop."""
     window, frames = sine_window(size, 2) * np.float32(4 / size), sound.size // hop + 1
     for first in range(0, frames, _PIECE_FRAMES):
         start = first * hop - size // 2
         stop = start + (min(_PIECE_FRAMES, frames - first) - 1) * hop + size
-        yield np.abs(stft(excerpt(sound[None], start, stop)[0], window, hop))
+        yield stft(excerpt(sound[None], start, stop)[0], window, hop)
 
 
 def autocorrelation(rows: Array, lags: int) -> Array:

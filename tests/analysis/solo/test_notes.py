@@ -7,8 +7,12 @@ from tutor_app.demo import room as demo_room
 from tutor_app.demo import tune as demo_tune
 
 
-def notes_of(*sounds):
-    return transcribe(mix(sounds), RATE).notes
+@pytest.fixture(params=["one model", "both models"])
+def notes_of(request):
+    """A single line is heard as exactly with the model for chords as without."""
+    if request.param == "both models":
+        request.getfixturevalue("chord_model")
+    return lambda *sounds: transcribe(mix(sounds), RATE).notes
 
 
 @pytest.mark.parametrize(
@@ -22,7 +26,7 @@ def notes_of(*sounds):
     ],
     ids=["plucked", "fast", "bass", "high", "tongued"],
 )
-def test_each_note_is_found_at_its_onset(line, step_s, shape, within_ms):
+def test_each_note_is_found_at_its_onset(notes_of, line, step_s, shape, within_ms):
     starts_s = 0.2 + step_s * np.arange(len(line))
     notes = notes_of(*((t, tone(m, step_s, **shape)) for t, m in zip(starts_s, line, strict=True)))
     assert [note.midi for note in notes] == pytest.approx(line, abs=0.03)
@@ -31,7 +35,7 @@ def test_each_note_is_found_at_its_onset(line, step_s, shape, within_ms):
 
 
 @pytest.mark.parametrize(("cents", "hz", "seconds"), [(20, 5, 0.6), (50, 6.5, 1), (80, 5.5, 1.5)])
-def test_vibrato_is_one_note_at_its_centre(cents, hz, seconds):
+def test_vibrato_is_one_note_at_its_centre(notes_of, cents, hz, seconds):
     wave = tone(64, seconds, decay=0, curve=lambda t: cents / 100 * np.sin(2 * np.pi * hz * t))
     (note,) = notes_of((0.2, wave))
     assert note.midi == pytest.approx(64, abs=0.04)
@@ -39,14 +43,14 @@ def test_vibrato_is_one_note_at_its_centre(cents, hz, seconds):
 
 
 @pytest.mark.parametrize(("semitones", "seconds"), [(2, 0.15), (1, 0.2), (7, 0.3), (-5, 0.5)])
-def test_a_bend_or_slide_has_two_ends_in_tune_and_one_attack(semitones, seconds):
+def test_a_bend_or_slide_has_two_ends_in_tune_and_one_attack(notes_of, semitones, seconds):
     bend = tone(62, 1.4, curve=lambda t: semitones * np.clip((t - 0.4) / seconds, 0, 1))
     notes = notes_of((0.2, bend))
     assert [note.midi for note in notes] == pytest.approx([62, 62 + semitones], abs=0.04)
     assert [note.attacked for note in notes] == [True, False]
 
 
-def test_a_scoop_and_a_fall_belong_to_their_note():
+def test_a_scoop_and_a_fall_belong_to_their_note(notes_of):
     def curve(t):
         return -2 * np.clip(1 - t / 0.12, 0, 1) - 20 * np.clip(t - 0.6, 0, 1)
 
@@ -54,12 +58,12 @@ def test_a_scoop_and_a_fall_belong_to_their_note():
     assert (note.onset_s, note.midi) == (pytest.approx(0.2, abs=0.005), pytest.approx(60, abs=0.04))
 
 
-def test_a_siren_is_not_judged_for_pitch():
+def test_a_siren_is_not_judged_for_pitch(notes_of):
     assert not any(note.steady for note in notes_of((0.2, tone(60, 1, curve=lambda t: 4 * t))))
 
 
 @pytest.mark.parametrize("chord", [(60, 64, 67), (40, 47, 52), (57, 60, 64, 67), (64, 67), None])
-def test_chords_and_noise_are_marked_and_not_judged(chord):
+def test_without_their_model_chords_are_marked_and_not_judged_like_noise(chord):
     noise = np.random.default_rng(0).normal(0, 0.05, RATE).astype(np.float32)
     middle = sum(tone(midi, 1) for midi in chord) if chord else noise
     heard = transcribe(mix([(0.1, tone(69, 0.4)), (0.7, middle), (2, tone(71, 0.4))]), RATE)

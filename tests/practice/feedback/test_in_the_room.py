@@ -73,6 +73,6 @@ def test_an_exact_performance_gets_no_criticism(tmp_path, latency_s, swing):
     assert feedback.swing == pytest.approx(swing, abs=0.01)
 
 
-def test_a_take_with_nobody_playing_has_no_notes(tmp_path):
+def test_a_take_with_nobody_playing_has_no_notes(tmp_path, chord_model):
     feedback = feedback_on(tmp_path, 0.14, np.zeros(1))
     assert (feedback.notes, feedback.advice) == ((), ())

@@ -14,7 +14,7 @@ from tutor_app.analysis.solo.splitting import Span, exact_onset
 from tutor_app.dsp.arrays import Array
 from tutor_app.music.notes import Note, PitchTrack
 
-_PLAYED = 0.5
+_PLAYED = 0.45
 """The probability from which an onset is a note. Lower finds quieter notes, and more overtones."""
 _POSSIBLE = 0.12
 """Less is not worth adding to other evidence."""
@@ -23,6 +23,7 @@ _SPLITTER_SUPPORT = 0.15
 _REPEAT_FRAMES = 5
 """The least between two onsets on one key."""
 _TOGETHER_S = 0.06
+_OVERTONES = (12, 19, 24, 28)
 _ALONE_FRAMES = 12
 """From a note's onset: those over which it is decided whether it sounds alone."""
 _SILENT_KEY, _SILENT_FRAMES = 0.25, 5
@@ -32,7 +33,8 @@ _SAME_SEMITONES = 0.75
 """How far a measured pitch may be from a key and be the same note. A quarter tone is 0.5."""
 _HELD_S = 0.2
 """A pitch that settles for this long is a note even with no onset, as after a slow bend."""
-_HELD_CONFIDENCE = 0.5
+_HELD_PROBABILITY = 0.75
+"""Given to such a note. It is just enough to be relied on."""
 
 
 @dataclass
@@ -66,10 +68,13 @@ def find_notes(
     for first, second in pairwise(starts):
         if second.onset_s - first.onset_s < _TOGETHER_S / 2:
             first.alone = second.alone = False
-    return [
-        _describe(sound, track, start, _stop_frame(start, starts[index + 1 :], heard, line))
-        for index, start in enumerate(starts)
-    ]
+    notes, times_s = [], np.array([start.onset_s for start in starts])
+    for index, start in enumerate(starts):
+        together = np.flatnonzero(np.abs(times_s - start.onset_s) < _TOGETHER_S)
+        others = [starts[other] for other in together if other != index]
+        stop = _stop_frame(start, starts[index + 1 :], heard, line)
+        notes.append(_describe(sound, track, start, stop, others))
+    return notes
 
 
 def _is_alone(onsets: Onsets, onset_s: float) -> bool:
@@ -132,10 +137,11 @@ def _without_glides(
         within = starts[first:last]
         if note.doubt or not within or not all(start.alone for start in within):
             continue
+        slid_into = [not exact_onset(sound, track, start.onset_s)[1] for start in within]
         strays = any(abs(start.midi - note.midi) > _SAME_SEMITONES for start in within)
-        slid_into = (not exact_onset(sound, track, start.onset_s)[1] for start in within[1:])
-        if strays and all(slid_into):
-            probability = max(start.probability for start in within)
+        scooped = slid_into[0] and note.attacked and not within[0].split
+        if (strays or scooped) and all(slid_into[1:]):
+            probability = max(start.probability for start in within) + _SPLITTER_SUPPORT
             starts[first:last] = [_Start(note.onset_s, note.midi, probability, True, note, True)]
     return starts
 
@@ -146,7 +152,11 @@ def _held_without_onset(
     """Return the splitter's clear notes that the networks have no part of."""
     held = []
     for note in line:
-        if note.doubt or note.offset_s - note.onset_s < _HELD_S or not note.steady:
+        if (
+            note.doubt
+            or note.offset_s - note.onset_s < _HELD_S
+            or (note.attacked and not note.steady)
+        ):
             continue
         near = [start for start in starts if start.onset_s < note.offset_s - _HELD_S / 2]
         during = [start for start in near if start.onset_s > note.onset_s - _TOGETHER_S]
@@ -164,7 +174,7 @@ def _held_without_onset(
             > _SILENT_KEY
         )
         if not (during or goes_on) and _is_alone(onsets, note.onset_s):
-            held.append(_Start(note.onset_s, note.midi, _HELD_CONFIDENCE**0.5, True, note, True))
+            held.append(_Start(note.onset_s, note.midi, _HELD_PROBABILITY, True, note, True))
     return held
 
 
@@ -189,28 +199,30 @@ def _stop_frame(start: _Start, later: list[_Start], heard: Activations, line: li
     return max(min(stop, latest), start.frame + 1)
 
 
-def _describe(sound: Array, track: PitchTrack, start: _Start, stop: int) -> Note:
-    # About two in three of the notes at `_PLAYED` were played, which is too few to blame on.
-    confidence = min(1.0, start.probability) ** 2
-    onset_s, attacked = start.onset_s, True
+def _describe(
+    sound: Array, track: PitchTrack, start: _Start, stop: int, others: list[_Start]
+) -> Note:
+    """`others` begin with it."""
+    # The networks are surer than real playing bears out, most of all of an overtone.
+    is_overtone = any(round(start.midi - other.midi) in _OVERTONES for other in others)
+    confidence = min(1.0, start.probability) ** (4 if is_overtone else 2)
     if start.split and start.as_split:
         return replace(start.split, confidence=confidence)
+    onset_s, attacked, note = start.onset_s, True, None
     if start.alone:
-        onset_s, attacked = exact_onset(sound, track, start.onset_s)
+        onset_s, attacked = exact_onset(sound, track, onset_s)
         attacked = start.split.attacked if start.split else attacked
         span = Span(start.frame, stop, onset_s, attacked)
         note = describe_note(sound, track, span, near_midi=start.midi)
-        if note and abs(note.midi - start.midi) < _SAME_SEMITONES:
-            return replace(note, doubt=None, confidence=confidence, precise=not note.doubt)
+    elif start.split and not (start.split.doubt or others):  # it drowns what still rings
+        onset_s, _ = exact_onset(sound, track, onset_s)
+        note = replace(
+            start.split, onset_s=onset_s, offset_s=max(stop * FRAME_S, onset_s + FRAME_S)
+        )
+    if note and abs(note.midi - start.midi) < _SAME_SEMITONES:
+        return replace(note, doubt=None, confidence=confidence, precise=not note.doubt)
     centres = HOP * np.linspace(start.frame + 2, min(stop, start.frame + 14), 4).astype(int)
-    level_db = partials.measure(sound, centres, np.full(centres.size, start.midi)).level_db.max()
+    levels_db = partials.measure(sound, centres, np.full(centres.size, start.midi)).level_db
     offset_s = max(stop * FRAME_S, onset_s + FRAME_S)
-    return Note(
-        onset_s,
-        offset_s,
-        start.midi,
-        float(level_db),
-        attacked,
-        confidence=confidence,
-        precise=False,
-    )
+    note = Note(onset_s, offset_s, start.midi, float(levels_db.max()), attacked)
+    return replace(note, confidence=confidence, precise=False)

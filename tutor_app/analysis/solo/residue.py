@@ -5,6 +5,8 @@ from scipy import ndimage
 
 from tutor_app.analysis.features import RATE, magnitudes
 from tutor_app.dsp.arrays import Array
+from tutor_app.music.note_names import to_hz
+from tutor_app.music.notes import Note
 
 _WINDOW, _HOP = 1024, 512
 _TOP_BIN = 320  # 5 kHz
@@ -28,14 +30,19 @@ class Residue:
         loud = played > max(float(played.mean()), 1e-12)
         self._leakage = float(np.median(self._cleaned[loud] / played[loud])) if loud.any() else 0.0
 
-    def explains(self, start_s: float, stop_s: float, hz: float | None = None) -> bool:
-        """Whether the backing accounts for a note, or without `hz` for all that sounds."""
+    def explains(self, start_s: float, stop_s: float) -> bool:
+        """Whether the backing accounts for all that sounds between two times."""
+        return self._explains(start_s, stop_s, np.arange(_TOP_BIN))
+
+    def explains_note(self, note: Note) -> bool:
+        """Among other notes, the higher harmonics of this one may be theirs."""
+        harmonics = np.arange(1, 9 if note.precise else 4)
+        bins = np.round(to_hz(note.midi) * harmonics * _WINDOW / RATE).astype(int)
+        return self._explains(note.onset_s, note.offset_s, bins[bins < _TOP_BIN])
+
+    def _explains(self, start_s: float, stop_s: float, bins: Array) -> bool:
         first = min(round(start_s * RATE / _HOP), len(self._cleaned) - 1)
         frames = slice(first, max(first + 1, round(stop_s * RATE / _HOP)))
-        bins = np.arange(_TOP_BIN)
-        if hz is not None:
-            bins = np.round(hz * np.arange(1, 9) * _WINDOW / RATE).astype(int)
-            bins = bins[bins < _TOP_BIN]
         cleaned = self._cleaned[frames, bins]
         is_residue = cleaned < self._played[frames, bins] * self._leakage * 10 ** (
             _ABOVE_USUAL_DB / 10

@@ -19,16 +19,20 @@ from tutor_app.analysis.solo.strums import find_strums
 from tutor_app.dsp.arrays import Array, Progress
 from tutor_app.dsp.signals import stage
 from tutor_app.models.network import Network
-from tutor_app.music.note_names import to_hz
 from tutor_app.music.notes import Note, Strum, Transcription, Unjudged
 
 _RANGE_DB = 32.0
 """Sounds this far under the take's loud notes are ringing strings, hum or the room."""
 _NEAR_S, _NEAR_RANGE_DB = 1.0, 20.0
 """Sounds this far under a note this near are dropped. Ghost notes are about 12 dB under."""
+_CHORD_RANGE_DB = 30.0
+"""The same for a note among others. A room can all but cancel one string of a chord."""
 _SILENT_DB = -80.0
 _SHORTEST_PASSAGE_S = 0.2
 """Shorter would mark the noise between two notes as a passage that was not judged."""
+_LEAST_OVERLAP_S = 0.1
+_STROKE_S = 0.1
+"""A strum's own notes begin this near it."""
 _STRUM_REACH_S = 0.3
 """A strum has a note at most this far away, or it was a knock. A muted one has none of its own."""
 
@@ -49,43 +53,58 @@ def transcribe_section(
     if not track.midi.size:
         return Transcription((), (), track)
     line = [note for span in split(sound, track) if (note := describe_note(sound, track, span))]
-    notes, strums = line, []
+    found, strums = line, []
     if model:
         heard = activations(model, sound, stage(progress, 0.3, 1))
         onsets = find_onsets(sound, track, heard)
-        notes, strums = find_notes(sound, track, heard, onsets, line), find_strums(heard, onsets)
+        found, strums = find_notes(sound, track, heard, onsets, line), find_strums(heard, onsets)
     residue = None if backing is None else Residue(sound, backing, mic)
-    notes, floor_db = _without_residue(notes, residue)
+    notes, floor_db = _without_residue(found, residue)
+    leaked = list(set(found) - set(notes))
     levels_db = [*earlier_levels_db, *(note.level_db for note in notes)]
     loud_db = float(np.percentile(levels_db or [_SILENT_DB], 90))
     notes = _in_order(list(compress(notes, _audible(notes, loud_db))), overlapping=bool(model))
-    strums = [strum for strum in strums if _was_played(strum, notes, residue)]
+    strums = [strum for strum in strums if _was_played(strum, notes, leaked, residue)]
     explained = _frames_of([*notes, *strums], track.midi.size)
     unjudged = _unjudged_passages(sound, explained, max(loud_db - 15, floor_db + 3, -60), residue)
     in_line = _frames_of(notes, track.midi.size)
     if model:
-        in_line &= onsets.several < 0.5
+        # The splitter follows a note further into its scoop and its fading.
+        kept = [note for note in line if in_line[_frames(note)].mean() > 0.5]
+        in_line = (in_line | _frames_of(kept, in_line.size)) & (onsets.several < 0.5)
     track = replace(track, midi=np.where(in_line, track.midi, np.nan))
     return Transcription(tuple(notes), unjudged, track, tuple(strums))
 
 
 def _in_order(notes: list[Note], *, overlapping: bool) -> list[Note]:
-    """A note of a single line ends where the next begins."""
+    """A note ends where the next begins, unless it clearly rings on."""
     notes = sorted(notes, key=lambda note: note.onset_s)
     for index, (note, following) in enumerate(pairwise(notes)):
-        if not overlapping or (note.precise and following.precise):
+        brief = note.offset_s - following.onset_s < _LEAST_OVERLAP_S
+        if not overlapping or (brief and note.precise and following.precise):
             notes[index] = replace(note, offset_s=min(note.offset_s, following.onset_s))
     return notes
+
+
+def _frames(event: Note | Strum) -> slice:
+    return slice(round(event.onset_s / FRAME_S), int(event.offset_s / FRAME_S) + 1)
 
 
 def _frames_of(events: Sequence[Note | Strum], frames: int) -> Array:
     covered = np.zeros(frames, bool)
     for one in events:
-        covered[round(one.onset_s / FRAME_S) : int(one.offset_s / FRAME_S) + 1] = True
+        covered[_frames(one)] = True
     return covered
 
 
-def _was_played(strum: Strum, notes: list[Note], residue: Residue | None) -> bool:
+def _was_played(
+    strum: Strum, notes: list[Note], leaked: list[Note], residue: Residue | None
+) -> bool:
+    def begun(some: list[Note]) -> int:
+        return sum(abs(note.onset_s - strum.onset_s) < _STROKE_S for note in some)
+
+    if begun(notes) > 1 or begun(leaked):
+        return begun(notes) > 1
     start_s, stop_s = strum.onset_s - _STRUM_REACH_S, strum.onset_s + _STRUM_REACH_S
     if not any(note.onset_s < stop_s and note.offset_s > start_s for note in notes):
         return False
@@ -96,7 +115,7 @@ def _without_residue(found: list[Note], residue: Residue | None) -> tuple[list[N
     """Return the player's notes, and the level that they had to exceed."""
     played, leaked_db = [], []
     for note in found:
-        if residue and residue.explains(note.onset_s, note.offset_s, to_hz(note.midi)):
+        if residue and residue.explains_note(note):
             leaked_db.append(note.level_db)
         else:
             played.append(note)
@@ -113,7 +132,8 @@ def _audible(notes: list[Note], loud_db: float) -> list[bool]:
     audible = []
     for note in notes:
         near = (offsets_s > note.onset_s - _NEAR_S) & (onsets_s < note.offset_s + _NEAR_S)
-        near_db = levels_db[near].max() - _NEAR_RANGE_DB + (5 if note.doubt else 0)
+        range_db = _NEAR_RANGE_DB if note.precise else _CHORD_RANGE_DB
+        near_db = levels_db[near].max() - range_db + (5 if note.doubt else 0)
         audible.append(note.level_db > max(near_db, loud_db - _RANGE_DB, _SILENT_DB))
     return audible
 

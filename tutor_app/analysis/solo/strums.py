@@ -73,7 +73,8 @@ def name_chord(sounding: Array) -> tuple[str, float]:
     if fits[best] < _NO_CHORD_FIT:
         return "N", 0.0
     shares = special.softmax(np.append(fits, _NO_CHORD_FIT + 0.06) / _FIT_SCALE)[:-1]
-    return names[best], round(float(shares[triads == triads[best]].sum()), 3)
+    # Squared, because a share of 0.6 is right only two times in three, too few to blame on.
+    return names[best], round(float(shares[triads == triads[best]].sum()) ** 2, 3)
 
 
 @cache
