@@ -41,6 +41,7 @@ FORMS = {
     "CDCDCE": [C, ending("1, 2", D + BACK), ending(3, E)],
     "CDCECDCF": [C, ending("1, 3", D + BACK), ending(2, E + BACK), ending(4, F)],
     "CDECF": [C, ending(1, D), E + BACK, ending(2, F)],
+    "CDEF": [C, ending(1, D), ending(2, E), F],
     "CDCE": [C, ending(1, D + BACK), E],
     "CDCEFEF": [C, ending(1, D + BACK), FORWARD + ending(2, E), F + BACK],
     "CDDECDDEF": [FORWARD + C, FORWARD + D + BACK, E + BACK, F],

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from tutor_app.scores.limits import MOST_PLAYED_BARS, check_count
+from tutor_app.scores.limits import MOST_PLAYED_BARS, MOST_SIGNS, check_count
 from tutor_app.scores.sheet import Jump, WrittenBar
 
 _MOST_NESTED = 16
@@ -30,6 +30,8 @@ def playing_order(bars: Sequence[WrittenBar]) -> list[int]:
 
     A repeat that has been played is not taken again after a jump, unless the score says so.
     """
+    signs = (bar.fine or {bar.jump, bar.segno, bar.coda, bar.to_coda} != {None} for bar in bars)
+    check_count(sum(signs), MOST_SIGNS, "jumps and signs")
     return _Walk(bars).run()
 
 
@@ -53,7 +55,7 @@ def _repeats(bars: Sequence[WrittenBar]) -> list[_Repeat]:
     """Pair the signs as brackets are paired. With no opening sign, go back to the last repeat."""
     repeats: list[_Repeat] = []
     opened: list[int] = []
-    index = 0
+    index, jumps = 0, any(bar.jump for bar in bars)
     while index < len(bars):
         if bars[index].repeat_start:
             opened = [*opened[-_MOST_NESTED:], index]
@@ -62,7 +64,9 @@ def _repeats(bars: Sequence[WrittenBar]) -> list[_Repeat]:
             goes_back = not endings or any(bars[one[-1]].repeat_times for one in endings)
             after_last = repeats[-1].last + 1 if repeats else 0
             start = opened.pop() if opened and goes_back else after_last
-            repeats.append(_Repeat(start, index, endings))
+            # With no way back to them, endings are a slip of the pen, and each is played.
+            if goes_back or (jumps and 1 in bars[endings[0][0]].ending):
+                repeats.append(_Repeat(start, index, endings))
         index += 1
     return repeats
 
@@ -80,9 +84,7 @@ def _endings_from(bars: Sequence[WrittenBar], index: int) -> list[range]:
             index += 1
         endings.append(range(start, index))
         seen |= numbers
-    if not endings or 1 in seen or any(bars[one[-1]].repeat_times for one in endings):
-        return endings
-    return []
+    return endings
 
 
 class _Walk:
@@ -126,8 +128,8 @@ class _Walk:
         if self._visits[index] in bar.leave_on and (to := self._leave(index, told=True)) >= 0:
             return to
         if repeat and bar.repeat_times and (repeat.endings or repeat.passes < bar.repeat_times):
-            for inner in self._repeats:
-                if repeat.start <= inner.start and inner.last < repeat.last:
+            for end in range(repeat.start, index):
+                if (inner := self._ends.get(end)) and inner is not repeat:
                     inner.passes = 0
             return repeat.start
         signed = (bar.jump or bar.fine or bar.to_coda is not None) and not bar.leave_on

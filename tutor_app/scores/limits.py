@@ -6,6 +6,8 @@ MOST_BINARY_BYTES = 4_000_000
 MOST_BARS = 10_000
 MOST_PLAYED_BARS = 20_000
 MOST_TRACKS = 256
+MOST_SIGNS = 200
+"""Bars with a jump, a segno, a coda or a fine."""
 MOST_MEASURES = 200_000
 """Bars times tracks."""
 MOST_NOTES = 200_000

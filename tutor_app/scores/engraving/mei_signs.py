@@ -13,6 +13,7 @@ ARTICULATIONS = {
 _ORNAMENTS = {"fermata": "fermata", "trill-mark": "trill", "turn": "turn", "mordent": "mordent"}
 _TECHNIQUES = {"palm-mute": "P.M.", "vibrato": "~~"}
 _FRACTIONS = ("", "¼", "½", "¾")
+_MOST_WORDS = 3
 _NEW_TEMPO = 0.08
 """A smaller change is a player's give and take, and is not printed."""
 
@@ -57,7 +58,9 @@ class Signs:
             add(self._measure, "tempo", staff=1, tstamp=1).text = " · ".join(headings)
 
     def add_texts(self, texts: Sequence[Text], index: int) -> None:
-        for text in dict.fromkeys(texts[:32]):
+        # Some files hold a whole poem as words over one bar, which would dwarf the notes.
+        crowded = [text for text in texts[:32] if text.kind == "words"][_MOST_WORDS:]
+        for text in dict.fromkeys(text for text in texts[:32] if text not in crowded):
             stamp = round(1 + min(text.at, self._bar.length) * self._bar.metre[1] / 4, 3)
             if text.kind == "chord":
                 symbol = self._pitches.chord(text.text, index)

@@ -7,6 +7,7 @@ from tutor_app.scores.formats.form_words import read_words, sign_name, times_pla
 from tutor_app.scores.formats.musicxml_notes import NOTE_VALUES
 from tutor_app.scores.formats.text import one_line
 from tutor_app.scores.formats.xml_text import number
+from tutor_app.scores.limits import MOST_SIGNS, check_count
 from tutor_app.scores.sheet import SAME, Jump, WrittenBar
 
 _END = 1e9
@@ -73,6 +74,7 @@ class FormReader:
     def finish(self) -> None:
         """Place the signs, once the lengths of the bars are known."""
         bars, swing = self._bars, 0.0
+        check_count(len(self._signs), MOST_SIGNS, "jumps and signs")
         for (index, kind), (at, name, certain) in sorted(self._signs.items()):
             at_end = at > bars[index].length - SAME
             if kind == "coda" and not certain and self._is_way_out(index, at_end):
