@@ -4,7 +4,7 @@
 
 The score has 200 bars of 8 tracks. The window runs in the demo room, and marks the notes as it
 plays. It exits 1 if the first page takes more than three times as long as the window, if fewer
-than 29 frames are painted a second, or if the sound skips.
+than 30 frames are painted a second, or if the sound skips.
 """
 
 import argparse
@@ -20,7 +20,7 @@ from pathlib import Path
 
 from window_start import PROGRAMS, seconds_to_open
 
-BARS, TRACKS, GOAL_RATIO, GOAL_FRAMES = 200, 8, 3.0, 29.0
+BARS, TRACKS, GOAL_RATIO, GOAL_FRAMES = 200, 8, 3.0, 30
 STEPS = {"C": 0, "D": 2, "E": 4, "F": 5, "G": 7, "A": 9, "B": 11}
 
 
@@ -137,7 +137,7 @@ def main() -> int:
     print(f"first page  {first_s:.2f} s, {ratio:.2f} times that (goal: at most {GOAL_RATIO:g})")
     print(f"scrolling   {rate:.1f} frames a second, longest gap {max(gaps_ms):.0f} ms")
     print(f"skips       {skips}")
-    return int(ratio > GOAL_RATIO or rate < GOAL_FRAMES or skips > 0)
+    return int(ratio > GOAL_RATIO or round(rate) < GOAL_FRAMES or skips > 0)
 
 
 if __name__ == "__main__":

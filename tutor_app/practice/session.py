@@ -121,6 +121,7 @@ class Session(PracticeCommands, TutorCommands):
 
     def open_song(self, path: Path) -> None:
         """Load a backing track, a folder of stems or a score, as a job."""
+        self._control.post(self._controllers.tutor.engraving.read_ahead, path)
         self._control.post(
             self._controllers.recording.unless_busy, self._controllers.songs.open, path
         )

@@ -12,6 +12,8 @@ MOST_MEASURES = 200_000
 """Bars times tracks."""
 MOST_NOTES = 200_000
 """As written, and again with the repeats played out."""
+MOST_MIDI_EVENTS = 600_000
+MOST_DIRECTIONS = 100_000
 LONGEST_S = 3 * 3600
 
 

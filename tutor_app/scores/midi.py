@@ -11,7 +11,9 @@ DEFAULT_BPM = 120.0
 _TICKS = 960
 
 
-def write(notes: Sequence[Note], *, bpm: float = DEFAULT_BPM, tuning_cents: float = 0.0) -> bytes:
+def write(
+    notes: Sequence[Note], *, bpm: float = DEFAULT_BPM, tuning_cents: float = 0.0, program: int = 0
+) -> bytes:
     """Return one track with the notes as they were timed, each on its nearest key."""
     loudest_db = max((note.level_db for note in notes), default=0.0)
     events = []
@@ -24,6 +26,8 @@ def write(notes: Sequence[Note], *, bpm: float = DEFAULT_BPM, tuning_cents: floa
         stop, next_starts[key] = min(stop, next_starts.get(key, stop)), start
         events += [(start, velocity, key), (max(stop, start + 1), 0, key)]
     track, now = mido.MidiTrack([mido.MetaMessage("set_tempo", tempo=mido.bpm2tempo(bpm))]), 0
+    if program:
+        track.append(mido.Message("program_change", program=program))
     for tick, velocity, key in sorted(events):
         kind = "note_on" if velocity else "note_off"
         track.append(mido.Message(kind, note=key, velocity=velocity, time=tick - now))

@@ -37,9 +37,22 @@ def is_score(path: Path) -> bool:
 
 
 def open_score(path: Path) -> Score:
+    return read_score(_content(path), path.name)
+
+
+def stored_file(path: Path) -> bytes:
+    """Return what `Score.file` will be, without reading the score."""
+    return _stored(_content(path))
+
+
+def _stored(data: bytes) -> bytes:
+    return zlib.compress(data, 3)
+
+
+def _content(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
-            return read_score(file.read(MOST_BYTES + 1), path.name)
+            return file.read(MOST_BYTES + 1)
     except OSError as error:
         why = "it is not there" if isinstance(error, FileNotFoundError) else cause(error)
         raise WoodshedError(f"{path.name} could not be read, because {why}.") from error
@@ -59,7 +72,7 @@ def read_score(data: bytes, name: str) -> Score:
     except BadScore as error:
         raise WoodshedError(f"{name} {error}.") from error
     tune = guess_melody_track(parts, sheet.tracks)
-    return Score(sheet.title, parts, performance.bars(), tune, zlib.compress(data, 3))
+    return Score(sheet.title, parts, performance.bars(), tune, _stored(data))
 
 
 def stored_sheet(file: bytes) -> Sheet:

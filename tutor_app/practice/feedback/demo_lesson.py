@@ -16,18 +16,22 @@ from tutor_app.dsp.arrays import Progress, excerpt
 from tutor_app.judging.pipeline import JudgingReference
 from tutor_app.judging.wording import as_lines
 from tutor_app.music.chords import Harmony
+from tutor_app.music.notes import Note
 from tutor_app.music.parts import PartNote, Target, TargetPart
 from tutor_app.practice.feedback.reports import JUDGED_METHODS, report_on
 from tutor_app.practice.feedback.take_notes import transcribe_take
 from tutor_app.practice.songs.song import Song
 from tutor_app.practice.songs.song_analysis import analyse_song
 from tutor_app.practice.takes.arrangement import song_as_played
+from tutor_app.scores import midi
+from tutor_app.scores.reading import read_score
 from tutor_app.storage.takes.files import PLAYED, RAW
 from tutor_app.storage.takes.folder import load_take, save_take
 from tutor_app.storage.takes.library import Library
 from tutor_app.storage.takes.take import Passage, Take
 
 RATE = 32_000
+_GUITAR = 25
 _PLAN = (  # a take's name, its sections, and each pass's speed and strength of habits
     ("First try", ("Verse", "Bridge"), ((1.0, 1.25),)),
     ("Slow bridge", ("Bridge",), ((0.75, 0.2), (0.85, 0.3))),
@@ -36,10 +40,12 @@ _PLAN = (  # a take's name, its sections, and each pass's speed and strength of 
 
 
 def demo_part() -> TargetPart:
+    """Return the line in the song's own time, with a score for the Part tab."""
     name = "The written guitar part"
-    return TargetPart(
-        name, Target(name, tuple(PartNote(*note) for note in demo_tune.written_part()))
-    )
+    written, bpm = demo_tune.written_part(), 4 * 60 / demo_tune.bar_start_s(2)
+    file = midi.write([Note(*note) for note in written], bpm=bpm, program=_GUITAR)
+    score, notes = read_score(file, name), tuple(PartNote(*note) for note in written)
+    return TargetPart(name, Target(name, notes, score.bars), file=score.file)
 
 
 def record_demo_takes(library: Library, song: Song, progress: Progress) -> list[Take]:

@@ -52,7 +52,7 @@ def order_for(part: TargetPart, semitones: int, written_above: int, style: Style
 
 def shift_of(part: TargetPart) -> int:
     """Return the semitones from the score's pitch to the song's."""
-    bars, notes = part.placed.bars, part.tracks[part.track].notes
+    bars, notes = part.placed.bars, part.tracks[part.track].notes if part.tracks else ()
     written = {(bar.index, bar.pass_number): bar for bar in part.bars}
     own_s, placed_s = ([n.start_s for n in one] for one in (notes, part.placed.notes))
     shifts: Counter[int] = Counter()

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from tutor_app.realtime.cleaning.pass_collector import MARGIN_S, PassCollector, PlayedPass
 
-EXCERPT_S, EVERY_S = 3.5, 1.0
+EXCERPT_S, EVERY_S = 3.5, 1.5
 """Longer gives each note more context, and more often marks it sooner. Both cost processor time."""
 
 

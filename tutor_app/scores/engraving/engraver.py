@@ -1,6 +1,7 @@
 """Engraving a part with Verovio. That holds the interpreter's lock, so a window uses a worker."""
 
 from functools import lru_cache
+from pathlib import Path
 from typing import Any
 
 from tutor_app.errors import WoodshedError, library_fault
@@ -9,7 +10,7 @@ from tutor_app.scores.engraving.drawing import SPACE, Drawing
 from tutor_app.scores.engraving.lines import Engraving, Order
 from tutor_app.scores.engraving.mei import Mei
 from tutor_app.scores.engraving.quantising import quantised
-from tutor_app.scores.reading import stored_sheet
+from tutor_app.scores.reading import stored_file, stored_sheet
 from tutor_app.scores.sheet import Sheet, Track
 
 _OPTIONS = {
@@ -29,6 +30,11 @@ def engrave(order: Order, start: int = 0, stop: int | None = None) -> Engraving:
     pages = range(count)[start:stop]
     lines = tuple(Drawing(toolkit.renderToSVG(page + 1), mei).line() for page in pages)
     return Engraving(lines, count, order.style.staves, remarks, bool(mei.tuning), transposing)
+
+
+def read_ahead(path: Path) -> None:
+    """Read a score that is about to be engraved."""
+    _sheet(stored_file(path))
 
 
 @lru_cache(maxsize=1)

@@ -78,6 +78,7 @@ def _step(
     moved = min(max(hand, max(frets) - 3), min(frets)) if frets else hand
     cost += abs(moved - hand) + 0.15 * max(frets, default=0)
     cost += 0.5 * (max(frets) - min(frets)) if frets else 0
+    cost += 2.5 * (hand > _STRETCH and len(frets) < len(shape))  # an open string, far up the neck
     cost += 3 * any(head.bend and not fret for head, (_, fret) in zip(chord, shape, strict=True))
     if tied and steps and not set(shape) <= set(steps[2]):
         cost += 20

@@ -9,10 +9,10 @@ from tutor_app.scores.engraving import fingering
 from tutor_app.scores.engraving.lines import Order
 from tutor_app.scores.engraving.mei_signs import ARTICULATIONS, Signs, add
 from tutor_app.scores.engraving.pitches import Transposition, sharps_in_key, usual_clef
-from tutor_app.scores.engraving.rhythm import CLOSE
+from tutor_app.scores.engraving.rhythm import CLOSE, values
 from tutor_app.scores.engraving.voices import Item, beam_groups, tuplet_groups, voices
 from tutor_app.scores.performance import Performance
-from tutor_app.scores.sheet import Clef, Event, Head, Sheet, Sound, Track, Value
+from tutor_app.scores.sheet import Clef, Event, Head, Sheet, Sound, Track, Value, WrittenBar
 
 _ACCIDENTALS = {-2: "ff", -1: "f", 0: "n", 1: "s", 2: "x"}
 _LONG_VALUES = {16.0: "long", 8.0: "breve"}
@@ -176,7 +176,7 @@ class Mei:
         if not lines:
             layer = add(element, "layer", n=1)
             self._change_clef(layer, staff, clefs, 0)
-            SubElement(layer, "mSpace" if staff is None and self._notation else "mRest")
+            _add_rests(layer, bar, shown=staff is not None or not self._notation)
         for n, items in enumerate(lines, 1):
             layer = add(element, "layer", n=n)
             stems = staff is not None or (not self._notation and n == 1)
@@ -285,6 +285,14 @@ def _set_value(element: Element, value: Value) -> None:
     element.set("dur", _LONG_VALUES.get(value.quarters) or str(round(4 / value.quarters)))
     if value.dots:
         element.set("dots", str(value.dots))
+
+
+def _add_rests(layer: Element, bar: WrittenBar, *, shown: bool) -> None:
+    if shown and bar.length < bar.full_length - CLOSE:
+        for value in values(0, bar.length, bar, rest=True):
+            _set_value(SubElement(layer, "rest"), value)
+    else:
+        SubElement(layer, "mRest" if shown else "mSpace")
 
 
 def _add_clef(parent: Element, clef: Clef) -> None:

@@ -5,12 +5,15 @@ from collections import defaultdict, deque
 from dataclasses import dataclass, field
 
 from tutor_app.scores.formats.midi_events import Message
+from tutor_app.scores.limits import check_count
 from tutor_app.scores.sheet import Bend, Event, Head
 
 _NOTE_OFF, _NOTE_ON, _CONTROL, _PROGRAM, _BEND = 0x80, 0x90, 0xB0, 0xC0, 0xE0
 BANK, VOLUME, PAN, PROGRAM = 0, 7, 10, -1
 _DATA, _DATA_FINE, _RESET, _ALL_OFF = 6, 38, 121, (120, 123)
 _MOST_BEND_POINTS = 32
+_MOST_POINTS = 300_000
+"""In all of a channel's notes together."""
 _SHORTEST = 1 / 16
 """Drum machines end a note as it starts."""
 
@@ -30,8 +33,11 @@ class Channel:
         channel = cls()
         channel._read_notes(messages, end)
         channel._read_controls(messages)
+        points = 0
         for note in channel.notes if len(channel._bends) > 1 else ():
             note.heads[0].bend = channel._bend(note)
+            points += len(note.heads[0].bend)
+            check_count(points, _MOST_POINTS, "steps of pitch bend")
         return channel
 
     def _read_notes(self, messages: list[Message], end: float) -> None:

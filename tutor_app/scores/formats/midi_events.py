@@ -6,7 +6,13 @@ mido refuses unknown chunks and odd meta events, and loses the time before one t
 import struct
 from typing import NamedTuple
 
-from tutor_app.scores.limits import MOST_BINARY_BYTES, BadScore, check_bytes
+from tutor_app.scores.limits import (
+    MOST_BINARY_BYTES,
+    MOST_MIDI_EVENTS,
+    BadScore,
+    check_bytes,
+    check_count,
+)
 
 META, SYSTEM_EXCLUSIVE = 0xFF, 0xF0
 _END_OF_TRACK = 0x2F
@@ -29,13 +35,15 @@ def read_tracks(data: bytes) -> tuple[list[list[Message]], bool]:
         size, kind, count, ticks = struct.unpack_from(">IHHh", data, 4)
         quarter = -(ticks >> 8) * (ticks & 0xFF) / 2 if ticks < 0 else ticks
         tracks: list[list[Message]] = []
-        at = 8 + size
+        at, events = 8 + size, 0
         while at + 8 <= len(data):
             name, size = struct.unpack_from(">4sI", data, at)
             if name == b"MTrk":
                 begins = tracks[-1][-1].at if kind == 2 and tracks and tracks[-1] else 0.0
                 messages, at = _track(data, at + 8, at + 8 + size, quarter, begins)
                 tracks.append(messages)
+                events += len(messages)
+                check_count(events, MOST_MIDI_EVENTS, "MIDI events")
             elif name.isalnum() and at + 8 + size <= len(data):
                 at += 8 + size
             elif (at := data.find(b"MTrk", at + 1)) < 0:  # padding, or a length that is wrong
@@ -51,7 +59,7 @@ def _track(
     data: bytes, at: int, stop: int, quarter: float, begins: float
 ) -> tuple[list[Message], int]:
     messages, tick, running = [], 0, 0
-    while at < stop:
+    while at < stop and len(messages) <= MOST_MIDI_EVENTS:
         delta, at = _number(data, at)
         tick += delta
         if (status := data[at]) < 0x80:

@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element
 from tutor_app.scores.formats.musicxml_form import FormReader
 from tutor_app.scores.formats.musicxml_part import PartReader
 from tutor_app.scores.formats.text import one_line
-from tutor_app.scores.limits import MOST_NOTES, BadScore, check_count, check_size
+from tutor_app.scores.limits import MOST_DIRECTIONS, MOST_NOTES, BadScore, check_count, check_size
 from tutor_app.scores.sheet import SAME, Measure, Sheet, WrittenBar, number_bars
 
 _ROUNDING = 0.07
@@ -18,6 +18,10 @@ def read(root: Element) -> Sheet:
     count = max((len(measures) for _, measures in elements), default=0)
     check_size(count, len(elements))
     check_count(sum(1 for _ in root.iter("note")), 2 * MOST_NOTES, "notes and rests")
+    marks = (
+        mark for tag in ("direction", "sound", "barline", "harmony") for mark in root.iter(tag)
+    )
+    check_count(sum(1 for _ in marks), MOST_DIRECTIONS, "directions")
     bars = [WrittenBar() for _ in range(count)]
     form = FormReader(bars)
     listed = {part.get("id"): part for part in root.iterfind("part-list/score-part")}

@@ -1,6 +1,7 @@
 """Names and lyrics in files that state no encoding."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 
 _JAPANESE = re.compile(r"[\u3040-\u30ff]|[\u4e00-\u9fff]{2}|[\uff66-\uff9f]{3}")
@@ -26,9 +27,8 @@ def decoded(data: bytes, encoding: str) -> str:
 
 def one_line(text: str | None) -> str:
     """Return at most a line's worth, with no control characters."""
-    return " ".join(re.sub(r"[\0-\x1f\x7f-\x9f\ufffe\uffff]", " ", (text or "")[:400]).split())[
-        :200
-    ]
+    text = unicodedata.normalize("NFC", (text or "")[:400])
+    return " ".join(re.sub(r"[\0-\x1f\x7f-\x9f\ufffe\uffff]", " ", text).split())[:200]
 
 
 def _is_utf8(data: bytes) -> bool:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from tutor_app.practice.feedback.part_page import PartPage
 from tutor_app.ui.notation.painting import LANE
 
-_PLAYED_SHARE = 0.3
+_PLAYED_SHARE = 0.38
 """Of a single row, what lies behind the playhead. More shows more marks, and less of what comes."""
 
 

@@ -11,6 +11,8 @@ from tutor_app.realtime.cleaning.excerpt_collector import ExcerptCollector
 from tutor_app.realtime.cleaning.pass_collector import PlayedPass
 from tutor_app.realtime.engine import Engine
 
+_GIVE_WAY_S = 5.0
+"""After the cleaning was last behind. The marks must not be what keeps it so."""
 _CLEARED_AHEAD_S = 1.5
 """The marks of the pass before stay until the playhead is this near."""
 
@@ -57,6 +59,8 @@ class LiveMarks:
             self._run = excerpt.cue.run
         if song_s is not None:
             self._clear_ahead(song_s, collector.run)
+        if engine.cleaning.since_behind_s < _GIVE_WAY_S:
+            self._waiting.clear()
         if self._waiting and not self.busy:
             self._judge(*self._waiting.popleft(), reference)
 

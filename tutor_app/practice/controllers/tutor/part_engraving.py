@@ -1,7 +1,9 @@
 """Engraving the target's score while it is showing, and for print."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 
 from tutor_app.errors import WoodshedError
 from tutor_app.jobs.process import WorkerProcess, WorkerStopped
@@ -9,6 +11,7 @@ from tutor_app.jobs.runner import JobRunner
 from tutor_app.music.parts import TargetPart
 from tutor_app.practice.feedback.part_page import PartPage, order_for
 from tutor_app.scores.engraving.lines import Engraving, Order, Style
+from tutor_app.scores.reading import is_score
 
 _FIRST_BARS, _LINES_AT_A_TIME = 24, 16
 """The opening is engraved by itself first, so that a long piece shows as soon as a short one."""
@@ -27,8 +30,17 @@ class PartEngraving:
         self._engraving: Engraving | None = None
         """Of `_order`, so far."""
 
-    def wake(self) -> None:
-        self._worker.wake()
+    def read_ahead(self, path: Path) -> None:
+        """If a file that is being opened is a score, have the engraver read it at the same time."""
+
+        def work(_: object) -> None:
+            if is_score(path):
+                from tutor_app.scores.engraving.engraver import read_ahead
+
+                with suppress(WoodshedError, WorkerStopped):  # whoever opens it reports these
+                    self._worker.call(read_ahead, path)
+
+        self._jobs.start(work)
 
     def tick(
         self, part: TargetPart | None, semitones: int, written_above: int, style: Style | None

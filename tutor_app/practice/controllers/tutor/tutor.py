@@ -72,7 +72,7 @@ class Tutor:
         self._practice_log = PracticeLog(history, jobs)
         self._tuner, self._loop_judge = Tuner(notices), LoopJudge(practice, jobs)
         self.demo_lesson = DemoLesson(practice, take_list, self.targets, self._practice_log, jobs)
-        self._engraving, self._live_marks = PartEngraving(jobs), LiveMarks(jobs)
+        self.engraving, self._live_marks = PartEngraving(jobs), LiveMarks(jobs)
         self._song: Song | None = None
         self._reference: tuple[tuple[object, ...], JudgingReference] | None = None
 
@@ -106,7 +106,7 @@ class Tutor:
     ) -> None:
         semitones = round(report.passes[-1].semitones) if report.passes else 0
         above = INSTRUMENT_KEYS[report.naming.instrument_key]
-        self._engraving.engrave_whole(self.targets.part, semitones, above, style, then)
+        self.engraving.engrave_whole(self.targets.part, semitones, above, style, then)
 
     def tick(self) -> None:
         playback, wanted = self._playback, self.wanted
@@ -141,25 +141,25 @@ class Tutor:
             reports=self.take_reports.reports,
             failures=self.take_reports.failures,
             target=self.targets.view,
-            page=self._engraving.page,
-            page_failure=self._engraving.failure,
+            page=self.engraving.page,
+            page_failure=self.engraving.failure,
             heard=self._live_marks.heard,
             own_track=self.targets.own_track,
             progress=self._practice_log.progress,
             verdict=self._loop_judge.verdict,
-            busy=any(one.busy for one in (self.take_reports, self._engraving, self._live_marks))
+            busy=any(one.busy for one in (self.take_reports, self.engraving, self._live_marks))
             or self._jobs.pending(Queue.ORDERED) > 0,
         )
 
     def close(self) -> None:
         self._tuner.close(timeout_s=1.0)
-        self._engraving.close()
+        self.engraving.close()
         self._practice_log.save()
 
     def _tick_page(self, reference: JudgingReference | None, song_s: float | None) -> None:
         part, style = self.targets.part, self.wanted.part
         above = INSTRUMENT_KEYS[self._preferences.settings.naming.instrument_key]
-        self._engraving.tick(part, self._practice.state.semitones, above, style)
+        self.engraving.tick(part, self._practice.state.semitones, above, style)
         marking = part and style and self._cleaning.method in JUDGED_METHODS
         self._live_marks.tick(
             self._connection.engine,
