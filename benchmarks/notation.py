@@ -21,6 +21,7 @@ from pathlib import Path
 from window_start import PROGRAMS, seconds_to_open
 
 BARS, TRACKS, GOAL_RATIO, GOAL_FRAMES = 200, 8, 3.0, 30
+PATIENCE_S = 30
 STEPS = {"C": 0, "D": 2, "E": 4, "F": 5, "G": 7, "A": 9, "B": 11}
 
 
@@ -96,7 +97,11 @@ def measure(path: Path, home: Path, seconds: float) -> tuple[float, list[float],
         loop = QEventLoop()
         timer = QTimer(interval=5, timeout=lambda: ready(session.snapshot()) and loop.quit())
         timer.start()
-        loop.exec()
+        QTimer.singleShot(round(1000 * (PATIENCE_S + seconds)), loop, lambda: loop.exit(1))
+        if loop.exec():
+            banners = [banner.text for banner in session.snapshot().banners]
+            session.close()
+            sys.exit(f"The window did not get on. It says: {banners}")
 
     window.show()
     window.resize(1280, 720)

@@ -58,7 +58,7 @@ def read_tracks(data: bytes) -> tuple[list[list[Message]], bool]:
 def _track(
     data: bytes, at: int, stop: int, quarter: float, begins: float
 ) -> tuple[list[Message], int]:
-    messages, tick, running = [], 0, 0
+    messages, tick, running = list[Message](), 0, 0
     while at < stop and len(messages) <= MOST_MIDI_EVENTS:
         delta, at = _number(data, at)
         tick += delta
