@@ -91,6 +91,11 @@ def test_a_change_that_is_pushed_by_an_eighth_is_the_song_s_chord():
     assert {strum.role for strum in feedback.strums} == {"chord"}
 
 
+def test_one_passing_chord_of_the_key_is_music_and_a_bar_of_it_is_not():
+    assert judged(strummed(["C", "C", "F", "C", *BEATS[4:]])).summary.score == 100
+    assert judged(strummed(["F"] * 4 + BEATS[4:])).summary.outside == 4
+
+
 def test_a_wrong_chord_is_named_unless_the_song_s_is_in_doubt():
     played = strummed(["Fm" if name == "F" else name for name in BEATS])
     feedback = judged(played)

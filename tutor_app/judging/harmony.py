@@ -11,8 +11,8 @@ from tutor_app.music.passes import Pass
 
 EVIDENCE: dict[Role, float] = {
     "chord": 0.75,
-    "scale": -0.1,
-    "blue": -0.1,
+    "scale": 0.05,
+    "blue": -0.4,
     "passing": -0.3,
     "approach": -0.3,
     "outside": -1.7,
@@ -70,7 +70,7 @@ def with_roles(played: Sequence[JudgedNote], one: Pass, harmony: Harmony) -> lis
             role = _chromatic_role(note, role, steps[0], steps[1] if resolves else None, one)
         if role == "outside" and not _surely_outside(note, one, harmony):
             role = "unsure"
-        evidence = EVIDENCE[role]
+        evidence = EVIDENCE["scale" if blues and role == "blue" else role]
         if before is not None and note.note.precise:
             evidence += _melodic_evidence(abs(played[before].number - note.number), role)
         judged.append(replace(note, role=role, evidence=evidence))

@@ -100,7 +100,7 @@ class JudgedNote(Played):
 
 @dataclass(frozen=True)
 class JudgedStrum(Played):
-    """Its role is `chord` for the song's own, and `scale` for one that goes with it."""
+    """Its role is `chord` for the song's own, `scale` for one that goes with it, or `passing`."""
 
     strum: Strum
     chord: Chord | None = None

@@ -18,7 +18,14 @@ _LEEWAY_MS = 15.0
 """A strum is spread over its strings, so its time is less exact than a note's."""
 _EARLY_S, _LATE_S = 0.35, 0.15
 """At the song's speed. A change may be pushed by an eighth, and the song's own is not exact."""
-_EVIDENCE: dict[Role, float] = {"chord": 1.5, "scale": 0.3, "outside": -1.7, "unsure": -1.0}
+_PASSING_S = 1.0
+_EVIDENCE: dict[Role, float] = {
+    "chord": 1.5,
+    "scale": 0.3,
+    "passing": -0.3,
+    "outside": -1.7,
+    "unsure": -1.0,
+}
 """As `harmony.EVIDENCE`. The right chord is rarer by chance than a note of it."""
 
 
@@ -56,6 +63,7 @@ def with_chords(
     Unless the player is `comping`, they are double stops in a solo, and need only be in the key.
     """
     judged = [_with_role(strum, harmony, comping) for strum in strums]
+    judged = [_as_passing(judged, index, one, harmony) for index in range(len(judged))]
     held: Chord | None = None  # the last of the song's chords that the player was heard on
     for index, strum in enumerate(judged):
         if strum.role != "chord" or not strum.chord:
@@ -76,14 +84,32 @@ def _with_role(strum: JudgedStrum, harmony: Harmony, comping: bool) -> JudgedStr
     expected = span.chord if span and _is_sure(span) else None
     if not (strum.chord and span and span.chord):
         return replace(strum, expected=expected)
-    roles = tones(*harmony_at(harmony, song_s + _LATE_S))
-    in_key = all(roles[pitch_class] for pitch_class in strum.chord.pitch_classes)
     role: Role = "outside" if expected else "unsure"
     if _span_played(strum, harmony):
         role = "chord"
-    elif _goes_with(strum.chord, span.chord) or (in_key and not comping):
+    elif _goes_with(strum.chord, span.chord) or (_in_key(strum, harmony) and not comping):
         role = "scale"
     return replace(strum, expected=expected, role=role, evidence=_EVIDENCE[role])
+
+
+def _as_passing(
+    strums: Sequence[JudgedStrum], index: int, one: Pass, harmony: Harmony
+) -> JudgedStrum:
+    """One short chord of the key between two right ones is a decoration, as in a boogie."""
+    strum = strums[index]
+    beside = [strums[i].role for i in (index - 1, index + 1) if 0 <= i < len(strums)]
+    brief = (strum.strum.offset_s - strum.onset_s) * one.speed <= _PASSING_S
+    if strum.role != "outside" or "outside" in beside or not (brief and _in_key(strum, harmony)):
+        return strum
+    earlier = harmony.chord_at((strum.song_s or 0) - _PASSING_S)
+    if earlier and strum.chord and _is(strum.chord, earlier):
+        return strum  # the change is late
+    return replace(strum, role="passing", evidence=_EVIDENCE["passing"])
+
+
+def _in_key(strum: JudgedStrum, harmony: Harmony) -> bool:
+    roles = tones(*harmony_at(harmony, (strum.song_s or 0) + _LATE_S))
+    return bool(strum.chord and all(roles[number] for number in strum.chord.pitch_classes))
 
 
 def _span_played(strum: JudgedStrum, harmony: Harmony) -> ChordSpan | None:

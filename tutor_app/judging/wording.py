@@ -20,19 +20,19 @@ _NO_SCORE: dict[Fault | None, str] = {
 }
 _PRAISED_SCORE, _PRAISED_SHARE, _FEWEST_PRAISED = 70, 0.95, 12
 """The least score, share and notes for which one side of a take that is not clean is praised."""
+_MOSTLY_SHARE = 0.8
+"""Praise that rests on fewer of the notes says so."""
 _WITH_THE_BEAT_SHARE = 0.75
 """With no target and fewer notes on time, it may be another tune in the same key."""
 
 
 def headline(summary: Summary) -> str:
-    """Such as "Score 84 · 83% on time", with the big fault or else the weakest figure."""
+    """Such as "Score 84" or "Score 30 · wrong key"."""
     if summary.score is None:
-        return f"No score · {_shortfall(summary)}"
-    weakest = min(_shares(summary), default=(1.0, ""))
-    if summary.fault or weakest[0] < 1:
-        what = _FAULTS[summary.fault] if summary.fault else _percent(*weakest)
-        return f"Score {summary.score} · {what}"
-    return f"Score {summary.score}"
+        return "No score"
+    if summary.fault:
+        return f"Score {summary.score} · {_FAULTS[summary.fault]}"
+    return f"Score {summary.score}" + " · untimed" * (summary.on_time_share is None)
 
 
 def figures(summary: Summary) -> str:
@@ -128,13 +128,24 @@ def praise(feedback: Feedback) -> str:
         fitting = f"your {'chords' if strummed else 'notes'} fit the song"
         good.append(f"the notes {heard}were right" if summary.right else fitting)
     sides = (
-        ("intonation", summary.in_tune_share, "in tune"),
-        ("timing", summary.on_time_share, "on time"),
+        (
+            "intonation",
+            summary.in_tune_share,
+            "in tune",
+            sum(m.cents is not None for m in feedback.marks),
+        ),
+        (
+            "timing",
+            summary.on_time_share,
+            "on time",
+            sum(m.late_ms is not None for m in feedback.marks),
+        ),
     )
-    for topic, share, name in sides:
+    for topic, share, name, measured in sides:
         if share is not None and share >= least and topic not in advised:
             how_many = "all" if share == 1 else f"{min(share, 0.99):.0%}"
-            good.append(f"{how_many}{'' if good else ' of your notes'} were {name}")
+            which = " that could be judged" * (measured < _MOSTLY_SHARE * summary.notes)
+            good.append(f"{how_many}{'' if good else ' of your notes'}{which} were {name}")
     if not good:
         return ""
     text = " and ".join(filter(None, [", ".join(good[:-1]), good[-1]]))
@@ -142,11 +153,14 @@ def praise(feedback: Feedback) -> str:
 
 
 def _shares(summary: Summary) -> list[tuple[float, str]]:
-    notes = "right" if summary.right + summary.wrong + summary.missed else "in the harmony"
+    notes = "right" if summary.right + summary.wrong + summary.missed else "in key"
     shares = (summary.right_share, summary.in_tune_share, summary.on_time_share)
     named = zip(shares, (notes, "in tune", "on time"), strict=True)
     return [(share, name) for share, name in named if share is not None]
 
 
 def _percent(share: float, name: str) -> str:
-    return f"{share if share == 1 else min(share, 0.99):.0%} {name}"
+    """Its spaces do not break, so a figure stays on one line."""
+    return f"{share if share == 1 else min(share, 0.99):.0%} {name}".replace(
+        " ", "\N{NO-BREAK SPACE}"
+    )

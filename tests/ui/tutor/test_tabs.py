@@ -46,6 +46,7 @@ def test_a_note_is_explained_and_heard_and_advice_loops_its_passage_slower(user)
     user.press("Right")
     assert panel.roll.selected == index + 1
 
+    assert panel.summary.text() == f"Score {panel.report.feedback.summary.score}"
     assert panel.advice.rows[0].text.text() == "You rush by 45 ms in bars 9 to 12."
     assert not panel.advice.rows[2].isVisible()
     user.click(panel.advice.rows[0].loop)
@@ -87,14 +88,12 @@ def test_a_target_is_chosen_and_moved_in_its_dialog(user, tmp_path):
     dialog = user.dialog
     user.click(dialog.from_file)
     user.choose_file(score_file(tmp_path / "part.mid"))
-    user.wait(lambda _: panel.advice.verdicts.text() == "94 right" and dialog.bar_later.isEnabled())
+    user.wait(lambda _: panel.verdicts.text() == "94 right" and dialog.bar_later.isEnabled())
     assert dialog.track.currentText() == "Guitar"
     user.click(dialog.bar_later)
-    user.wait(
-        lambda _: "wrong" in panel.advice.verdicts.text() and "in bar 2" in dialog.place.text()
-    )
+    user.wait(lambda _: "wrong ×" in panel.verdicts.text() and "in bar 2" in dialog.place.text())
     user.click(dialog.fit)
-    user.wait(lambda _: panel.advice.verdicts.text() == "94 right")
+    user.wait(lambda _: panel.verdicts.text() == "94 right")
     assert all(each.accessibleName() and each.toolTip() for each in controls(dialog))
     dialog.close()
 
@@ -127,6 +126,7 @@ def test_progress_compare_and_the_tuner_show_their_figures_and_fit_a_small_scree
     user.qtbot.keyClick(tabs.tuner.key, Qt.Key.Key_Down)
     user.wait(lambda now: now.settings.naming == Naming(442, "B♭") and tabs.tuner.adopt.isVisible())
     tabs.tuner.needle.show_pitch(70.0, Naming(442, "B♭"), "")
+    assert tabs.tuner.needle.in_tune and tabs.tuner.reference.text() == "The song is 8 cents lower"
     assert (tabs.tuner.needle.name, tabs.tuner.needle.caption) == ("C5", "8 cents flat")
 
     for keys in ("F6", "F7", "F8", "F9"):

@@ -37,7 +37,7 @@ def timing_habits(played: Sequence[Played]) -> Iterator[Habit]:
     yield from filter(None, leans)
     out = [one for one, _ in judged if one.off_beat]
     enough = len(judged) >= FEWEST_IN_A_TAKE and len(out) > SCATTER_SHARE * len(judged)
-    if enough and not any(leans):
+    if enough and not any(leans) and _least_ms(judged) <= ON_TIME_MS:  # or it is the beats' own
         text = scatter(len(out), len(judged), f"{ON_TIME_MS:.0f} ms off the beat")
         yield Habit(len(out) ** 0.5, text, "timing", out)
 

@@ -19,13 +19,13 @@ Point = tuple[str, float]
 
 
 class Chart(Frame):
-    def __init__(self, title: str, about: str, unit: str, colour: str) -> None:
+    def __init__(self, title: str, about: str, unit: str, colour: str, top: float = 1) -> None:
         super().__init__(role="card")
         self.points: Sequence[Point] = ()
         self.headline = ElidedLabel(role="muted")
         self.empty = Label(role="muted", wrap=True)
         self.empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self._plot = _Plot(unit, QColor(colour))
+        self._plot = _Plot(unit, QColor(colour), top)
         describe(self, title, about)
         self._pages = QStackedWidget()
         self._pages.addWidget(self.empty)
@@ -47,9 +47,9 @@ class Chart(Frame):
 
 
 class _Plot(QWidget):
-    def __init__(self, unit: str, colour: QColor) -> None:
+    def __init__(self, unit: str, colour: QColor, least_top: float) -> None:
         super().__init__()
-        self._unit, self._colour = unit, colour
+        self._unit, self._colour, self._least_top = unit, colour, least_top
         self._points: Sequence[Point] = ()
         self._bars = False
 
@@ -60,7 +60,7 @@ class _Plot(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         if not (count := len(self._points)):
             return
-        top = _round_up(max(value for _, value in self._points))
+        top = _round_up(max(self._least_top, *(value for _, value in self._points)))
         area = QRectF(self.rect()).adjusted(_AXIS_WIDTH, 0, 0, -LABEL_HEIGHT)
         plot = area.adjusted(0, 0.13 * area.height(), 0, -0.08 * area.height())
         places = [(index + 0.7) / (count + 0.4) for index in range(count)]

@@ -32,7 +32,9 @@ class ProgressPanel(TabPage):
         describe(self.at_speed, "Speed of the takes", "Takes are compared only at one speed.")
         self.at_speed.activated.connect(self._draw)
         self.corner = Frame(row(self.excerpt, self.at_speed, gap=4))
-        self.score = Chart("Score", "Of each take that covers this part.", "", theme.CLEANED)
+        self.score = Chart(
+            "Score", "Of each take that covers this part.", "", theme.CLEANED, top=100
+        )
         self.time = Chart("Practice time", "Minutes played on each day.", " min", theme.INFO)
         self.speed = Chart(
             "Fastest clean speed",
@@ -72,7 +74,7 @@ class ProgressPanel(TabPage):
         speeds = progress[self.excerpt.currentIndex()].speeds if progress else []
         self.at_speed.clear()
         for speed in sorted(speeds or [1.0]):
-            self.at_speed.addItem(f"At {speed:.0%} speed", speed)
+            self.at_speed.addItem(f"{speed:.0%} speed", speed)
         self.at_speed.setCurrentIndex(sorted(speeds).index(speeds[0]) if speeds else 0)
         self._draw()
 
