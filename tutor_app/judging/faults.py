@@ -34,7 +34,7 @@ _UNSURE_SHARE = 0.25
 _ORDERLY_ODDS = 4.0
 """With no harmony, the log odds against chance that the notes must have by themselves."""
 _FOLLOWING_ODDS = 0.15
-"""A note, gained by being played when it was. With less, a tune only shares the song's key."""
+"""What a note must gain by being played when it was. With less, a tune only shares the key."""
 
 
 @dataclass(frozen=True)
@@ -176,9 +176,8 @@ def _without_a_part(one: JudgedPass, line: Line, guide: Guide | None) -> Diagnos
         return Diagnosis("unrelated")
     unsure = 3 * checked < len(counted) or roles["unsure"] > _UNSURE_SHARE * checked
     unexplained = evidence < CONVINCING_EVIDENCE and roles["outside"] <= _FEW_OUTSIDE * checked
-    timed = (
-        one.timing.keeps_the_beat or 2 * one.timing.doubted < np.isfinite(one.timing.late_s).sum()
-    )
+    timing = one.timing
+    timed = timing.keeps_the_beat or 2 * timing.doubted < np.isfinite(timing.late_s).sum()
     anywhere = not timed and guide.gain_of_its_time(line) < _FOLLOWING_ODDS
     return Diagnosis("unchecked") if unsure or unexplained or anywhere else None
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from tutor_app.judging.results import Fault, Feedback, Summary
+from tutor_app.judging.results import Fault, Feedback, Summary, Topic
 
 _FAULTS: dict[Fault, str] = {
     "key": "wrong key",
@@ -37,8 +37,9 @@ def headline(summary: Summary) -> str:
 
 def figures(summary: Summary) -> str:
     """What the score is made of. Under a big fault they would mislead, and are left out."""
-    shown = summary.score is not None and not summary.fault
-    return " · ".join(_percent(*share) for share in _shares(summary)) if shown else ""
+    shares = _shares(summary) if summary.score is not None and not summary.fault else []
+    each = (f"{_percent(share)} {name}" for share, name in shares)
+    return " · ".join(figure.replace(" ", "\N{NO-BREAK SPACE}") for figure in each)
 
 
 def pass_verdict(summary: Summary) -> str:
@@ -117,39 +118,31 @@ def praise(feedback: Feedback) -> str:
     with_the_song = summary.right or (summary.on_time_share or 0) >= _WITH_THE_BEAT_SHARE
     if not summary.clean and not (with_the_song and summary.notes >= _FEWEST_PRAISED):
         return ""
-    least, good = 0 if summary.clean else _PRAISED_SHARE, []
-    if (summary.right_share == 1 or (summary.clean and summary.right_share)) and not advised & {
-        "notes",
-        "chords",
-        "key",
-    }:
+    if not (good := _what_went_well(feedback, advised)):
+        return ""
+    text = " and ".join(filter(None, [", ".join(good[:-1]), good[-1]]))
+    return f"Clean: {text}." if summary.clean and not advised else f"{text[0].upper()}{text[1:]}."
+
+
+def _what_went_well(feedback: Feedback, advised: set[Topic]) -> list[str]:
+    summary, good = feedback.summary, []
+    all_right = summary.right_share == 1 or (summary.clean and summary.right_share)
+    if all_right and advised <= {"intonation", "timing"}:
         heard = "that could be heard " * any(n.outcome == "not judged" for n in feedback.expected)
         strummed = 2 * len(feedback.strums) > summary.notes
         fitting = f"your {'chords' if strummed else 'notes'} fit the song"
         good.append(f"the notes {heard}were right" if summary.right else fitting)
-    sides = (
-        (
-            "intonation",
-            summary.in_tune_share,
-            "in tune",
-            sum(m.cents is not None for m in feedback.marks),
-        ),
-        (
-            "timing",
-            summary.on_time_share,
-            "on time",
-            sum(m.late_ms is not None for m in feedback.marks),
-        ),
-    )
-    for topic, share, name, measured in sides:
-        if share is not None and share >= least and topic not in advised:
-            how_many = "all" if share == 1 else f"{min(share, 0.99):.0%}"
+    tuned = sum(mark.cents is not None for mark in feedback.marks)
+    timed = sum(mark.late_ms is not None for mark in feedback.marks)
+    for topic, share, name, measured in (
+        ("intonation", summary.in_tune_share, "in tune", tuned),
+        ("timing", summary.on_time_share, "on time", timed),
+    ):
+        if share and (summary.clean or share >= _PRAISED_SHARE) and topic not in advised:
+            how_many = "all" if share == 1 else _percent(share)
             which = " that could be judged" * (measured < _MOSTLY_SHARE * summary.notes)
             good.append(f"{how_many}{'' if good else ' of your notes'}{which} were {name}")
-    if not good:
-        return ""
-    text = " and ".join(filter(None, [", ".join(good[:-1]), good[-1]]))
-    return f"Clean: {text}." if summary.clean and not advised else f"{text[0].upper()}{text[1:]}."
+    return good
 
 
 def _shares(summary: Summary) -> list[tuple[float, str]]:
@@ -159,8 +152,6 @@ def _shares(summary: Summary) -> list[tuple[float, str]]:
     return [(share, name) for share, name in named if share is not None]
 
 
-def _percent(share: float, name: str) -> str:
-    """Its spaces do not break, so a figure stays on one line."""
-    return f"{share if share == 1 else min(share, 0.99):.0%} {name}".replace(
-        " ", "\N{NO-BREAK SPACE}"
-    )
+def _percent(share: float) -> str:
+    """One slip in a thousand is not rounded to 100%."""
+    return f"{share if share == 1 else min(share, 0.99):.0%}"

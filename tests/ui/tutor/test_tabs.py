@@ -2,6 +2,7 @@
 
 import csv
 import re
+from dataclasses import replace
 
 import mido
 import pytest
@@ -126,8 +127,15 @@ def test_progress_compare_and_the_tuner_show_their_figures_and_fit_a_small_scree
     user.qtbot.keyClick(tabs.tuner.key, Qt.Key.Key_Down)
     user.wait(lambda now: now.settings.naming == Naming(442, "B♭") and tabs.tuner.adopt.isVisible())
     tabs.tuner.needle.show_pitch(70.0, Naming(442, "B♭"), "")
-    assert tabs.tuner.needle.in_tune and tabs.tuner.reference.text() == "The song is 8 cents lower"
+    assert tabs.tuner.needle.in_tune
     assert (tabs.tuner.needle.name, tabs.tuner.needle.caption) == ("C5", "8 cents flat")
+
+    shown = []
+    for mode in (Mode.PLAYING, Mode.STOPPED):
+        tabs.tuner.show_snapshot(replace(user.session.snapshot(), mode=mode))
+        shown.append((round(tabs.tuner.a4.value()), tabs.tuner.reference.text()))
+    assert shown[0] == (440, "Following the song's tuning")
+    assert shown[1][0] == 442 and re.fullmatch("The song is [78] cents lower", shown[1][1])
 
     for keys in ("F6", "F7", "F8", "F9"):
         user.press(keys)
