@@ -5,6 +5,7 @@ import os
 import shutil
 import sys
 import threading
+from dataclasses import replace
 from types import SimpleNamespace
 
 import pytest
@@ -12,6 +13,7 @@ import pytest
 from tests.helpers import noise, read, write
 from tests.slow_cleaning import hold_first_cleaning
 from tutor_app.audio.growing_wav import GrowingWav
+from tutor_app.practice.controllers.take_list import OTHER_SOUND
 from tutor_app.practice.snapshot import Mode, Remedy
 from tutor_app.practice.takes.export_options import Content, ExportOptions
 from tutor_app.realtime.recorder import Recorder
@@ -133,7 +135,7 @@ def test_a_song_whose_file_was_edited_keeps_its_takes(start):
     take = me.take(0.5)
     me.session.close()
     write(me.song, noise(10, RATE), RATE)
-    assert start().wait().takes == (take,)
+    assert start().wait().takes == (replace(take, warnings=(*take.warnings, OTHER_SOUND)),)
 
 
 def test_damaged_details_are_set_aside_and_the_take_still_plays(start):

@@ -55,13 +55,15 @@ def test_a_song_can_be_dropped_on_the_window(staged, tmp_path):
     staged.session.open_song.assert_called_once_with(tmp_path / "é #1.mp3")
 
 
-def test_with_no_song_it_offers_the_recent_ones(staged):
-    staged.stage(song=None, settings=Settings(recent_songs=(Path("a.mp3"), Path("b.mp3"))))
+def test_the_menu_offers_the_recent_songs_and_tells_namesakes_apart(staged):
+    songs = Path("/x/a.mp3"), Path("/x/Blues/backing.flac"), Path("/x/Waltz/backing.flac")
+    staged.stage(song=None, settings=Settings(recent_songs=songs))
     assert not staged.window.transport.record.isEnabled()
-    staged.click(staged.window.welcome.recent[1])
-    staged.window.menus.recent.actions()[0].trigger()
-    opened = [call.args[0].name for call in staged.session.open_song.call_args_list]
-    assert opened == ["b.mp3", "a.mp3"]
+    offered = staged.window.menus.recent.actions()
+    names = [Path(action.text()).as_posix() for action in offered]
+    assert names == ["a.mp3", "Blues/backing.flac", "Waltz/backing.flac"]
+    offered[2].trigger()
+    staged.session.open_song.assert_called_once_with(songs[2])
 
 
 def test_a_moved_song_is_located_from_its_banner(staged, tmp_path):

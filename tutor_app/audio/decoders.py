@@ -127,23 +127,37 @@ def _require_ffmpeg(path: Path) -> None:
         raise WoodshedError(f"{path} could not be opened, because {fault}") from error
 
 
+def open_container(file: BinaryIO) -> Any:
+    """Open a file with FFmpeg, from its start."""
+    import av
+
+    file.seek(0)
+    # A playlist posing as a song must not reach other files or the network.
+    arguments: dict[str, Any] = {"options": {"protocol_whitelist": "none"}}
+    if int(av.__version__.split(".")[0]) < 19:  # later ones always do this, and refuse the word
+        arguments["metadata_errors"] = "surrogateescape"
+    return av.open(file, "r", **arguments)
+
+
+def text_tags(container: Any) -> dict[str, str]:
+    """Return the tags of a file that has sound, by their names in lower case."""
+    tags = container.streams.audio[0].metadata | container.metadata
+    # Bytes that are not UTF-8 arrive as lone surrogates, which JSON and SQLite cannot store.
+    return {
+        name.lower(): text.encode(errors="surrogateescape").decode(errors="replace")
+        for name, text in tags.items()
+    }
+
+
 def _with_ffmpeg(path: Path, file: BinaryIO, stack: ExitStack) -> Decoder:
     import av
 
-    def open_container() -> Any:
-        file.seek(0)
-        # A playlist posing as a song must not reach other files or the network.
-        arguments: dict[str, Any] = {"options": {"protocol_whitelist": "none"}}
-        if int(av.__version__.split(".")[0]) < 19:  # later ones always do this, and refuse the word
-            arguments["metadata_errors"] = "surrogateescape"
-        return av.open(file, "r", **arguments)
-
     try:
-        with open_container() as container:
+        with open_container(file) as container:
             if not container.streams.audio:
                 raise WoodshedError(f"{path} has no sound in it.")
             samples = _count_samples(path, container)
-        container = stack.enter_context(open_container())
+        container = stack.enter_context(open_container(file))
     except (av.FFmpegError, OSError) as error:
         raise WoodshedError(f"{path} is not an audio file that Woodshed can read.") from error
     stream = container.streams.audio[0]
@@ -165,14 +179,12 @@ def _with_ffmpeg(path: Path, file: BinaryIO, stack: ExitStack) -> Decoder:
                     count += converted.samples
                     planes: Any = converted.planes
                     yield np.stack([np.frombuffer(p, "f4", converted.samples) for p in planes])
-        decoder.damaged |= count / decoder.rate < _stated_s(container) - LENGTH_TOLERANCE_S
+        decoder.damaged |= count / decoder.rate < stated_s(container) - LENGTH_TOLERANCE_S
 
     codec = stream.codec_context
     layout = codec.layout
-    tags = {key.lower(): text for key, text in (stream.metadata | container.metadata).items()}
     speakers = tuple(channel.name for channel in layout.channels)
-    # Bytes that are not UTF-8 arrive as lone surrogates, which JSON and SQLite cannot store.
-    title = tags.get("title", "").encode(errors="surrogateescape").decode(errors="replace")
+    title = text_tags(container).get("title", "")
     decoder = Decoder(codec.rate, codec.channels, samples, title, blocks(), speakers)
     return decoder
 
@@ -194,7 +206,7 @@ def _count_samples(path: Path, container: Any) -> int:
     if codec is None or not codec.rate:
         raise WoodshedError(f"{path} is not an audio file that Woodshed can read.")
     rate, channels = codec.rate, codec.channels
-    check_limits(str(path), rate=rate, channels=channels, samples=int(_stated_s(container) * rate))
+    check_limits(str(path), rate=rate, channels=channels, samples=int(stated_s(container) * rate))
     samples, samples_per_tick = 0.0, float(stream.time_base * rate)
     for packet in _packets(container):
         samples += (packet.duration or 0) * samples_per_tick
@@ -202,7 +214,7 @@ def _count_samples(path: Path, container: Any) -> int:
     return int(samples)
 
 
-def _stated_s(container: Any) -> float:
+def stated_s(container: Any) -> float:
     """Return the length in the header, or 0 where FFmpeg only guesses it from the bit rate."""
     stream = container.streams.audio[0]
     guessed = container.format.name in ("mp3", "aac") and not stream.start_time

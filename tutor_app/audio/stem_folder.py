@@ -43,7 +43,7 @@ class StemFolder:
 
 def read_stems(folder: Path, progress: Progress | None = None) -> StemFolder:
     """A file that cannot be read is left out, with a warning. Memory is that of one song."""
-    paths, found = _audio_files(folder), {}
+    paths, found = stem_files(folder), {}
     warnings: list[str] = []
     for index, path in enumerate(paths):
         share = signals.stage(progress, index / len(paths), (index + 1) / len(paths))
@@ -64,7 +64,7 @@ def read_stems(folder: Path, progress: Progress | None = None) -> StemFolder:
     return StemFolder(tuple(stems), rate, tuple(warnings))
 
 
-def _audio_files(folder: Path) -> list[Path]:
+def stem_files(folder: Path) -> list[Path]:
     inner = folder
     try:
         for _ in range(_DEEPEST + 1):

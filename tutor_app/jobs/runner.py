@@ -70,6 +70,9 @@ class JobRunner:
         """Count the jobs of one queue, or all, whose results have not been handed back."""
         return sum(queue in (None, entry.queue) for entry in self._entries)
 
+    def is_pending(self, job: Job[Any]) -> bool:
+        return any(entry.job is job for entry in self._entries)
+
     def working_on(self, subject: Path) -> list[Job[Any]]:
         return [entry.job for entry in self._entries if entry.job.subject == subject]
 

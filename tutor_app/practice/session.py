@@ -10,6 +10,7 @@ from tutor_app.practice.controllers.control_thread import ControlThread
 from tutor_app.practice.controllers.notices import Notices
 from tutor_app.practice.controllers.take_recording import LAST_FLUSH_WITHIN_S
 from tutor_app.practice.controllers.wiring import Controllers
+from tutor_app.practice.library_commands import LibraryCommands
 from tutor_app.practice.practice_commands import PracticeCommands
 from tutor_app.practice.snapshot import Snapshot, unchanged
 from tutor_app.practice.takes.export import export_name
@@ -26,7 +27,7 @@ CLOSE_WITHIN_S = LAST_FLUSH_WITHIN_S + 10
 """Each step of closing has its own, shorter limit. This one is for a disk that hangs."""
 
 
-class Session(PracticeCommands, TutorCommands):
+class Session(LibraryCommands, PracticeCommands, TutorCommands):
     """Commands go in, snapshots come out.
 
     Commands return at once, run in order on another thread and never raise: trouble becomes a
@@ -227,6 +228,10 @@ class Session(PracticeCommands, TutorCommands):
     def rename_take(self, take: Take, name: str) -> None:
         """Give a take any text as its name."""
         self._control.post(self._controllers.take_list.rename, take, name)
+
+    def star_take(self, take: Take, starred: bool) -> None:
+        """A starred take is never shrunk or cleared away."""
+        self._control.post(self._controllers.take_list.star, take, starred)
 
     def delete_take(self, take: Take) -> None:
         """Move a take to Woodshed's own bin."""

@@ -10,6 +10,8 @@ from tutor_app.models.catalogue import BASIC_PITCH
 from tutor_app.music.song_state import SongState
 from tutor_app.music.speed_trainer import Training
 from tutor_app.practice.feedback.views import TutorView
+from tutor_app.practice.library.space import Space
+from tutor_app.practice.library.views import LibraryView
 from tutor_app.practice.songs.chord_chart import ChordChart
 from tutor_app.practice.songs.song import SongView
 from tutor_app.practice.songs.waveform import Waveform
@@ -93,6 +95,11 @@ class Snapshot:
     connection: Connection | None = None
     """None while the devices are being opened, or are lost."""
     song: SongView | None = None
+    opening: bool = False
+    """A song is being loaded."""
+    library: LibraryView = field(default_factory=LibraryView)
+    space: Space | None = None
+    """What the takes use of the disk, once it has been asked for and measured."""
     state: SongState = field(default_factory=SongState)
     """The open song's."""
     chart: ChordChart | None = None
@@ -121,12 +128,17 @@ class Snapshot:
     method: str = ""
     """The canceller that is running, which is "sbw" while "live" is being compiled."""
     takes: tuple[Take, ...] = ()
-    """The open song's, newest first. With no song open, those of every song."""
+    """The open song's, newest first. With no song open, the latest of all."""
     tutor: TutorView = field(default_factory=TutorView)
     can_undo_delete: bool = False
     banners: tuple[Banner, ...] = ()
     """Most severe first."""
     jobs: tuple[JobView, ...] = ()
+
+    @property
+    def song_title(self) -> str:
+        """The library reads more kinds of tags than opening a song does."""
+        return (self.library.song_at(self.song.path) or self.song).title if self.song else ""
 
     @property
     def heard_state(self) -> SongState:

@@ -4,6 +4,7 @@ Places are kept in the song's time, so a section that is made later has a histor
 """
 
 import sqlite3
+import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import UTC, date, datetime
@@ -113,19 +114,38 @@ class History:
         with self._open() as db:
             db.execute(f"DELETE FROM takes WHERE {_THE_TAKE}", _key(song_id, take))
 
-    def takes(self, song_id: str) -> Iterator[JudgedTake]:
+    def takes(self, song_id: str, *, newest_first: bool = False) -> Iterator[JudgedTake]:
         """Yield a song's takes, oldest first. Only one take's rows are in memory at a time."""
-        passes = f"SELECT {_PASS_COLUMNS} FROM passes WHERE take = ?"
-        notes = f"SELECT {_NOTE_COLUMNS} FROM notes WHERE take = ?"
         takes = "SELECT id, created, name FROM takes WHERE song = ? ORDER BY created, folder"
         with self._open() as db:
-            for take_id, created, name in db.execute(takes, (song_id,)).fetchall():
-                yield JudgedTake(
-                    datetime.fromisoformat(created).astimezone(),
-                    name,
-                    [PassRow(*row) for row in db.execute(passes, (take_id,))],
-                    [NoteRow(*row) for row in db.execute(notes, (take_id,))],
-                )
+            rows = db.execute(takes, (song_id,)).fetchall()
+            for row in reversed(rows) if newest_first else rows:
+                yield _judged_take(db, *row)
+
+    def changed_takes(
+        self, song_id: str, bases: Mapping[Take, str | None]
+    ) -> Iterator[tuple[Take, str, JudgedTake | None]]:
+        """Yield each take whose basis is not the given one. One that is not here has "" for it."""
+        query = f"SELECT basis, id, created, name FROM takes WHERE {_THE_TAKE}"
+        with self._open() as db:
+            for take, before in bases.items():
+                basis, *row = db.execute(query, _key(song_id, take)).fetchone() or [""]
+                if basis != before:
+                    yield take, basis, _judged_take(db, *row) if row else None
+
+    def activity(self, song_ids: Iterable[str]) -> dict[str, tuple[date | None, str]]:
+        """Return each song's last day of practice, and a text that changes with its takes."""
+        query = (
+            "SELECT (SELECT MAX(day) FROM practice WHERE song = :song),"
+            " (SELECT GROUP_CONCAT(basis) FROM takes WHERE song = :song)"
+        )
+        found = {}
+        with self._open() as db:
+            for song_id in song_ids:
+                day, bases = db.execute(query, {"song": song_id}).fetchone()
+                judged = f"{zlib.crc32(bases.encode()):x}" if bases else ""
+                found[song_id] = date.fromisoformat(day) if day else None, judged
+        return found
 
     @contextmanager
     def _open(self) -> Iterator[sqlite3.Connection]:
@@ -144,6 +164,17 @@ class History:
                 f"{self.path} is damaged. Move it away, and your progress will be worked out "
                 "again from your takes at the next start."
             ) from error
+
+
+def _judged_take(db: sqlite3.Connection, take_id: int, created: str, name: str) -> JudgedTake:
+    passes = db.execute(f"SELECT {_PASS_COLUMNS} FROM passes WHERE take = ?", (take_id,))
+    notes = db.execute(f"SELECT {_NOTE_COLUMNS} FROM notes WHERE take = ?", (take_id,))
+    return JudgedTake(
+        datetime.fromisoformat(created).astimezone(),
+        name,
+        [PassRow(*row) for row in passes],
+        [NoteRow(*row) for row in notes],
+    )
 
 
 def _key(song_id: str, take: Take) -> tuple[str, str, str]:

@@ -16,6 +16,10 @@ class Home:
     history: Path
     log: Path
 
+    @property
+    def catalogue(self) -> Path:
+        return self.history.with_name("library.sqlite")
+
     @staticmethod
     def find(root: Path | None = None) -> "Home":
         """Use `root`, or else WOODSHED_HOME, or else the user's own folders."""

@@ -1,5 +1,8 @@
 """Each song's loop, speed, beats, markers and corrected chords."""
 
+import os
+from collections import Counter
+from contextlib import suppress
 from pathlib import Path
 
 from tutor_app.audio.atomic import ensure_folder
@@ -33,6 +36,20 @@ def load_state(folder: Path, song_id: str) -> tuple[SongState, str | None]:
     state, found = SONG_FILE.read_over(folder / f"{song_id}.json", SongState())
     warning = "Some of this song's loop, speed and markers were damaged."
     return state, warning if found.damaged else None
+
+
+def has_state(folder: Path, song_id: str) -> bool:
+    return os.path.exists(folder / f"{song_id}.json")  # noqa: PTH110 (this one never raises)
+
+
+def song_stamps(folder: Path) -> dict[str, int]:
+    """Return for each song a number that changes whenever one of its files does."""
+    stamps: Counter[str] = Counter()
+    with suppress(OSError), os.scandir(folder) as listing:
+        for file in listing:
+            with suppress(OSError):
+                stamps[file.name.partition(".")[0]] += file.stat().st_mtime_ns
+    return stamps
 
 
 def save_state(folder: Path, song_id: str, state: SongState) -> None:

@@ -25,6 +25,14 @@ class Spec:
 # fmt: off
 MENUS: dict[str, tuple[Spec | None, ...]] = {
     "&File": (
+        Spec("show_library", "Library", "Ctrl+B", "Show your songs, or go back to the open one",
+             "bookshelf", "free"),
+        Spec("find_song", "Find a song", "Ctrl+F", "Search the library", "", "free"),
+        Spec("next_song", "Next song", "Ctrl+PgDown", "Open the next song of the set list", "",
+             "free"),
+        Spec("add_folder", "Add a folder…", "Ctrl+Shift+A",
+             "Put every song in a folder into the library, and any that it gets later", "", "free"),
+        None,
         Spec("open_song", "Open a song…", "Ctrl+O", "Choose a backing track or a score to play to",
              "folder-open", "free"),
         Spec("open_stems", "Open a folder of stems…", "Ctrl+Shift+F",
@@ -36,6 +44,8 @@ MENUS: dict[str, tuple[Spec | None, ...]] = {
              "export-variant", "free finished"),
         Spec("show_folder", "Show the takes folder", "Ctrl+Shift+O",
              "Open the folder in which takes are kept", "", "free"),
+        Spec("disk_space", "Disk space…", "Ctrl+Shift+D",
+             "See what your takes use of the disk, and free some", "", "free"),
         None,
         Spec("quit", "Quit", "Ctrl+Q", "Close Woodshed. A take in progress is kept"),
     ),
@@ -178,6 +188,8 @@ MENUS: dict[str, tuple[Spec | None, ...]] = {
         Spec("share_feedback", "Share the feedback…", "Ctrl+Shift+E",
              "Save a page for a teacher, or the notes as MIDI or CSV", "", "free judged"),
         None,
+        Spec("star_take", "Star", "*", "Mark the selected take as one to keep", "star-outline",
+             "writable", checkable=True),
         Spec("rename_take", "Rename", "F2", "Rename the selected take", "pencil", "free writable"),
         Spec("clean_again", "Clean again", "Ctrl+R",
              "Clean the selected take anew from its raw recording", "", "free writable"),
@@ -220,6 +232,8 @@ MENUS: dict[str, tuple[Spec | None, ...]] = {
         Spec("dismiss", "Dismiss the message", "Esc", "Hide the top message", "", "banner"),
     ),
     "&Help": (
+        Spec("first_start", "First steps…", "Shift+K",
+             "Choose your devices, check the sound and play a first take", "", "free"),
         Spec("placing", "Getting a clean take", "F3", "Where to put the mic and the speakers", "",
              "free"),
         Spec("keys", "Keys", "F1", "List every key, and change them to suit a pedal", "", "free"),

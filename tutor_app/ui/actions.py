@@ -70,6 +70,7 @@ class Actions(dict[str, QAction]):
         self["loop"].setChecked(snapshot.heard_state.looping)
         for name in ("snap", "click", "count_in"):
             self[name].setChecked(getattr(snapshot.state, name))
+        self["star_take"].setChecked(bool(selected and selected.starred))
         self["demo"].setChecked(snapshot.demo)
         self["replay_backing"].setChecked(bool(snapshot.replay and snapshot.replay.with_backing))
 

@@ -36,6 +36,8 @@ def run(backing: Path | None, *, demo: bool) -> int:
             with shown_window(session) as window, reporting_errors(session):
                 if demo:
                     window.commands.give_demo_lesson()
+                elif backing is None:
+                    window.commands.begin_in_library()
                 QTimer.singleShot(FIRST_PAINT_MS, session.begin)
                 return app.exec()
         finally:

@@ -5,6 +5,7 @@ from pathlib import Path
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QMenu, QMenuBar
 
+from tutor_app.practice.library.views import distinct_tails
 from tutor_app.practice.snapshot import Snapshot
 from tutor_app.ui.action_table import MENUS
 from tutor_app.ui.actions import Actions
@@ -41,6 +42,9 @@ class MenuBar(QMenuBar):
         self._songs = songs
         self.recent.clear()
         for path in songs:
-            action = self.recent.addAction(caption(path.name))
+            namesakes = [other for other in songs if other.name == path.name]
+            action = self.recent.addAction(
+                caption(distinct_tails(namesakes)[namesakes.index(path)])
+            )
             action.setToolTip(tooltip(str(path)))
             action.triggered.connect(lambda _=False, path=path: self.song_chosen.emit(path))

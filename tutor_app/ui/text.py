@@ -19,14 +19,16 @@ def signed(number: float) -> str:
 def when(moment: datetime, today: date) -> str:
     """Return the shortest way to say when something was: "Today 14:05", "Monday 09:30"."""
     moment = moment.astimezone()
-    days_ago = (today - moment.date()).days
-    if days_ago == 0:
-        return f"Today {moment:%H:%M}"
-    if days_ago == 1:
-        return f"Yesterday {moment:%H:%M}"
-    if 1 < days_ago < 7:
-        return f"{moment:%A %H:%M}"
-    return f"{moment.day} {moment:%b %Y}"
+    day = days_ago(moment.date(), today)
+    return f"{day} {moment:%H:%M}" if 0 <= (today - moment.date()).days < 7 else day
+
+
+def days_ago(day: date, today: date) -> str:
+    """Return "Today", "Yesterday", "Monday", or after a week the date."""
+    days = (today - day).days
+    if 0 <= days < 7:
+        return ("Today", "Yesterday")[days] if days < 2 else f"{day:%A}"
+    return f"{day.day} {day:%b %Y}"
 
 
 def tooltip(text: str) -> str:

@@ -1,6 +1,7 @@
 """The window's panels: where each is, and keeping them up to date."""
 
 import time
+from pathlib import Path
 
 from PySide6.QtCore import QEvent, QPoint, QRect, Qt, Signal
 from PySide6.QtGui import QCloseEvent, QShowEvent
@@ -8,8 +9,10 @@ from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QWidget
 
 from tutor_app.practice.session import Session
 from tutor_app.practice.snapshot import Mode, Snapshot
+from tutor_app.practice.songs.song import SongView
 from tutor_app.ui.actions import Actions
 from tutor_app.ui.frames import FrameTimer, steady_part
+from tutor_app.ui.library.page import LibraryPage
 from tutor_app.ui.memory import Memory, encode_state
 from tutor_app.ui.menus import MenuBar
 from tutor_app.ui.panels.banners import Banners
@@ -18,7 +21,6 @@ from tutor_app.ui.panels.sound import SoundPanel
 from tutor_app.ui.panels.takes import TakesPanel
 from tutor_app.ui.panels.timeline import Timeline
 from tutor_app.ui.panels.transport import TransportBar
-from tutor_app.ui.panels.welcome import Welcome
 from tutor_app.ui.tutor.tabs import Tabs
 from tutor_app.ui.widgets.boxes import Frame, column
 
@@ -47,7 +49,7 @@ class Workspace(QMainWindow):
         self.menus = MenuBar(self.action)
         self.header = Header(self.action)
         self.banners = Banners(self)
-        self.welcome = Welcome(self.action)
+        self.library = LibraryPage(session, self.action, self.memory)
         self.timeline = Timeline(self.action)
         self.sound = SoundPanel(session.new_spectra)
         self.takes = TakesPanel(self.action)
@@ -56,7 +58,10 @@ class Workspace(QMainWindow):
         self.frame_timer = FrameTimer(self, self.draw_frame)
         self._steady: object = None
         self._status_due_s = 0.0
-        self._minimised = self._loaded = False
+        self._minimised = self._loaded = self._browsing = False
+        self._reopening: Path | None = None
+        self._song: SongView | None = None
+        self._mode = Mode.STOPPED
         self._lay_out()
         self._recall_layout()
         self.tabs.choice_changed.connect(self.refresh_soon)
@@ -72,6 +77,16 @@ class Workspace(QMainWindow):
         """Bring everything up to date with the next frame, after a change in the window itself."""
         self._steady, self._status_due_s = None, 0.0
         self.frame_timer.wake()
+
+    def browse(self, *, while_opening: Path | None = None) -> None:
+        """Show the library until something plays, or a song opens that is not this one."""
+        self._browsing, self._reopening = True, while_opening
+        self.refresh()
+
+    def leave_library(self) -> None:
+        if self._browsing:
+            self._browsing = False
+            self.refresh()
 
     def draw_frame(self) -> bool:
         """Show what has changed, and return whether more is likely to."""
@@ -114,7 +129,7 @@ class Workspace(QMainWindow):
             geometry=encode_state(self.saveGeometry()),
             columns=encode_state(self.columns.saveState()),
             rows=encode_state(self._stage.saveState()),
-            tab=self.tabs.current.replace("tuner", "sound"),  # it would hide the welcome
+            tab=self.tabs.current.replace("tuner", "sound"),  # it would hide the library
             **{name: str(self.action[name].isChecked()) for name in VIEW_TOGGLES},
         )
         event.accept()
@@ -129,14 +144,26 @@ class Workspace(QMainWindow):
         self.takes.setVisible(self.action["show_takes"].isChecked() or bool(snapshot.jobs))
         self.sound.details.setVisible(self.action["show_details"].isChecked())
         self._loaded = bool(snapshot.song or snapshot.replay)
-        tabs_visible = self._loaded or self.tabs.current == "tuner"
+        self._follow_song(snapshot)
+        tabs_visible = (self._loaded or self.tabs.current == "tuner") and not self._browsing
         self.timeline.setVisible(self._loaded and self.action["show_timeline"].isChecked())
-        (self.timeline if self._loaded else self.welcome).show_snapshot(snapshot)
+        if self._loaded:
+            self.timeline.show_snapshot(snapshot)
         self.tabs.show_snapshot(snapshot, visible=tabs_visible)
-        self._pages.setCurrentWidget(self._stage if tabs_visible else self.welcome)
+        self._pages.setCurrentWidget(self._stage if tabs_visible else self.library)
+        self.library.show_snapshot(snapshot, visible=not tabs_visible)
         # Qt takes [*] in a title for its own placeholder, unless it is doubled.
-        song = snapshot.song.title.replace("[*]", "[*][*]") + " – " if snapshot.song else ""
+        song = snapshot.song_title.replace("[*]", "[*][*]") + " – " if snapshot.song else ""
         self.setWindowTitle(f"{song}Woodshed")
+
+    def _follow_song(self, snapshot: Snapshot) -> None:
+        song, mode = snapshot.song, snapshot.mode
+        if song and song is not self._song:
+            self._browsing &= song.path is not None and song.path == self._reopening
+            self._reopening = None
+        if mode is not self._mode and mode in (Mode.PLAYING, Mode.RECORDING):
+            self._browsing = False
+        self._song, self._mode = song, mode
 
     def _place_banners(self) -> None:
         """They cover the end of the list of takes, or without that the end of the waveform."""
@@ -159,7 +186,7 @@ class Workspace(QMainWindow):
         self._stage = _splitter(Qt.Orientation.Vertical, self.timeline, self.tabs, grow=1)
         self._stage.setSizes([208, 308])
         self._pages = QStackedWidget()
-        self._pages.addWidget(self.welcome)
+        self._pages.addWidget(self.library)
         self._pages.addWidget(self._stage)
         self.columns = _splitter(Qt.Orientation.Horizontal, self._pages, self.takes, grow=0)
         self.columns.setSizes([900, 264])

@@ -42,6 +42,8 @@ class PracticeSettings:
         self._changed_at = 0.0
         self._own: dict[str, Any] = {}
         """The user's values of the fields that are borrowed. It is these that are saved."""
+        self.saves = 0
+        """Goes up each time that a song's state is written."""
         self.loop_from_s: float | None = None
         """A loop's start that is waiting for its end."""
         self.never_mixed = False
@@ -213,7 +215,7 @@ class PracticeSettings:
 
     def save(self) -> None:
         if self._unsaved:
-            unsaved, self._unsaved = self._unsaved, None
+            unsaved, self._unsaved, self.saves = self._unsaved, None, self.saves + 1
             try:
                 save_state(self._folder, *unsaved)
             except WoodshedError as error:

@@ -1,11 +1,12 @@
-"""The takes that are listed, and the commands that change one: clean, rename and delete."""
+"""The takes that are listed, and the commands that change one: clean, rename, star, delete."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from tutor_app.cancel.methods import DEFAULT_METHOD
 from tutor_app.errors import WoodshedError
@@ -18,8 +19,10 @@ from tutor_app.practice.snapshot import Remedy, Severity
 from tutor_app.practice.songs.song import Song
 from tutor_app.storage.file_names import plain_title
 from tutor_app.storage.takes.folder import load_take
-from tutor_app.storage.takes.library import Library, newest_first
+from tutor_app.storage.takes.library import Library, listed_take, newest_first
 from tutor_app.storage.takes.take import Take
+
+OTHER_SOUND = "It was played to an earlier version of this song's file, so it is not judged."
 
 
 class TakeList:
@@ -32,20 +35,32 @@ class TakeList:
         self._jobs, self._preferences, self._notices = jobs, preferences, notices
         self.song: Song | None = None
         self._known: dict[Path, Take] = {}
-        self._new_names: dict[Path, str] = {}
+        self._song_ids: tuple[str, ...] = ()
+        self._unwritten: dict[Path, dict[str, Any]] = {}
         self._deferred: list[tuple[Path, Callable[[], None]]] = []
         """Changes that wait until no job is working on their take."""
 
-    def recover(self) -> None:
-        """List every take, and finish those that were interrupted."""
-        self.update(*self.library.takes())
-        for take in self.takes:
-            if not take.finished and not take.read_only:
+    def recover(self, recent: Sequence[Take], unfinished: Sequence[Take]) -> None:
+        """Note the latest takes of all, and finish those that were interrupted."""
+        earlier = [take for take in (*recent, *unfinished) if take.folder not in self.library.made]
+        self.update(*(take for take in earlier if take.folder not in self._known))
+        for take in (take for take in unfinished if take.folder not in self.library.made):
+            if not (self._known[take.folder].finished or self._jobs.working_on(take.folder)):
                 self._clean(take, DEFAULT_METHOD, skip_if_busy=True)
 
     def show_song(self, song: Song | None) -> None:
         self.song = song
-        self.update(*(self.library.takes(song.id) if song else ()))
+        self.show_takes_of(*((song.id, *song.earlier_ids) if song else ()))
+
+    def show_takes_of(self, *song_ids: str) -> None:
+        """With no song, list all the takes that have been seen."""
+        self._song_ids = song_ids
+        self.update(*(take for song_id in song_ids for take in self.library.takes(song_id)))
+
+    def reload(self, folders: Iterable[Path]) -> None:
+        """Follow takes that were shrunk or moved to the bin."""
+        known = [folder for folder in folders if self._known.pop(folder, None)]
+        self.update(*filter(None, map(listed_take, known)))
 
     def relocate(self, song: Song, missing: Path | None) -> None:
         """Point takes to their song's new place."""
@@ -65,24 +80,24 @@ class TakeList:
     def finished(self, take: Take) -> Take:
         """Return a take as it is on disk now, if it can be replayed and exported."""
         if not (present := load_take(take.folder)).finished:
+            self.restore(present)
             raise WoodshedError(f"{take.name} has not been cleaned yet: wait, or clean it again.")
         return present
+
+    def restore(self, take: Take) -> None:
+        """Clean a take that was shrunk, as it was cleaned before."""
+        if take.shrunk and not self._jobs.working_on(take.folder):
+            self._clean(take, take.method or DEFAULT_METHOD)
 
     def clean_again(self, take: Take, method: str) -> None:
         self._clean(take, method)
 
     def rename(self, take: Take, name: str) -> None:
-        def write() -> None:
-            self._new_names.pop(take.folder, None)
-            try:
-                self.library.change(take, name=name)
-            finally:
-                self.update(load_take(take.folder))
-
         if name := plain_title(name):
-            self._new_names[take.folder] = name
-            self._deferred.append((take.folder, write))
-            self.update()
+            self._change(take, name=name)
+
+    def star(self, take: Take, starred: bool) -> None:
+        self._change(take, starred=starred)
 
     def delete(self, take: Take) -> None:
         def move() -> None:
@@ -117,6 +132,20 @@ class TakeList:
             except Exception as error:
                 self._notices.report(error)
 
+    def _change(self, take: Take, **changes: Any) -> None:
+        """Show a change at once, and write it when the take is free."""
+
+        def write() -> None:
+            try:
+                if unwritten := self._unwritten.pop(take.folder, None):
+                    self.library.change(take, **unwritten)
+            finally:
+                self.update(load_take(take.folder))
+
+        self._unwritten[take.folder] = self._unwritten.get(take.folder, {}) | changes
+        self._deferred.append((take.folder, write))
+        self.update()
+
     def _clean(self, take: Take, method: str, *, skip_if_busy: bool = False) -> None:
         settings = self._preferences.settings
         # A take whose sound was found on a later channel was not recorded with the chosen pair.
@@ -135,15 +164,14 @@ class TakeList:
 
     def update(self, *takes: Take) -> None:
         """Put these takes in the list, in place of their earlier versions."""
-        self._known |= {take.folder: take for take in takes}
+        self._known |= {take.folder: self._with_warning(take) for take in takes}
         self.takes = newest_first(
-            replace(take, name=self._new_names[folder]) if folder in self._new_names else take
+            replace(take, **self._unwritten[folder]) if folder in self._unwritten else take
             for folder, take in self._known.items()
-            if self._is_listed(take)
+            if not self._song_ids or take.song_id in self._song_ids
         )
 
-    def _is_listed(self, take: Take) -> bool:
-        """A song whose tags have been edited has a new id, and is known by its path."""
-        if not (song := self.song):
-            return True
-        return take.song_id == song.id or bool(take.song_path and take.song_path == song.view.path)
+    def _with_warning(self, take: Take) -> Take:
+        replaced = self.song and take.song_id in self.song.replaced_ids
+        due = replaced and OTHER_SOUND not in take.warnings
+        return replace(take, warnings=(*take.warnings, OTHER_SOUND)) if due else take

@@ -84,7 +84,8 @@ class TakeRecording:
     ) -> None:
         if not self.busy:
             song, self._practice.loop_from_s = self._practice.state_of(take.song_id), None
-            self._playback.start_replay(load_take(take.folder), song, pass_number, only_s=only_s)
+            self._take_list.restore(take := load_take(take.folder))
+            self._playback.start_replay(take, song, pass_number, only_s=only_s)
 
     def pause(self) -> None:
         if self._heard is not None:

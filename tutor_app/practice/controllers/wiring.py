@@ -4,17 +4,20 @@ from collections.abc import Callable
 
 from tutor_app.analysis.analysers import BEATS
 from tutor_app.demo.card import DemoCard
-from tutor_app.jobs.runner import JobRunner
+from tutor_app.jobs.runner import JobRunner, Queue
 from tutor_app.practice.controllers.beat_editor import BeatEditor
 from tutor_app.practice.controllers.canceller_selection import CancellerSelection
 from tutor_app.practice.controllers.chord_editor import ChordEditor
 from tutor_app.practice.controllers.device_connection import DeviceConnection
+from tutor_app.practice.controllers.disk_space import DiskSpace
 from tutor_app.practice.controllers.monitor_switch import MonitorSwitch
 from tutor_app.practice.controllers.notices import Notices
 from tutor_app.practice.controllers.playback_control import PlaybackControl
 from tutor_app.practice.controllers.practice_settings import PracticeSettings
 from tutor_app.practice.controllers.preferences import Preferences
+from tutor_app.practice.controllers.resume_point import ResumePoint
 from tutor_app.practice.controllers.song_analyses import SongAnalyses
+from tutor_app.practice.controllers.song_library import SongLibrary
 from tutor_app.practice.controllers.song_opener import SongOpener
 from tutor_app.practice.controllers.sound_bank_choice import SoundBankChoice
 from tutor_app.practice.controllers.take_list import TakeList
@@ -22,7 +25,7 @@ from tutor_app.practice.controllers.take_recording import TakeRecording
 from tutor_app.practice.controllers.take_transfers import TakeTransfers
 from tutor_app.practice.controllers.track_mixer import TrackMixer
 from tutor_app.practice.controllers.tutor.tutor import Tutor
-from tutor_app.practice.snapshot import Severity, Snapshot
+from tutor_app.practice.snapshot import Mode, Severity, Snapshot
 from tutor_app.practice.songs.song import DEMO_ID, Song
 from tutor_app.realtime.devices.card import Card
 from tutor_app.realtime.devices.portaudio import PortAudioCard
@@ -75,7 +78,17 @@ class Controllers:
             preferences,
             notices,
         )
-        self.songs = SongOpener(self.recording, self.take_list, self.jobs, preferences, notices)
+        self.library = SongLibrary(home, self.take_list, self.jobs, preferences, notices)
+        self._resume_point = ResumePoint(self.library, self.playback)
+        self.songs = SongOpener(
+            self.recording,
+            self.take_list,
+            self.library,
+            self._resume_point,
+            self.jobs,
+            preferences,
+            notices,
+        )
         self.tutor = Tutor(
             home,
             self.jobs,
@@ -90,13 +103,16 @@ class Controllers:
             recording=self.recording,
             take_list=self.take_list,
         )
+        self.disk_space = DiskSpace(
+            self.library, self.take_list, self.playback, self.tutor.take_reports, self.jobs, notices
+        )
         self.mixer = TrackMixer(self.playback, self.practice, self.tutor.targets, notices)
         self.sound_banks = SoundBankChoice(self.songs, self.playback, self.jobs, preferences)
 
     def start(self) -> None:
+        self.library.start()
         if self.demo:
             self.songs.open_demo_tune()
-        self.take_list.recover()
         self._notices.hold("space", low_space_warning(self.take_list.library.root, 48_000, 2))
 
     def set_demo(self, demo: bool, *, keep_song: bool = False) -> None:
@@ -148,6 +164,13 @@ class Controllers:
         self.chord_editor.tick()
         self.tutor.tick()
         self.mixer.tick()
+        self._resume_point.tick()
+        self.disk_space.tick()
+        self.library.tick(
+            resting=self.recording.mode is not Mode.STOPPED or self.songs.opening,
+            sources=(self.tutor.history.revision, self.practice.saves, self.chord_editor.chart),
+            settled=not self.jobs.pending(Queue.ORDERED),
+        )
         if replay := self.playback.replay:
             for take in self.take_list.takes:
                 if take.folder == replay.take.folder and take != replay.take:
@@ -173,6 +196,9 @@ class Controllers:
             devices=self.connection.devices,
             connection=self.connection.connection,
             song=playback.song.view if playback.song else None,
+            opening=self.songs.opening,
+            library=self.library.view,
+            space=self.disk_space.view,
             state=self.practice.state,
             chart=self.chord_editor.chart,
             training=playback.programme.training,
@@ -201,8 +227,10 @@ class Controllers:
         self.recording.pause()
         self.preferences.save()
         self.practice.save()
+        self._resume_point.save()
         self.tutor.close()
         self.jobs.close(timeout_s=2.0)
+        self.library.close()
         self.take_list.tick()
         self.recording.wait_for_disk()
         self.connection.close()

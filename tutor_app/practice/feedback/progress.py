@@ -131,6 +131,12 @@ def read_progress(
     )
 
 
+def take_score(take: JudgedTake) -> int | None:
+    """Return the score that the take's feedback has."""
+    span_s = sum(one.stop_s - one.start_s for one in take.passes)
+    return summarise([Mark(*row) for row in take.notes], span_s).score
+
+
 def _results(take: JudgedTake, excerpt: Excerpt) -> Iterator[TakeResult]:
     """Yield one for each speed, slowest first."""
     start_s, stop_s = excerpt.start_s, excerpt.stop_s

@@ -53,6 +53,8 @@ class TutorView:
     """As it sounds there now."""
     reports: Mapping[Path, Report] = field(default_factory=dict)
     """For those of the takes asked for that are ready, by folder."""
+    scores: Mapping[Path, int] = field(default_factory=dict)
+    """Of each listed take that has one."""
     failures: Mapping[Path, str] = field(default_factory=dict)
     """Why a take has no report, and will not get one unless asked again."""
     target: TargetView | None = None

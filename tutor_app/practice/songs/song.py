@@ -28,6 +28,8 @@ DEMO_ID = "0" * 16
 DEMO_RATE = 48_000
 METRONOME_ID = "f" * 16
 METRONOME_S = 3600
+WARM_UP_ID = "e" * 16
+BUILT_IN_IDS = DEMO_ID, METRONOME_ID, WARM_UP_ID
 _STEMS_CEILING = 0.95
 """Unmixed tracks can add up to more than full scale, and are then turned down to this peak."""
 
@@ -44,7 +46,7 @@ METRONOME_STATE = SongState(click=True, beats_sought=True, grid=metronome_grid(1
 class SongView:
     title: str
     path: Path | None
-    """None for the demo tune and the metronome."""
+    """None for a song that is built in."""
     duration_s: float
     waveform: Waveform
     is_metronome: bool = False
@@ -56,7 +58,7 @@ class SongView:
 @dataclass(frozen=True, eq=False)
 class Song:
     id: str
-    """From the file's content, so that a renamed song keeps its takes."""
+    """From the file's content. The library gives a retagged file the id that it had before."""
     view: SongView
     audio: Signal
     """Mono or stereo. Of a song with tracks, it is the whole band, as a `Multitrack`."""
@@ -67,6 +69,10 @@ class Song:
     """Its stems or its score's tracks, as they are set for the whole band."""
     score: Score | None = None
     """What it is played from, if it is no recording."""
+    earlier_ids: tuple[str, ...] = ()
+    """Of what its file held before. Their takes are listed with its own."""
+    replaced_ids: tuple[str, ...] = ()
+    """Those of them that are known to have sounded different."""
 
     @property
     def title(self) -> str:
@@ -96,6 +102,13 @@ def load_song(
 
 def demo_song() -> Song:
     return _song(DEMO_ID, demo_tune.title(), None, demo_tune.backing(DEMO_RATE), DEMO_RATE, ())
+
+
+def warm_up_song() -> Song:
+    """Return the demo tune's band for a real player, whose takes are not the demo's."""
+    return _song(
+        WARM_UP_ID, "Warm-up in A minor", None, demo_tune.backing(DEMO_RATE), DEMO_RATE, ()
+    )
 
 
 def metronome_song() -> Song:

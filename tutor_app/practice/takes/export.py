@@ -10,7 +10,15 @@ from tutor_app.audio.files import write_audio
 from tutor_app.dsp import signals
 from tutor_app.dsp.arrays import Array, Progress, Signal, excerpt, ratio_or_zero
 from tutor_app.errors import WoodshedError
-from tutor_app.practice.songs.song import DEMO_ID, METRONOME_ID, Song, demo_song, load_song
+from tutor_app.practice.songs.song import (
+    DEMO_ID,
+    METRONOME_ID,
+    WARM_UP_ID,
+    Song,
+    demo_song,
+    load_song,
+    warm_up_song,
+)
 from tutor_app.practice.takes import arrangement, timeline
 from tutor_app.practice.takes.export_options import Content, ExportOptions
 from tutor_app.practice.takes.passes import find_pass, take_passes
@@ -48,6 +56,8 @@ def original_song(take: Take, open_song: Song | None) -> Song | None:
         return open_song
     if take.song_id == DEMO_ID:
         return demo_song()
+    if take.song_id == WARM_UP_ID:
+        return warm_up_song()
     with suppress(WoodshedError):
         if take.song_path and (song := load_song(take.song_path)).id == take.song_id:
             return song

@@ -44,6 +44,7 @@ def finish_take(
         take = replace(
             take,
             finished=True,
+            shrunk=False,
             method=method,
             removed_db=round(float(removed_db), 1)
             if removed_db is not None and math.isfinite(removed_db)

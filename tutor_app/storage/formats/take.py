@@ -36,6 +36,9 @@ class Take(TypedDict, total=False):
     metronome: BeatGrid | None
     delay_track: tuple[tuple[float, float], ...]
     expected_delay_samples: int
+    starred: bool
+    shrunk: bool
 
 
-FORMAT: JsonFormat = Format(Take, version=1, migrations={})
+# Release 0.1.0 would drop a star by rewriting the file. Nothing of version 1 has changed.
+FORMAT: JsonFormat = Format(Take, version=2, migrations={1: dict})

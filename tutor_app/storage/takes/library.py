@@ -44,6 +44,26 @@ def describe_take(folder: Path, song: SongIdentity, rate: int, *, simulated: boo
     )
 
 
+def song_folders(root: Path) -> list[tuple[str, Path]]:
+    """Return the id and the folder of each song that has one in the takes folder."""
+    with suppress(OSError):
+        names = (folder.name.rpartition(" - ") for folder in root.iterdir())
+        return [(name[2], root / "".join(name)) for name in names if name[1]]
+    return []
+
+
+def listed_take(folder: Path) -> Take | None:
+    """Return a take of the takes folder, unless it has no sound."""
+    try:
+        take = load_take(folder)
+    except WoodshedError:
+        return None
+    if not take.song_id:
+        title, _, song_id = folder.parent.name.rpartition(" - ")
+        take = replace(take, song_id=song_id, song_title=title)
+    return take if take.samples else None
+
+
 def newest_first(takes: Iterable[Take]) -> tuple[Take, ...]:
     return tuple(sorted(takes, key=lambda take: (take.created, _number(take.folder)), reverse=True))
 
@@ -51,19 +71,15 @@ def newest_first(takes: Iterable[Take]) -> tuple[Take, ...]:
 class Library:
     def __init__(self, root: Path) -> None:
         self.root = root
+        self.made: set[Path] = set()
+        """The folders that `new_take` has made, which may still be being filled."""
 
     def takes(self, song_id: str = "*") -> tuple[Take, ...]:
         """List a song's takes, or every song's, newest first."""
-        takes = []
+        folders: list[Path] = []
         with suppress(OSError):
-            for folder in self.root.glob(f"* - {song_id}/*/"):
-                with suppress(WoodshedError):
-                    take = load_take(folder)
-                    title, _, folder_id = folder.parent.name.rpartition(" - ")
-                    if not take.song_id:
-                        take = replace(take, song_id=folder_id, song_title=title)
-                    takes.append(take)
-        return newest_first(take for take in takes if take.samples)
+            folders += self.root.glob(f"* - {song_id}/*/")
+        return newest_first(filter(None, map(listed_take, folders)))
 
     def new_take(self, song: SongIdentity, rate: int, *, simulated: bool = False) -> Take:
         """Make an empty folder that no other copy of Woodshed can also get."""
@@ -77,6 +93,7 @@ class Library:
                 number += 1
                 with suppress(FileExistsError):
                     (folder := parent / f"Take {number}").mkdir()
+                    self.made.add(folder)
                     return describe_take(folder, song, rate, simulated=simulated)
         except OSError as error:
             raise cannot_write(parent, error) from error

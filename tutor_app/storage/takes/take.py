@@ -56,6 +56,9 @@ class Take:
     """As `Cleaned.delay_track`, from `raw.wav` to `played.wav`."""
     expected_delay_samples: int = 0
     """What the drivers suggested, which stands in if the backing is not found in the take."""
+    starred: bool = False
+    shrunk: bool = False
+    """Its cleaning was removed to save space, and is made again only when it is needed."""
     read_only: bool = False
     """Made by a newer Woodshed: it can be replayed and exported, but not changed."""
 

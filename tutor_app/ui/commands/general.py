@@ -12,6 +12,7 @@ from tutor_app.practice.takes.export_options import ExportOptions
 from tutor_app.realtime.cleaning.monitor import Hear
 from tutor_app.scores.reading import SCORE_SUFFIXES
 from tutor_app.storage.takes.take import Take
+from tutor_app.ui.commands.library import LibraryCommands
 from tutor_app.ui.commands.practice import PracticeCommands
 from tutor_app.ui.commands.tutor import TutorCommands
 from tutor_app.ui.dialogs.export import ExportDialog
@@ -24,7 +25,7 @@ from tutor_app.ui.workspace import Workspace
 SKIP_S = 5.0
 
 
-class Commands(PracticeCommands, TutorCommands):
+class Commands(LibraryCommands, PracticeCommands, TutorCommands):
     """Has one method for each row of the table in `action_table`."""
 
     def __init__(self, window: Workspace) -> None:
@@ -180,6 +181,11 @@ class Commands(PracticeCommands, TutorCommands):
         self._window.refresh()
 
     def show_details(self) -> None:
+        """Asked for from anywhere else, they come into view and are not switched off."""
+        if not self._window.sound.isVisible():
+            self._window.action["show_details"].setChecked(True)
+            self._window.leave_library()
+            self.show_sound()
         self._window.refresh()
 
     def show_timeline(self) -> None:

@@ -1,10 +1,9 @@
 """Choosing the mic, its inputs, the speakers and the headphones."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 from PySide6.QtCore import QSignalBlocker
-from PySide6.QtWidgets import QComboBox, QDoubleSpinBox
+from PySide6.QtWidgets import QDoubleSpinBox
 
 from tutor_app.audio.device import Device, DeviceId
 from tutor_app.practice.session import Session
@@ -13,31 +12,13 @@ from tutor_app.ui import theme
 from tutor_app.ui.dialogs.base import Form, push_button
 from tutor_app.ui.views.level_meter import LevelMeter
 from tutor_app.ui.widgets.boxes import STRETCH, Frame, column, row
+from tutor_app.ui.widgets.choice import Choice
 from tutor_app.ui.widgets.labels import Label
 
 
-class Choice(QComboBox):
-    """A list of named values that long names cannot widen."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self._values: list[object] = []
-        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self.setMinimumContentsLength(24)
-
-    @property
-    def value(self) -> object:
-        return self._values[self.currentIndex()]
-
-    def offer(self, choices: Sequence[tuple[str, object]], current: object) -> None:
-        self._values = [value for _, value in choices]
-        self.clear()
-        self.addItems([name for name, _ in choices])
-        self.setCurrentIndex(self._values.index(current) if current in self._values else 0)
-
-
 class DevicesPage(Frame):
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, *, brief: bool = False) -> None:
+        """A `brief` one has only what a first take needs."""
         super().__init__()
         self._session = session
         self._shown: object = None
@@ -61,6 +42,8 @@ class DevicesPage(Frame):
         form.add("Mic spacing", self.spacing, "The distance between two mics, centre to centre")
         form.add("Speakers", self.speakers, "Where the backing and your replays are played")
         form.add("Headphones", self.headphones, "Where you hear yourself live, if you want to")
+        for control in (self.second_input, self.spacing, self.headphones):
+            form.setRowVisible(control, not brief)
         refresh = push_button("Look for new devices", "Find a device that was just plugged in")
         self.setLayout(column(self._demo_note, form, STRETCH, row(refresh, STRETCH), gap=12))
 

@@ -12,6 +12,7 @@ from tutor_app.ui import theme
 Chosen = Callable[[Path], None]
 Place = QStandardPaths.StandardLocation
 PLACES = (Place.MusicLocation, Place.HomeLocation, Place.DownloadLocation, Place.DesktopLocation)
+AUDIO_SUFFIXES = tuple(f".{end}" for end in AUDIO_ENDINGS)
 BUTTON_ICONS = {
     "backButton": "arrow-left",
     "forwardButton": "arrow-right",
@@ -30,15 +31,24 @@ def ask_for_audio(
     `scores` are the suffixes of other files that will do.
     """
     kinds = "Scores and recordings" if scores else "Audio and video"
-    suffixes = [*scores, *(f".{end}" for end in AUDIO_ENDINGS)]
-    ask_for_file(parent, title, folder, chosen, kinds, suffixes)
+    ask_for_file(parent, title, folder, chosen, kinds, [*scores, *AUDIO_SUFFIXES])
+
+
+def ask_for_songs(
+    parent: QWidget, folder: str, chosen: Callable[[list[Path]], None], scores: Sequence[str]
+) -> None:
+    dialog = _file_dialog(parent, "Add songs", folder)
+    _filter(dialog, "Scores and recordings", [*scores, *AUDIO_SUFFIXES])
+    dialog.setFileMode(QFileDialog.FileMode.ExistingFiles)
+    dialog.filesSelected.connect(lambda names: chosen(list(map(Path, names))))
+    dialog.open()
 
 
 def ask_for_file(
     parent: QWidget, title: str, folder: str, chosen: Chosen, kinds: str, suffixes: Sequence[str]
 ) -> None:
-    dialog, patterns = _file_dialog(parent, title, folder), [f"*{suffix}" for suffix in suffixes]
-    dialog.setNameFilters([f"{kinds} ({' '.join(patterns)})", "All files (*)"])
+    dialog = _file_dialog(parent, title, folder)
+    _filter(dialog, kinds, suffixes)
     dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
     dialog.fileSelected.connect(lambda name: chosen(Path(name)))
     dialog.open()
@@ -79,6 +89,11 @@ def _file_dialog(parent: QWidget, title: str, folder: str) -> QFileDialog:
         table.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         table.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
     return dialog
+
+
+def _filter(dialog: QFileDialog, kinds: str, suffixes: Sequence[str]) -> None:
+    patterns = " ".join(f"*{suffix}" for suffix in suffixes)
+    dialog.setNameFilters([f"{kinds} ({patterns})", "All files (*)"])
 
 
 def _exists(folder: str) -> bool:

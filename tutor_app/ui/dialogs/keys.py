@@ -2,18 +2,19 @@
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QGridLayout, QWidget
+from PySide6.QtWidgets import QGridLayout, QScrollArea, QWidget
 
 from tutor_app.ui.action_table import MENUS
 from tutor_app.ui.actions import Actions, key_name
 from tutor_app.ui.dialogs.base import Dialog, push_button
 from tutor_app.ui.text import caption
-from tutor_app.ui.widgets.boxes import STRETCH, column, row
+from tutor_app.ui.widgets.boxes import STRETCH, Frame, column, row
 from tutor_app.ui.widgets.buttons import Button
 from tutor_app.ui.widgets.labels import Label, describe
 
-LINES = 27
-"""In a column, headings included. More would not fit a small screen."""
+COLUMNS = 4
+"""More would not fit a small screen."""
+SHOWN_HEIGHT = 580
 HOW = "To change a key, click it, then press the new key or a pedal."
 Key = Qt.Key
 _MODIFIERS = (Key.Key_Shift, Key.Key_Control, Key.Key_Alt, Key.Key_AltGr, Key.Key_Meta)
@@ -27,15 +28,13 @@ class KeysDialog(Dialog):
         self.buttons: dict[str, Button] = {}
         self.note = Label(HOW, "muted")
         columns = row(gap=24)
-        used: dict[QGridLayout, int] = {}
-        for title, entries in MENUS.items():
+        used = {QGridLayout(): 0 for _ in range(COLUMNS)}
+        for grid in used:
+            grid.setVerticalSpacing(1)
+            columns.addLayout(column(grid, STRETCH))
+        for title, entries in sorted(MENUS.items(), key=lambda menu: -len(menu[1])):
             specs = [spec for spec in entries if spec]
-            grid = next((grid for grid, line in used.items() if line + len(specs) < LINES), None)
-            if grid is None:
-                grid = QGridLayout()
-                grid.setVerticalSpacing(1)
-                columns.addLayout(column(grid, STRETCH))
-            line = used.get(grid, 0)
+            grid, line = min(used.items(), key=lambda item: item[1])
             heading = Label(title.replace("&", ""), "heading")
             heading.setContentsMargins(0, 8, 0, 2)
             grid.addWidget(heading, line, 0, 1, 2)
@@ -48,10 +47,16 @@ class KeysDialog(Dialog):
             used[grid] = line + 1 + len(specs)
         self.reset = push_button("Restore the usual keys", "Undo every change of a key")
         self.reset.clicked.connect(self._restore)
-        layout = column(columns, row(self.note, STRETCH, self.reset, self.done_button()))
+        keys, scrolled = Frame(columns), QScrollArea(widgetResizable=True)
+        scrolled.setWidget(keys)
+        scrolled.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        layout = column(scrolled, row(self.note, STRETCH, self.reset, self.done_button()))
         layout.setContentsMargins(20, 4, 20, 12)
         self.setLayout(layout)
         self._show(HOW)
+        keys.ensurePolished()
+        width = keys.sizeHint().width() + scrolled.verticalScrollBar().sizeHint().width()
+        scrolled.setMinimumSize(width, SHOWN_HEIGHT)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if not (name := self._changing):

@@ -4,6 +4,7 @@ from PySide6.QtWidgets import QSizePolicy
 
 from tutor_app.cancel.interface import Lock
 from tutor_app.cancel.removal import FAIR_DB, HARMLESS_DB
+from tutor_app.practice.library.wording import setup_words
 from tutor_app.practice.snapshot import Mode, Remedy, Snapshot
 from tutor_app.ui import theme
 from tutor_app.ui.actions import Actions
@@ -25,6 +26,10 @@ class Header(Frame):
     def __init__(self, actions: Actions) -> None:
         super().__init__(role="bar")
         self.title = ElidedLabel(role="title")
+        self.byline, self.setup = ElidedLabel(role="muted"), ElidedLabel(role="muted")
+        self.setup.setProperty("tone", "warning")
+        self.byline.setMaximumWidth(260)
+        self._song = Frame(column(self.title, row(self.setup, self.byline, STRETCH), gap=0))
         self.badge = Label("SIMULATION", "badge")
         self.badge.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
         describe(
@@ -53,9 +58,10 @@ class Header(Frame):
             "mic closer to you. Help > Getting a clean take has more.",
         )
         layout = row(
+            ActionButton(actions["show_library"], icon_size=24),
             ActionButton(actions["open_song"], text="", icon_size=24),
             4,
-            self.title,
+            self._song,
             self.badge,
             self.leave_demo,
             STRETCH,
@@ -69,7 +75,15 @@ class Header(Frame):
         self.setLayout(layout)
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
-        self.title.setText(snapshot.song.title if snapshot.song else "No song open")
+        song = snapshot.song
+        listed = snapshot.library.song_at(song.path) if song else None
+        self.title.setText(snapshot.song_title or "No song open")
+        self.byline.setText(
+            " · ".join(filter(None, (listed.artist, listed.place))) if listed else ""
+        )
+        self.setup.setText(setup_words(snapshot.state) if song and not snapshot.replay else "")
+        for label in (self.byline, self.setup):
+            label.setVisible(bool(label.text()))
         self.badge.setVisible(snapshot.demo)
         self.leave_demo.setVisible(snapshot.demo and snapshot.mode in (Mode.STOPPED, Mode.PLAYING))
         self.mic.setText(_mic_words(snapshot))

@@ -6,8 +6,6 @@ from datetime import date
 
 from PySide6.QtCore import (
     QAbstractListModel,
-    QModelIndex,
-    QPersistentModelIndex,
     QRect,
     QSize,
     Qt,
@@ -20,11 +18,11 @@ from tutor_app.cancel.removal import HARM, HARMLESS_DB, in_words
 from tutor_app.storage.takes.take import Take
 from tutor_app.ui import theme
 from tutor_app.ui.text import clock, tooltip, when
+from tutor_app.ui.widgets.rows import Index, Role, draw_line
 
-Index = QModelIndex | QPersistentModelIndex
-Role = Qt.ItemDataRole
-ROW_HEIGHT = 58
+ROW_HEIGHT = 72
 ICON_WIDTH = 46
+STAR_WIDTH = 34
 MOST_STALLS_NAMED = 3
 
 
@@ -35,16 +33,20 @@ class TakeRow:
     """What is being done to the take now, if anything."""
     replaying: bool = False
     name_the_song: bool = False
+    played: str = ""
+    """Its speed and bars."""
+    score: int | None = None
 
     @property
     def detail(self) -> str:
         if self.busy:
             return self.busy
-        if not self.take.finished:
+        if not (self.take.finished or self.take.shrunk):
             return "Not cleaned yet"
         if self.name_the_song:
             return self.take.song_title
-        return when(self.take.created, date.today()) + (" · demo" if self.take.simulated else "")
+        day = when(self.take.created, date.today())
+        return f"{day} · {clock(self.take.duration_s)}" + " · demo" * self.take.simulated
 
     @property
     def marks(self) -> list[str]:
@@ -56,7 +58,13 @@ class TakeRow:
     @property
     def description(self) -> str:
         take = self.take
-        lines = [take.name, f"{clock(take.duration_s)} of {take.song_title}"]
+        lines = [take.name, f"{clock(take.duration_s)} of {take.song_title}", self.played]
+        if self.score is not None:
+            lines.append(f"Score: {self.score} of 100.")
+        if take.starred:
+            lines.append("Starred.")
+        if take.shrunk:
+            lines.append("Shrunk to save space: it is cleaned again when you play it.")
         if take.removed_db is not None and HARM not in self.marks:
             lines.append(in_words(take.removed_db))
         if take.simulated:
@@ -118,7 +126,7 @@ class TakeDelegate(QStyledItemDelegate):
     def updateEditorGeometry(
         self, editor: QWidget, option: QStyleOptionViewItem, index: Index
     ) -> None:
-        editor.setGeometry(option.rect.adjusted(ICON_WIDTH - 4, 4, -6, -ROW_HEIGHT // 2 + 1))
+        editor.setGeometry(option.rect.adjusted(ICON_WIDTH - 4, 4, -6, -ROW_HEIGHT + 30))
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         row = self._model.rows[index.row()]
@@ -136,21 +144,27 @@ class TakeDelegate(QStyledItemDelegate):
             icon = theme.icon("volume-high", theme.CLEANED)
         icon.paint(painter, QRect(box.left() + 7, box.center().y() - 14, 30, 30))
 
-        top = QRect(box.left() + ICON_WIDTH, box.top() + 6, box.width() - ICON_WIDTH - 10, 22)
-        bottom = top.translated(0, 21)
-        painter.setFont(theme.font(14))
-        painter.setPen(QColor(theme.MUTED))
-        duration = clock(row.take.duration_s)
-        painter.drawText(top, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter, duration)
-        top.adjust(0, 0, -painter.fontMetrics().horizontalAdvance(duration) - 8, 0)
+        star = ("star", theme.ACCENT) if row.take.starred else ("star-outline", theme.FAINT)
+        theme.icon(*star).paint(painter, QRect(box.right() - 27, box.bottom() - 27, 22, 22))
+
+        top = QRect(box.left() + ICON_WIDTH, box.top() + 5, box.width() - ICON_WIDTH - 8, 22)
+        middle, bottom = (top.translated(0, down).adjusted(0, 0, -22, 0) for down in (20, 38))
+        if row.score is not None:
+            painter.setFont(theme.font(20, bold=True))
+            painter.setPen(QColor(theme.TEXT))
+            right = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+            painter.drawText(top, right, str(row.score))
+            top.adjust(0, 0, -painter.fontMetrics().horizontalAdvance(str(row.score)) - 8, 0)
         if row.marks or row.take.read_only:
             mark = theme.icon("alert", theme.ACCENT) if row.marks else theme.icon("lock")
-            mark.paint(painter, QRect(bottom.right() - 17, bottom.top() + 2, 18, 18))
-            bottom.adjust(0, 0, -22, 0)
+            mark.paint(painter, QRect(top.right() - 17, top.top() + 2, 18, 18))
+            top.adjust(0, 0, -22, 0)
+        painter.setFont(theme.font(14))
+        draw_line(painter, middle, row.played, theme.TEXT)
         painter.setFont(theme.font(13))
-        _draw_line(painter, bottom, row.detail, theme.CLEANED if row.busy else theme.MUTED)
+        draw_line(painter, bottom, row.detail, theme.CLEANED if row.busy else theme.MUTED)
         painter.setFont(theme.font(15, bold=True))
-        _draw_line(painter, top, row.take.name, theme.TEXT)
+        draw_line(painter, top, row.take.name, theme.TEXT)
         painter.restore()
 
 
@@ -158,10 +172,3 @@ def _stall_words(stalls_s: Sequence[float]) -> str:
     if len(stalls_s) > MOST_STALLS_NAMED:
         return f"Playback skipped {len(stalls_s)} times: close busy programs."
     return f"Playback skipped at {', '.join(map(clock, stalls_s))}."
-
-
-def _draw_line(painter: QPainter, box: QRect, text: str, colour: str) -> None:
-    line = " ".join(text.split())
-    painter.setPen(QColor(colour))
-    shown = painter.fontMetrics().elidedText(line, Qt.TextElideMode.ElideRight, box.width())
-    painter.drawText(box, Qt.AlignmentFlag.AlignVCenter, shown)

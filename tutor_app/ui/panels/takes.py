@@ -1,25 +1,28 @@
 """The list of takes, with the buttons that work on the selected one."""
 
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import QPoint, Qt, Signal
 from PySide6.QtGui import QAction, QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QListView, QMenu, QSizePolicy, QStackedWidget
 
+from tutor_app.practice.library.wording import take_words
 from tutor_app.practice.snapshot import Snapshot
 from tutor_app.practice.takes.passes import TakePass
 from tutor_app.storage.takes.take import Take
 from tutor_app.ui.actions import Actions
 from tutor_app.ui.panels.jobs import JobBar
 from tutor_app.ui.panels.passes import PassBox
-from tutor_app.ui.panels.take_list import ICON_WIDTH, TakeDelegate, TakeModel, TakeRow
+from tutor_app.ui.panels.take_list import ICON_WIDTH, STAR_WIDTH, TakeDelegate, TakeModel, TakeRow
 from tutor_app.ui.text import tooltip
 from tutor_app.ui.widgets.boxes import STRETCH, Frame, column, row
 from tutor_app.ui.widgets.buttons import ActionButton
 from tutor_app.ui.widgets.labels import Label, describe
 
-CONTEXT_MENU = ("replay", "export_take", "rename_take", "clean_again", "delete_take")
+CONTEXT_MENU = ("replay", "star_take", "export_take", "rename_take", "clean_again", "delete_take")
 
 
 class TakesPanel(Frame):
+    starred = Signal(object, bool)
+
     def __init__(self, actions: Actions) -> None:
         super().__init__(role="card")
         self._shown: object = None
@@ -31,6 +34,7 @@ class TakesPanel(Frame):
         self.list.setItemDelegate(TakeDelegate(self.model))
         self._menu = QMenu(self, toolTipsVisible=True)
         self._menu.addActions([actions[name] for name in CONTEXT_MENU])
+        self.list.star_clicked.connect(self._star)
         self.list.customContextMenuRequested.connect(self._show_menu)
 
         empty = Label("No takes yet.\nEach one you record is kept here.", "muted", wrap=True)
@@ -90,11 +94,19 @@ class TakesPanel(Frame):
         }
         replayed = snapshot.replay.take.folder if snapshot.replay else None
         no_song = snapshot.song is None
-        if (shown := (snapshot.takes, busy, replayed, no_song)) != self._shown:
+        grid, scores = snapshot.state.grid, snapshot.tutor.scores
+        if (shown := (snapshot.takes, busy, replayed, no_song, grid, scores)) != self._shown:
             self._shown = shown
             self._show_rows(
                 [
-                    TakeRow(take, busy.get(take.folder, ""), take.folder == replayed, no_song)
+                    TakeRow(
+                        take,
+                        busy.get(take.folder, ""),
+                        take.folder == replayed,
+                        no_song,
+                        take_words(take, grid),
+                        scores.get(take.folder),
+                    )
                     for take in snapshot.takes
                 ]
             )
@@ -132,6 +144,10 @@ class TakesPanel(Frame):
             place = folders.index(wanted[0]) if wanted else min(max(place, 0), len(rows) - 1)
             self.list.setCurrentIndex(self.model.index(place))
 
+    def _star(self, place: int) -> None:
+        if not (take := self.model.rows[place].take).read_only:
+            self.starred.emit(take, not take.starred)
+
     def _show_menu(self, point: QPoint) -> None:
         if self.list.indexAt(point).isValid():
             self._menu.popup(self.list.viewport().mapToGlobal(point))
@@ -139,6 +155,8 @@ class TakesPanel(Frame):
 
 class _TakeView(QListView):
     """Replays a take on Enter, on a double click, or on a click on its play button."""
+
+    star_clicked = Signal(int)
 
     def __init__(self, replay: QAction) -> None:
         super().__init__()
@@ -161,6 +179,9 @@ class _TakeView(QListView):
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         super().mouseReleaseEvent(event)
         point = event.position().toPoint()
-        on_button = point.x() < ICON_WIDTH and self.indexAt(point).isValid()
-        if on_button and event.button() is Qt.MouseButton.LeftButton:
+        if not self.indexAt(point).isValid() or event.button() is not Qt.MouseButton.LeftButton:
+            return
+        if point.x() < ICON_WIDTH:
             self._replay.trigger()
+        elif point.x() > self.viewport().width() - STAR_WIDTH:
+            self.star_clicked.emit(self.indexAt(point).row())

@@ -10,6 +10,7 @@ from tutor_app.jobs.runner import JobRunner, Queue
 from tutor_app.judging.pipeline import JudgingReference
 from tutor_app.music.notes import Transcription
 from tutor_app.practice.controllers.notices import Notices
+from tutor_app.practice.controllers.take_list import OTHER_SOUND
 from tutor_app.practice.controllers.tutor.history_access import HistoryAccess
 from tutor_app.practice.feedback.progress import add_report
 from tutor_app.practice.feedback.reports import JUDGED_METHODS, Report, fingerprint, report_on
@@ -36,6 +37,8 @@ class TakeReports:
         self.busy = False
         self.missed_chords = False
         """Whether a take had chords, and the model that hears them was missing."""
+        self.cleared_away: set[Path] = set()
+        """Takes that go to the bin only to save space, and so keep their place in the history."""
         self._history, self._jobs, self._notices = history, jobs, notices
         self._song_id = ""
         self._takes: Sequence[Take] = ()
@@ -89,7 +92,8 @@ class TakeReports:
     def _follow_take_list(self, song_id: str, takes: Sequence[Take]) -> None:
         listed = {take.folder for take in takes}
         for take in self._takes if song_id == self._song_id else ():
-            if take.folder not in listed:  # it was deleted, and is judged anew if it comes back
+            # One that was deleted is judged anew if it comes back.
+            if take.folder not in listed and take.folder not in self.cleared_away:
                 self._forget(take)
         self._done = {folder: done for folder, done in self._done.items() if folder in listed}
         self._song_id, self._takes = song_id, takes
@@ -109,6 +113,9 @@ class TakeReports:
         self.failures = self.failures | {take.folder: why}
 
     def _start_judging(self, take: Take, reference: JudgingReference, wanted: bool) -> None:
+        if OTHER_SOUND in take.warnings:
+            self._give_up(take, reference, OTHER_SOUND)
+            return
         if take.method not in JUDGED_METHODS:
             self._forget(take)
             self._give_up(take, reference, OTHER_METHOD)

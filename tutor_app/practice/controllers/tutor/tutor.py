@@ -29,6 +29,7 @@ from tutor_app.practice.controllers.tutor.model_offer import ModelOffer
 from tutor_app.practice.controllers.tutor.part_engraving import PartEngraving
 from tutor_app.practice.controllers.tutor.practice_log import PracticeLog
 from tutor_app.practice.controllers.tutor.take_reports import TakeReports
+from tutor_app.practice.controllers.tutor.take_scores import TakeScores
 from tutor_app.practice.controllers.tutor.target_selection import TargetSelection
 from tutor_app.practice.controllers.tutor.tuner import Tuner
 from tutor_app.practice.feedback.part_page import PartPage
@@ -65,8 +66,9 @@ class Tutor:
         self._practice, self._analyses, self._chords = practice, analyses, chords
         self._recording, self._take_list = recording, take_list
         self.wanted = ViewRequest()
-        history = HistoryAccess(History(home.history), notices)
+        self.history = history = HistoryAccess(History(home.history), notices)
         self.take_reports = TakeReports(history, jobs, notices)
+        self._take_scores = TakeScores(history, jobs)
         self.model_offer = ModelOffer(self.take_reports, jobs, notices)
         self.targets = TargetSelection(home.songs, jobs, notices)
         self._practice_log = PracticeLog(history, jobs)
@@ -123,6 +125,7 @@ class Tutor:
             song.id if song else "", self._take_list.takes, reference, wanted.reports
         )
         self.targets.seek_in_takes(self.take_reports.reports.values())
+        self._take_scores.tick(song.id if song else None, self._take_list.takes)
         self.model_offer.tick()
         self._tuner.tick(engine if wanted.tuner else None)
         self._loop_judge.tick(engine, self._cleaning.method, reference, on=examining)
@@ -139,6 +142,7 @@ class Tutor:
             song_a4_hz=self._song_a4_hz(),
             song_key=self._song_key(),
             reports=self.take_reports.reports,
+            scores=self._take_scores.scores,
             failures=self.take_reports.failures,
             target=self.targets.view,
             page=self.engraving.page,
