@@ -8,6 +8,7 @@ than 30 frames are painted a second, or if the sound skips.
 """
 
 import argparse
+import gc
 import io
 import os
 import random
@@ -76,15 +77,16 @@ def mid() -> bytes:
     return out.getvalue()
 
 
-def measure(path: Path, home: Path, seconds: float) -> tuple[float, list[float], int]:
-    """Return the wait for the first page, the times of the frames, and the skips in the sound."""
+def measure(path: Path, home: Path, seconds: float) -> tuple[float, list[float], float, int]:
+    """Return the wait for the first page, the frames' times and their cost, and the skips."""
     from PySide6.QtCore import QEvent, QEventLoop, QObject, QTimer
 
+    from tutor_app.demo.card import DemoCard
     from tutor_app.practice.session import Session
     from tutor_app.ui.app import application
     from tutor_app.ui.window import MainWindow
 
-    app, session = application(), Session(demo=True, home=home)
+    app, session = application(), Session(demo=True, home=home, card=DemoCard())
     window, painted = MainWindow(session), list[float]()
 
     class Counter(QObject):
@@ -103,6 +105,7 @@ def measure(path: Path, home: Path, seconds: float) -> tuple[float, list[float],
             session.close()
             sys.exit(f"The window did not get on. It says: {banners}")
 
+    gc.freeze()  # as the command that opens the window does
     window.show()
     window.resize(1280, 720)
     run_until(lambda now: now.method == "live" and now.tutor.song_a4_hz and not now.jobs)
@@ -114,12 +117,14 @@ def measure(path: Path, home: Path, seconds: float) -> tuple[float, list[float],
     session.play()
     run_until(lambda now: now.position_s > 2)
     painted.clear()
+    spent_s = time.thread_time()
     run_until(lambda now: now.position_s > 2 + seconds)
+    spent_s = time.thread_time() - spent_s
     frames, skips = list(painted), session.snapshot().connection.dropouts
     window.tabs.notation.view.removeEventFilter(counter)
     window.close()
     session.close()
-    return first_s, frames, skips
+    return first_s, frames, spent_s, skips
 
 
 def main() -> int:
@@ -134,13 +139,14 @@ def main() -> int:
         environment = {**os.environ, "WOODSHED_HOME": f"{folder}/opening"}
         openings_s = [seconds_to_open(PROGRAMS["woodshed"], environment) for _ in range(4)]
         (path := Path(folder, f"long.{arguments.format}")).write_bytes(formats[arguments.format]())
-        first_s, frames, skips = measure(path, Path(folder, "home"), arguments.seconds)
+        first_s, frames, spent_s, skips = measure(path, Path(folder, "home"), arguments.seconds)
     opening_s = statistics.median(openings_s[1:])
     gaps_ms = [1000 * (after - before) for before, after in pairwise(frames)]
     rate, ratio = 1000 / statistics.fmean(gaps_ms), first_s / opening_s
     print(f"window      {opening_s:.2f} s")
     print(f"first page  {first_s:.2f} s, {ratio:.2f} times that (goal: at most {GOAL_RATIO:g})")
     print(f"scrolling   {rate:.1f} frames a second, longest gap {max(gaps_ms):.0f} ms")
+    print(f"a frame     {1000 * spent_s / len(frames):.1f} ms of the window's thread")
     print(f"skips       {skips}")
     return int(ratio > GOAL_RATIO or round(rate) < GOAL_FRAMES or skips > 0)
 

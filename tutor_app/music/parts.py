@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
+from operator import attrgetter
 
 from tutor_app.music.bars import Bar
 from tutor_app.music.beat_grid import BeatGrid
@@ -138,14 +139,18 @@ class TargetPart:
         return bool(self.tracks and self.tracks[0].quarters_s)
 
 
+def in_order(notes: Iterable[PartNote]) -> tuple[PartNote, ...]:
+    return tuple(sorted(notes, key=attrgetter("start_s", "stop_s", "number")))
+
+
 def top_line(notes: Iterable[PartNote]) -> tuple[PartNote, ...]:
     """Keep the tune: the highest note of each chord, each ended when the next begins."""
     line: list[PartNote] = []
-    for note in sorted(note for note in notes if not note.accompanies):
+    for note in in_order(note for note in notes if not note.accompanies):
         if line and note.start_s - line[-1].start_s < _TOGETHER_S:
             line[-1] = max(line[-1], note, key=lambda one: one.number)
             continue
-        if line:
-            line[-1] = replace(line[-1], stop_s=min(line[-1].stop_s, note.start_s))
+        if line and line[-1].stop_s > note.start_s:
+            line[-1] = replace(line[-1], stop_s=note.start_s)
         line.append(note)
     return tuple(line)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from itertools import accumulate, groupby, pairwise
 
 from tutor_app.music.bars import Bar
-from tutor_app.music.parts import Part, PartNote
+from tutor_app.music.parts import Part, PartNote, in_order
 from tutor_app.scores.form import playing_order
 from tutor_app.scores.limits import LONGEST_S, MOST_MEASURES, MOST_NOTES, check_count
 from tutor_app.scores.sheet import SAME, Bend, Event, Head, Measure, Sheet, Sound, Track, WrittenBar
@@ -86,7 +86,7 @@ class Performance:
             unpitched: list[PartNote] = []
             for note in self.notes(track):
                 (notes if note.pitched and not track.drums else unpitched).append(self._timed(note))
-            played = tuple(sorted(notes)), quarters_s, track.program, track.drums
+            played = in_order(notes), quarters_s, track.program, track.drums
             parts.append(Part(track.name, *played, tuple(unpitched), track.volume, track.pan))
         return tuple(parts)
 

@@ -162,9 +162,8 @@ def _events(
     event = Event(now, value.length, [_head(note, strings, latest) for note in notes], value)
     event.voice, event.octaves = voice, _OCTAVES.get(beat.octave.name, 0)
     event.velocity = min(max((note.velocity for note in notes), default=80), 127)
-    event.signs = tuple(
-        s for key, s in _SIGNS.items() if any(getattr(n.effect, key) for n in notes)
-    )
+    signs = [sign for note in notes for key, sign in _SIGNS.items() if getattr(note.effect, key)]
+    event.signs = tuple(dict.fromkeys(signs))
     graces = [
         Head(strings[note.string - 1] + grace.fret, string=note.string, fret=grace.fret)
         for note in notes
