@@ -2,13 +2,22 @@
 
 from types import SimpleNamespace
 
+import pytest
+
 from tests.cancel.scenes import Streamed
 from tutor_app.cli.entry import app as COMMANDS
 from tutor_app.demo.card import DemoCard
 from tutor_app.demo.room import Scene
 from tutor_app.practice.feedback.progress import Excerpt, read_progress
+from tutor_app.practice.library.identity import recognise
+from tutor_app.practice.library.scanning import Scan
+from tutor_app.practice.library.take_index import index_takes
+from tutor_app.practice.library.views import read_listing
 from tutor_app.practice.session import Session
+from tutor_app.practice.songs.song import load_song
+from tutor_app.storage.catalogue import Catalogue
 from tutor_app.storage.history import History
+from tutor_app.storage.home import Home
 from tutor_app.storage.rooms import load_room, room_path, save_room
 from tutor_app.storage.settings import load_settings, save_settings
 from tutor_app.storage.songs import load_state, save_state
@@ -54,6 +63,19 @@ def save_again(home, song_id):
     for take, heard in takes.items():
         save_take(take)
         save_notes(take, heard)
+
+
+def migrate_everything(home, song_path):
+    """Build the library, rewrite each older format, and return the library's songs."""
+    places = Home.find(home)
+    catalogue = Catalogue(places.catalogue)
+    index_takes(catalogue, places.takes, lambda _: None)
+    Scan(catalogue, places, changed=lambda: None, report=pytest.fail).run((), lambda _: None)
+    song_id = recognise(catalogue, places, load_song(song_path)).id
+    save_state(places.songs, song_id, load_state(places.songs, song_id)[0])
+    for folder in places.takes.glob("*/*"):
+        save_take(load_take(folder))
+    return read_listing(catalogue).songs.values()
 
 
 def clean_live(mic, played, room):

@@ -12,6 +12,7 @@ from PySide6.QtWidgets import (
     QComboBox,
     QLabel,
     QListView,
+    QScrollArea,
     QSlider,
     QToolButton,
 )
@@ -89,6 +90,8 @@ def test_it_fits_a_small_screen_whatever_it_is_given_to_show(staged, keys):
     if keys:
         staged.press(keys)
     needed = (staged.dialog if keys else staged.window).minimumSizeHint()
+    for area in staged.dialog.findChildren(QScrollArea) if keys else ():
+        assert area.widget().minimumSizeHint().width() <= area.minimumWidth()
     assert needed.width() <= 1280
     assert needed.height() <= 660  # of 720, leaving room for a title bar and a task bar
 

@@ -31,7 +31,7 @@ class Tags:
 def read_tags(path: Path) -> Tags:
     """Raise the error that opening the file would give, as far as its header shows."""
     with suppress(Exception):
-        if path.is_file() and (tags := _from_header(path)):
+        if path.is_file() and path.stat().st_size and (tags := _from_header(path)):
             return tags
     with decoding(path) as decoder:  # it names the cause, or reads what FFmpeg could not
         return Tags(decoder.samples / decoder.rate, decoder.title)

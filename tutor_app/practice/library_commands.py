@@ -17,9 +17,9 @@ class LibraryCommands:
         """Say whether the library is in view. Only then is it kept up to date with the disk."""
         self._control.post(self._controllers.library.show, shown)
 
-    def want_covers(self, paths: Sequence[Path]) -> None:
-        """Name the songs whose covers are in view."""
-        self._control.post(self._controllers.library.want_covers, paths)
+    def show_songs(self, paths: Sequence[Path]) -> None:
+        """Name the songs that are in view, whose covers, keys and tempos are then found."""
+        self._control.post(self._controllers.library.in_view.show, paths)
 
     def reopen_last_song(self) -> None:
         """Open the song that was open last, at the place where it was left."""

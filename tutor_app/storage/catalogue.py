@@ -44,6 +44,11 @@ class Entry(NamedTuple):
     missing: bool
     details: Details
 
+    @property
+    def analysis_id(self) -> str:
+        """Names the `Standing` that has the key and tempo that were found without opening it."""
+        return f"entry {self.id}"
+
 
 class Standing(NamedTuple):
     """What is known of a song from practising it."""
@@ -72,6 +77,10 @@ class TakeRow(NamedTuple):
     unfinished: bool
     starred: bool
     stamp: str
+
+    def order(self) -> tuple[float, int, str]:
+        """Takes of the same second are in the order of their numbers."""
+        return self.created_s, len(self.folder), self.folder
 
 
 class SetList(NamedTuple):
@@ -148,8 +157,11 @@ class Tables:
         """Return each song's id, and whether its sound is known."""
         return dict(self._db.execute("SELECT id, sound IS NOT NULL FROM songs"))
 
+    def has_song(self, song_id: str) -> bool:
+        return bool(self._db.execute("SELECT 1 FROM songs WHERE id = ?", (song_id,)).fetchone())
+
     def songs_at(self, path: Path) -> dict[str, bool]:
-        """The same for those that were last seen at a path, the latest to be added last."""
+        """Return the part of `songs` that was last seen at a path, oldest first."""
         query = "SELECT id, sound IS NOT NULL FROM songs WHERE path = ? ORDER BY rowid"
         return dict(self._db.execute(query, (_blob(path),)))
 

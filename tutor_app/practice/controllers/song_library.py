@@ -1,5 +1,6 @@
 """The library: reading it, keeping it up to date in the background, and changing it."""
 
+import os
 import tempfile
 import threading
 from collections.abc import Callable, Sequence
@@ -8,15 +9,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from tutor_app.audio.tags import read_cover
 from tutor_app.dsp.arrays import Progress
 from tutor_app.errors import WoodshedError
 from tutor_app.jobs.job import Job
-from tutor_app.jobs.runner import JobRunner
+from tutor_app.jobs.runner import JobRunner, Queue
 from tutor_app.practice.controllers.notices import Notices
 from tutor_app.practice.controllers.preferences import Preferences
+from tutor_app.practice.controllers.songs_in_view import SongsInView
 from tutor_app.practice.controllers.take_list import TakeList
 from tutor_app.practice.library.identity import recognise
 from tutor_app.practice.library.scanning import Scan, add_to_library, stop_watching
@@ -27,10 +26,6 @@ from tutor_app.practice.songs.song import Song
 from tutor_app.storage.catalogue import Catalogue, DamagedCatalogue, Tables
 from tutor_app.storage.file_names import plain_title
 from tutor_app.storage.home import Home
-
-COVER_SIDE = 112
-"""Pixels, which is enough for a screen at 200%."""
-_COVERS_KEPT = 300
 
 
 class SongLibrary:
@@ -47,16 +42,18 @@ class SongLibrary:
         self._home, self._take_list, self._jobs = home, take_list, jobs
         self._preferences, self._notices = preferences, notices
         self.catalogue = Catalogue(home.catalogue)
-        self.view = LibraryView()
-        self.shown = False
+        self._shown = False
         self._listing: Listing | None = None
+        with suppress(WoodshedError):  # `start` deals with it
+            if os.path.exists(home.catalogue):  # noqa: PTH110 (this one never raises)
+                self._listing = read_listing(self.catalogue)  # for the window's first picture
+        self.view = LibraryView(self._listing, scanning=0.0)
         self._outdated = threading.Event()
-        self._reading = self._finding_covers = self._recovered = False
+        self._reading = self._recovered = False
         self._scan: Job[Any] | None = None
         self._scan_due = False
         self._scanned_for: object = None
-        self._covers: dict[Path, np.ndarray | None] = {}
-        self._covers_wanted: Sequence[Path] = ()
+        self.in_view = SongsInView(home.songs, jobs, self._outdated.set)
         self._stand_in: tempfile.TemporaryDirectory[str] | None = None
 
     def start(self) -> None:
@@ -65,15 +62,12 @@ class SongLibrary:
                 pass
         except WoodshedError as error:
             self._failed(error)
-        self._outdated.set()
+        if not self._listing:
+            self._outdated.set()
 
     def show(self, shown: bool) -> None:
         """Folders are searched each time that the library comes into view."""
-        self._scan_due |= shown and not self.shown
-        self.shown = shown
-
-    def want_covers(self, paths: Sequence[Path]) -> None:
-        self._covers_wanted = paths
+        self._shown, self._scanned_for = shown, None
 
     def recognise(self, song: Song, instead_of: Path | None) -> Song:
         """Call it from a job. A library that fails does not keep a song from opening."""
@@ -129,19 +123,25 @@ class SongLibrary:
         if self._scan and not self._jobs.is_pending(self._scan):
             self._scan = None
             self._outdated.set()
-        stale = self._scan_due or (self.shown and settled and sources != self._scanned_for)
+        stale = self._scan_due or (self._shown and settled and sources != self._scanned_for)
         if (stale or not self._recovered) and self._listing and not (self._scan or resting):
             self._start_scan(sources)
         if self._scan:
             self._scan.set_paused(resting)
         if self._outdated.is_set() and not self._reading:
             self._read()
-        self._find_covers()
-        scanning = round(self._scan.progress, 2) if self._scan else 0.0 if stale else None
-        view = self.view
-        same = view.listing is self._listing and view.covers is self._covers
+        self.in_view.find_covers()
+        if resting or not self._shown:
+            self.in_view.stop_analysing()
+        elif self._listing and not (self._scan or stale or self._jobs.pending(Queue.HEAVY)):
+            self.in_view.analyse(self.catalogue, self._listing)
+        scanning = round(self._scan.progress, 2) if self._scan else None
+        if scanning is None and (stale or self._reading):
+            scanning = 0.0
+        view, covers = self.view, self.in_view.covers
+        same = view.listing is self._listing and view.covers is covers
         if not same or view.scanning != scanning:
-            self.view = LibraryView(self._listing, scanning, self._covers)
+            self.view = LibraryView(self._listing, scanning, covers)
 
     def close(self) -> None:
         if self._stand_in:
@@ -192,16 +192,6 @@ class SongLibrary:
         self._outdated.clear()
         self._reading, before, catalogue = True, self._listing, self.catalogue
         self._jobs.start(lambda _: read_listing(catalogue), then, failed=failed)
-
-    def _find_covers(self) -> None:
-        def then(found: dict[Path, np.ndarray | None]) -> None:
-            self._finding_covers = False
-            self._covers = dict(list((self._covers | found).items())[-_COVERS_KEPT:])
-
-        due = [path for path in self._covers_wanted if path not in self._covers]
-        if due and not self._finding_covers:
-            self._finding_covers = True
-            self._jobs.start(lambda _: {path: read_cover(path, COVER_SIDE) for path in due}, then)
 
     def _failed(self, error: Exception) -> None:
         """Go on with a new file, or with one that lasts until Woodshed is closed."""

@@ -44,7 +44,7 @@ def songs_in(
     waiting, seen = [folder], {os.path.realpath(skip)}
     while waiting:
         folder = waiting.pop()
-        if folder in stems or (real := os.path.realpath(folder)) in seen:  # links can form a ring
+        if (real := os.path.realpath(folder)) in seen:  # links can form a ring
             continue
         seen.add(real)
         try:
@@ -58,7 +58,7 @@ def songs_in(
         inner = {Path(one.path) for one in found if os.path.isdir(one)}  # noqa: PTH112
         files = sorted({Path(one.path) for one in found} - inner)
         recordings = [path for path in files if path.suffix[1:].lower() in AUDIO_ENDINGS]
-        if are_stems([path.stem for path in recordings]):
+        if folder in stems or are_stems([path.stem for path in recordings]):
             yield folder, unread(folder, "stems")
         else:
             yield from ((path, unread(path)) for path in recordings)
@@ -72,6 +72,8 @@ def are_stems(names: Sequence[str]) -> bool:
         return False
     words = [set(re.findall(r"[^\W\d_]+", _spaced(name).lower())) for name in names]
     differing = [own - set.intersection(*words) for own in words]
+    if len(words) == 2 and words[0] ^ words[1] == {"no"}:  # as in vocals and no_vocals
+        return any(map(_INSTRUMENTS.fullmatch, words[0]))
     named = {
         frozenset(own)
         for own in differing

@@ -57,14 +57,14 @@ def recognise(
     kind: Kind = "score" if song.score else "stems" if song.tracks else "recording"
     sound, sound_kind = fingerprint(song), f"{kind} {song.rate}"
     with catalogue.open() as tables:
-        known = tables.song_of_file(song.id)
+        known = tables.song_of_file(song.id) or (song.id if tables.has_song(song.id) else None)
     if not known:
         adopt_songs(catalogue, home.takes)  # this may be the first start after an update
     with catalogue.open(write=True) as tables:
         earlier = tables.songs_at(song.path) | (tables.songs_at(instead_of) if instead_of else {})
         song_id = (
             known
-            or (song.id if song.id in tables.songs() or has_state(home.songs, song.id) else None)
+            or (song.id if tables.has_song(song.id) or has_state(home.songs, song.id) else None)
             or _with_sound(tables, sound_kind, sound, written=kind == "score")
             or (instead_of and _located(tables, instead_of, song))
             or next((one for one, heard in reversed(earlier.items()) if not heard), song.id)

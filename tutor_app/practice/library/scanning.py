@@ -88,23 +88,17 @@ class Scan:
     def _search_folders(self, progress: Progress) -> None:
         with self._catalogue.open() as tables:
             folders, entries = tables.folders(), tables.entries()
-        stems = {entry.path for entry in entries if entry.path and entry.details.kind == "stems"}
+        stems = {e.path for e in entries if e.path and e.details.kind == "stems" and not e.removed}
         found: dict[Path, Details] = {}
         for folder in folders:
             for path, details in songs_in(folder, stems=stems, skip=self._home.takes):
                 progress(0)
                 found[path] = details
-        # A folder has become readable, or its files have turned out to be one song's stems.
-        outdated = [
-            entry.id
-            for entry in entries
-            if entry.path and entry.path not in found
-            if entry.details.kind == "folder"
-            or (entry.details.kind == "recording" and entry.path.parent in stems)
-        ]
-        if outdated:
+        if readable := [
+            e.id for e in entries if e.details.kind == "folder" and e.path not in found
+        ]:
             with self._catalogue.open(write=True) as tables:
-                tables.drop_unused(outdated)
+                tables.drop_unused(readable)
         self._add(found.items())
 
     def _read_entries(self, progress: Progress) -> set[int]:

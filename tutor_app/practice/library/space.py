@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from tutor_app.dsp.arrays import Progress
 from tutor_app.practice.library.take_index import index_takes
-from tutor_app.storage.catalogue import Catalogue
+from tutor_app.storage.catalogue import Catalogue, TakeRow
 from tutor_app.storage.file_names import plain_title
 from tutor_app.storage.takes.freeing import REMADE, binned, file_sizes
 
@@ -70,7 +70,7 @@ class Space:
 def measure(catalogue: Catalogue, root: Path, progress: Progress) -> Space:
     takes = []
     rows = index_takes(catalogue, root, progress).rows
-    for index, row in enumerate(sorted(rows, key=lambda row: (row.created_s, row.folder))):
+    for index, row in enumerate(sorted(rows, key=TakeRow.order)):
         progress(index / len(rows))
         sizes = file_sizes(folder := root / row.folder)
         remade = sum(sizes.get(name, 0) for name in REMADE)

@@ -5,13 +5,16 @@ from datetime import date
 from itertools import islice
 from pathlib import Path
 
-from tutor_app.analysis.analysers import HARMONY
+from tutor_app.analysis.analysers import BEATS, HARMONY
 from tutor_app.dsp.arrays import Progress
 from tutor_app.errors import WoodshedError
-from tutor_app.music.chords import SURE
+from tutor_app.music.beat_grid import BeatGrid
+from tutor_app.music.chords import SURE, Harmony
 from tutor_app.music.song_state import SongState
 from tutor_app.practice.feedback.progress import take_score
 from tutor_app.practice.library.wording import passage_words, setup_words, speed_words
+from tutor_app.practice.songs.song import load_song
+from tutor_app.practice.songs.song_analysis import analyse_song
 from tutor_app.storage.analyses import SongCache
 from tutor_app.storage.catalogue import Catalogue, Standing
 from tutor_app.storage.history import History, JudgedTake
@@ -50,18 +53,39 @@ def update_standings(catalogue: Catalogue, home: Home, progress: Progress) -> No
                 tables.put_standing(standing)
 
 
+def find_key_and_tempo(
+    catalogue: Catalogue, cache_folder: Path, path: Path, progress: Progress
+) -> None:
+    """Analyse a song that is only listed. Opening it later finds the results in the cache."""
+    with suppress(WoodshedError):  # opening it will say what is wrong
+        with catalogue.open() as tables:
+            if not (entry := tables.entry_at(path)):
+                return
+        song = load_song(path, progress)
+        grid = analyse_song(BEATS, song, progress, cache_folder=cache_folder)
+        harmony = analyse_song(HARMONY, song, progress, cache_folder=cache_folder)
+        found = Standing(entry.analysis_id, entry.details.stamp, _key_words(harmony))
+        with catalogue.open(write=True) as tables:
+            tables.put_standing(_with_tempo(found, grid))
+
+
 def _with_music(standing: Standing, state: SongState, folder: Path) -> Standing:
     key = state.key.name if state.key else ""
     with suppress(LookupError):
-        if not key:
-            found = SongCache(folder, standing.song, HARMONY.name).load(HARMONY.version).main_key
-            key = found.key.name + "?" * (found.confidence < SURE) if found else ""
-    return standing._replace(
-        key=key,
-        bpm=state.grid.bpm if state.grid else None,
-        bpm_doubtful=bool(state.grid and state.grid.doubt_marks[0]),
-        setup=setup_words(state),
-    )
+        cache = SongCache(folder, standing.song, HARMONY.name)
+        key = key or _key_words(cache.load(HARMONY.version))
+    return _with_tempo(standing._replace(key=key, setup=setup_words(state)), state.grid)
+
+
+def _key_words(harmony: Harmony | None) -> str:
+    found = harmony.main_key if harmony else None
+    return found.key.name + "?" * (found.confidence < SURE) if found else ""
+
+
+def _with_tempo(standing: Standing, grid: BeatGrid | None) -> Standing:
+    if not grid:
+        return standing
+    return standing._replace(bpm=grid.bpm, bpm_doubtful=bool(grid.doubt_marks[0]))
 
 
 def _with_score(standing: Standing, state: SongState, history: History) -> Standing:

@@ -63,7 +63,7 @@ def index_takes(catalogue: Catalogue, root: Path, progress: Progress) -> FoundTa
             tables.drop_takes(indexed)
     return FoundTakes(
         rows,
-        _load(root, nlargest(RECENT_TAKES, rows, key=lambda row: row.created_s)),
+        _load(root, nlargest(RECENT_TAKES, rows, key=TakeRow.order)),
         _load(root, [row for row in rows if row.unfinished]),
     )
 

@@ -15,6 +15,7 @@ from tutor_app.storage.file_names import plain_title
 
 MISSING = "The file is not there. Open it to locate it, or add the folder that it is now in."
 NO_FILE = "Its takes do not say which file they were played to."
+_NOTHING = Standing("")
 
 
 @dataclass(frozen=True)
@@ -32,9 +33,12 @@ class LibrarySong:
     duration_s: float | None = None
     key: str = ""
     bpm: float | None = None
+    bpm_doubtful: bool = False
+    unanalysed: bool = False
+    """It lacks a key or a tempo, which have not been sought."""
     practised: date | None = None
     takes: int = 0
-    standing: Standing = field(default_factory=lambda: Standing(""))
+    standing: Standing = _NOTHING
     searched: str = ""
     """All its words, as `folded` has them."""
 
@@ -58,7 +62,7 @@ class LibraryView:
     listing: Listing | None = None
     """None until it has been read."""
     scanning: float | None = None
-    """The share that is done, while the disk is being searched."""
+    """The share that is done, until the listing is up to date with the disk."""
     covers: Mapping[Path, np.ndarray | None] = field(default_factory=dict)
     """Of the songs that were asked for lately, as (rows, columns, RGB)."""
 
@@ -74,10 +78,7 @@ def read_listing(catalogue: Catalogue) -> Listing:
     places = _places(entries)
     songs = {
         entry.id: _song(
-            entry,
-            places.get(entry.id, ""),
-            standings.get(entry.song or "") or Standing(""),
-            *counts.get(entry.song or "", (0, 0.0)),
+            entry, places.get(entry.id, ""), standings, *counts.get(entry.song or "", (0, 0.0))
         )
         for entry in entries
     }
@@ -117,14 +118,19 @@ def _places(entries: Iterable[Entry]) -> dict[int, str]:
     return places
 
 
-def _song(entry: Entry, place: str, standing: Standing, takes: int, last_s: float) -> LibrarySong:
-    details = entry.details
+def _song(
+    entry: Entry, place: str, standings: Mapping[str, Standing], takes: int, last_s: float
+) -> LibrarySong:
+    details, standing = entry.details, standings.get(entry.song or "", _NOTHING)
+    found = standings.get(entry.analysis_id, _NOTHING)
+    found = found if found.stamp == details.stamp else _NOTHING
+    tempo = standing if standing.bpm else _NOTHING if details.bpm else found
     days = [date.fromisoformat(standing.practised)] if standing.practised else []
     days += [date.fromtimestamp(last_s)] if takes else []
     problem = MISSING if entry.missing else details.problem
     if not (entry.path or entry.song in BUILT_IN_IDS):
         problem = NO_FILE
-    key = standing.key or details.key
+    key = standing.key or details.key or found.key
     names = entry.path.parts[-2:] if entry.path else ()
     return LibrarySong(
         id=entry.id,
@@ -138,7 +144,9 @@ def _song(entry: Entry, place: str, standing: Standing, takes: int, last_s: floa
         problem=problem,
         duration_s=details.duration_s,
         key=key,
-        bpm=standing.bpm or details.bpm,
+        bpm=tempo.bpm or details.bpm,
+        bpm_doubtful=tempo.bpm_doubtful,
+        unanalysed=not (found.stamp or problem or (key and (tempo.bpm or details.bpm))),
         practised=max(days, default=None),
         takes=takes,
         standing=standing,

@@ -6,14 +6,24 @@ from tutor_app.storage.takes.take import Take
 
 _INTO_BAR_S = 0.25
 """A passage that reaches less far than this into a bar is not said to have it."""
+_RING_OUT_S = 6.0
+"""So long after a song's last beat is no bar. The metronome's two beats go on for ever."""
 
 
 def passage_words(grid: BeatGrid | None, start_s: float, stop_s: float) -> str:
     """Return "bars 5–8", or with no beats "0:12–0:31"."""
     if not grid:
         return "–".join(f"{int(s) // 60}:{int(s) % 60:02}" for s in (start_s, round(stop_s)))
+    end_s = grid.times_s[-1]
+    if len(grid.times_s) > 2 and start_s < end_s < stop_s < end_s + _RING_OUT_S:
+        # The last beat that was heard is played, and a score's only closes its last bar.
+        stop_s = min(stop_s, end_s + 2 * _INTO_BAR_S) if grid.confidence else end_s
     margin_s = min(_INTO_BAR_S, (stop_s - start_s) / 2)
-    first, last = (max(grid.bar_at(s), 1) for s in (start_s + margin_s, stop_s - margin_s))
+    start_s, stop_s = start_s + margin_s, stop_s - margin_s
+    bars = [grid.bar_at(start_s), grid.bar_at(stop_s)]
+    if grid.counts:  # a repeat goes back to lower numbers
+        bars += (grid.bar_and_beat(index)[0] for index in grid.between(start_s, stop_s))
+    first, last = max(min(bars), 1), max(*bars, 1)
     return f"bar {first}" if first == last else f"bars {first}–{last}"
 
 

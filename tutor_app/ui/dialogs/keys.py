@@ -1,7 +1,7 @@
 """The list of keys, in which any of them can be changed."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QKeyEvent, QKeySequence
+from PySide6.QtGui import QKeyEvent, QKeySequence, QShowEvent
 from PySide6.QtWidgets import QGridLayout, QScrollArea, QWidget
 
 from tutor_app.ui.action_table import MENUS
@@ -47,16 +47,21 @@ class KeysDialog(Dialog):
             used[grid] = line + 1 + len(specs)
         self.reset = push_button("Restore the usual keys", "Undo every change of a key")
         self.reset.clicked.connect(self._restore)
-        keys, scrolled = Frame(columns), QScrollArea(widgetResizable=True)
-        scrolled.setWidget(keys)
-        scrolled.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        layout = column(scrolled, row(self.note, STRETCH, self.reset, self.done_button()))
+        self._keys, self._scrolled = Frame(columns), QScrollArea(widgetResizable=True)
+        self._scrolled.setWidget(self._keys)
+        self._scrolled.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        layout = column(self._scrolled, row(self.note, STRETCH, self.reset, self.done_button()))
         layout.setContentsMargins(20, 4, 20, 12)
         self.setLayout(layout)
         self._show(HOW)
-        keys.ensurePolished()
-        width = keys.sizeHint().width() + scrolled.verticalScrollBar().sizeHint().width()
-        scrolled.setMinimumSize(width, SHOWN_HEIGHT)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        """Only now do the buttons have their styled sizes."""
+        self._keys.adjustSize()
+        bar = self._scrolled.verticalScrollBar().sizeHint().width()
+        self._scrolled.setMinimumSize(self._keys.sizeHint().width() + bar, SHOWN_HEIGHT)
+        self.adjustSize()
+        super().showEvent(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if not (name := self._changing):

@@ -41,7 +41,7 @@ class LibraryPage(Frame):
         self._session, self._actions, self._memory = session, actions, memory
         self._listing = Listing()
         self._shown = False
-        self._covers_wanted: list[Path] = []
+        self._in_view: list[Path] = []
         self.card, self.welcome, self.table = ContinueCard(), Welcome(actions), SongTable()
         self.set_lists = SetListBar(session, memory, self._selected_ids)
         self.search = QLineEdit(placeholderText="Search (Ctrl+F)")
@@ -74,7 +74,7 @@ class LibraryPage(Frame):
         if library.covers is not self.table.covers:
             self.table.covers = library.covers
             self.table.viewport().update()
-        self._ask_for_covers()
+        self._name_songs_in_view()
         if arriving:
             self.setFocus()  # and not the table, which would keep a pedal's keys
 
@@ -133,8 +133,8 @@ class LibraryPage(Frame):
         table.typed.connect(self._type)
         table.delete_pressed.connect(self._remove_selected)
         table.horizontalHeader().sectionClicked.connect(self._sort_by)
-        table.verticalScrollBar().valueChanged.connect(self._ask_for_covers)
-        table.verticalScrollBar().rangeChanged.connect(self._ask_for_covers)
+        table.verticalScrollBar().valueChanged.connect(self._name_songs_in_view)
+        table.verticalScrollBar().rangeChanged.connect(self._name_songs_in_view)
         table.customContextMenuRequested.connect(
             lambda point: self._pop_up(self._fill_song_menu, table.viewport(), point)
         )
@@ -159,7 +159,7 @@ class LibraryPage(Frame):
         self.table.show_songs(shown)
         self.nothing.setText(self._why_empty(self._session.snapshot()))
         self._rows.setCurrentIndex(int(bool(shown)))
-        self._ask_for_covers()
+        self._name_songs_in_view()
 
     @property
     def _order(self) -> tuple[str, bool]:
@@ -185,11 +185,11 @@ class LibraryPage(Frame):
         self.search.setFocus()
         self.search.setText(text)
 
-    def _ask_for_covers(self) -> None:
+    def _name_songs_in_view(self) -> None:
         paths = [song.path for song in self.table.in_view if song.path and not song.problem]
-        if self._shown and paths != self._covers_wanted:
-            self._covers_wanted = paths
-            self._session.want_covers(paths)
+        if self._shown and paths != self._in_view:
+            self._in_view = paths
+            self._session.show_songs(paths)
 
     def _selected_ids(self) -> list[int]:
         return [song.id for song in self.table.selected]

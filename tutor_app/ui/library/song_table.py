@@ -61,7 +61,7 @@ def cells(song: LibrarySong, today: date) -> tuple[Cell, ...]:
         else Cell(song.title, song.byline),
         Cell(song.artist),
         Cell(song.key),
-        Cell(f"{song.bpm:.0f}{'?' * standing.bpm_doubtful}" if song.bpm else ""),
+        Cell(f"{song.bpm:.0f}{'?' * song.bpm_doubtful}" if song.bpm else ""),
         Cell(days_ago(song.practised, today) if song.practised else "", takes),
         Cell(score, standing.scored),
     )

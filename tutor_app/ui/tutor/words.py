@@ -58,6 +58,8 @@ def no_report(take: Take | None, snapshot: Snapshot) -> str:
         return f"{job.title}… {job.progress:.0%}" + _FIRST_START * (
             snapshot.method == "sbw" and snapshot.settings.method != "sbw"
         )
+    if take.shrunk:
+        return "This take was shrunk to save space, and must be cleaned again."
     if not take.finished:
         return "This take has not been cleaned yet."
     return snapshot.tutor.failures.get(take.folder, "One moment…")
