@@ -1,5 +1,6 @@
 """No test touches the user's own settings, takes or sound devices, or the network."""
 
+import atexit
 import os
 import shutil
 
@@ -7,6 +8,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from tests.virtual_card import VirtualCard
+from tutor_app.cli.entry import end_if_threads_are_left
 from tutor_app.models.catalogue import BASIC_PITCH
 from tutor_app.models.locations import FOLDER_VARIABLE, find
 
@@ -21,6 +23,15 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+def pytest_sessionfinish(exitstatus):
+    """End as the command does, since a short test can leave the kernels still loading."""
+
+    @atexit.register
+    def end():
+        atexit.unregister(end)
+        end_if_threads_are_left(int(exitstatus))
 
 
 @pytest.fixture(scope="session", autouse=True)

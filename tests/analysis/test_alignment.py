@@ -125,6 +125,12 @@ def test_an_unrelated_score_does_not_fit():
     assert not placed_in(range(16), np.random.default_rng(1).choice(ROOTS, 16).tolist()).fits
 
 
+def test_a_score_that_does_not_fit_keeps_its_written_key():
+    part = Part("Lead", moved(TARGET.notes[:3], semitones=1), GRID.times_s)
+    target = align(part, demo_tune.backing(RATE)[:, : 8 * RATE], RATE, grid=GRID)
+    assert not target.fits and {note.number for note in target.notes} == {61, 63, 65}
+
+
 def test_pins_overrule_the_harmony_and_can_go_back():
     found = places(placed_in(range(16), pins=[Pin(9, 0.05), Pin(1, 8 * BAR_S - 0.05)]))
     assert [found[at] for at in (0, 1, 2, 8, 9, 10)] == [8, 9, 10, 0, 1, 2]

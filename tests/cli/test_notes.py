@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 import soundfile
 
+from tests.scores.writing import keys, midi_file
 from tests.synth import RATE, band, mix, tone
 from tutor_app.cli import main
 from tutor_app.scores.reading import read_score
@@ -108,3 +109,13 @@ def test_mistakes_get_one_sentence_and_leave_the_take_alone(
     (line,) = capsys.readouterr().err.splitlines()
     assert cause in line
     assert (folder / "take.wav").read_bytes() == before
+
+
+def test_a_score_serves_as_the_backing_with_its_own_bars(folder, capsys):
+    tune = [60, 62, 64, 67, 65, 64, 62, 60]
+    (folder / "s.mid").write_bytes(midi_file(keys(*((i, i + 1, n) for i, n in enumerate(tune)))))
+    soundfile.write("take.wav", mix([(i / 2, tone(n, 0.4)) for i, n in enumerate(tune)]), RATE)
+    assert (
+        main(["notes", "take.wav", "-o", "n.csv", "--backing", "s.mid", "--target", "s.mid"]) == 0
+    )
+    assert [row[6:8] for row in table(folder / "n.csv")[1:]] == [[b, "right"] for b in "11112222"]

@@ -10,7 +10,7 @@ from tutor_app.cli import terminal
 
 
 def analyse(
-    song: Annotated[Path, typer.Argument(metavar="SONG", help="A song or a backing track.")],
+    song: Annotated[Path, typer.Argument(metavar="SONG", help="A recording, stems or a score.")],
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
 ) -> None:
     """Find a song's beats, bars, key and chords."""

@@ -7,7 +7,7 @@ import signal
 import sys
 import threading
 from collections.abc import Sequence
-from typing import Annotated, NoReturn
+from typing import Annotated
 
 import typer
 
@@ -60,17 +60,18 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if arguments is not None:
         return _run(list(arguments))
     status = _run(sys.argv[1:])
-    if threading.active_count() > 1:
-        _end_process(status)
+    end_if_threads_are_left(status)
     return status
 
 
-def _end_process(status: int) -> NoReturn:
+def end_if_threads_are_left(status: int) -> None:
     """End without taking the interpreter down, once all that matters is on disk.
 
     Python stops a leftover thread by unwinding it, which aborts the process if that thread is in
-    C++, as it is for most of a cleaning or of pitch tracking.
+    C++, as it is for most of a cleaning, of pitch tracking or of loading the compiled kernels.
     """
+    if threading.active_count() == 1:
+        return
     atexit._run_exitfuncs()
     for stream in (sys.stdout, sys.stderr):
         try:

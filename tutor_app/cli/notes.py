@@ -37,7 +37,7 @@ def notes(
         typer.Option(
             "--backing",
             metavar="BACKING",
-            help="The song, which starts when AUDIO does. The playing is judged against it.",
+            help="A recording, stems or a score that starts when AUDIO does, to judge it by.",
         ),
     ] = None,
     target: Annotated[

@@ -11,6 +11,7 @@ from tutor_app.judging.habits.intonation import intonation_habits
 from tutor_app.judging.habits.notes import chord_habits, extra_habits, outside_habits, part_habits
 from tutor_app.judging.habits.timing import timing_habits
 from tutor_app.judging.results import ON_TIME_MS, Advice, JudgedNote, JudgedStrum, Topic
+from tutor_app.music.bars import Bar
 from tutor_app.music.note_names import Naming
 from tutor_app.music.passes import Pass
 
@@ -52,8 +53,12 @@ def advise(
     notes: Sequence[JudgedNote],
     strums: Sequence[JudgedStrum],
     passes: Sequence[Pass],
+    written: Sequence[Bar] = (),
 ) -> tuple[Advice, ...]:
-    """Big faults come first. Then each topic has a turn before any has a second."""
+    """Big faults come first. Then each topic has a turn before any has a second.
+
+    `written` are the bars of the target's score, in the song's time.
+    """
     turns: Counter[Topic] = Counter()
     ranked = []
     for habit in sorted(habits, key=lambda habit: (not habit.big, -habit.weight)):
@@ -68,7 +73,7 @@ def advise(
             for index, note in enumerate(notes)
             if id(note) in ids or (note.strum is not None and id(strums[note.strum]) in ids)
         )
-        text = habit.text.format(where=_where(loop_s, bars))
+        text = habit.text.format(where=_where(loop_s, bars) + _on_the_page(loop_s, bars, written))
         advice.append(Advice(text, habit.topic, loop_s, bars, evidence, habit.late_ms))
     return tuple(advice)
 
@@ -94,5 +99,24 @@ def _where(loop_s: tuple[float, float], bars: tuple[int, int] | None) -> str:
     if bars is None:
         start, stop = (f"{round(time_s) // 60}:{round(time_s) % 60:02}" for time_s in loop_s)
         return f"from {start} to {stop}"
-    first, last = (max(bar, 1) for bar in bars)
-    return f"in bar {first}" if first == last else f"in bars {first} to {last}"
+    return f"in {_bar_words(*bars)}"
+
+
+def _on_the_page(
+    loop_s: tuple[float, float], bars: tuple[int, int] | None, written: Sequence[Bar]
+) -> str:
+    """A recording's bars are counted from its start, and a score's as they are printed."""
+    inside = [bar for bar in written if loop_s[0] < (bar.start_s + bar.stop_s) / 2 < loop_s[1]]
+    if not inside:
+        return ""
+    printed = _bar_words(inside[0].number, inside[-1].number)
+    words = [f"{printed} of the score"] * (not bars or printed != _bar_words(*bars))
+    words += ["on the repeat"] * (inside[0].pass_number > 1)
+    return f" ({', '.join(words)})" if words else ""
+
+
+def _bar_words(first: int, last: int) -> str:
+    first, last = max(first, 1), max(last, 1)
+    if last < first:
+        return f"bar {first} and back to bar {last}"
+    return f"bar {first}" if first == last else f"bars {first} to {last}"

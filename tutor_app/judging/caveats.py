@@ -22,7 +22,8 @@ def caveats(
         return
     untimed = sum(one.timing.doubted for one in passes) / len(counted)
     if not any(one.stretch.beats for one in passes):
-        yield "No beat is known for this song: play it and tap along."
+        if all(event.late_ms is None for event in counted):  # else a target timed them
+            yield "No beat is known for this song: play it and tap along."
     elif untimed > _MUCH_SHARE:
         where = "" if untimed > 1 - _MUCH_SHARE else " in some bars"
         yield f"The beat is unsure{where}, so timing was not judged there: play it and tap along."

@@ -104,7 +104,7 @@ def judge(
         summary=summary,
         passes=tuple(map(summarise, marked, spans_s)),
         marks=tuple(mark for each_pass in marked for mark in each_pass),
-        advice=advise(habits, notes, strums, passes),
+        advice=advise(habits, notes, strums, passes, part.bars if part else ()),
         caveats=tuple(caveats(judged, played, target)),
     )
 

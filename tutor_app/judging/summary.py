@@ -128,12 +128,20 @@ def _score(marked: Sequence[Mark], right_share: float | None, span_s: float) -> 
         return None
     if 3 * expected.count("not judged") > 2 * len(expected):
         return None
+    if not expected and mostly_unjudged(marked):
+        return None
     good = [mark for mark in counted if mark.verdict not in _SLIPS]
     tuning_errors = [abs(mark.cents) / IN_TUNE_CENTS for mark in good if mark.cents is not None]
     loss = _loss(tuning_errors) + _loss(_timing_errors(good))
     credit = (1 if right_share is None else right_share) * (1 - loss)
     credit = min(credit, fmean(_MOST_CREDIT[mark.fault] for mark in counted))
     return 100 if credit == 1 else min(round(100 * credit), 99)
+
+
+def mostly_unjudged(marked: Sequence[Mark]) -> bool:
+    """Whether under a third of what was played was judged, which cannot stand for the rest."""
+    played = [mark for mark in _without_rare_figures(marked) if mark.played]
+    return 3 * sum(map(_is_judged, played)) < len(played)
 
 
 def _is_judged(mark: Mark) -> bool:

@@ -3,6 +3,7 @@
 from typing import Any
 
 from tutor_app.judging.results import Fault, Feedback, Summary, Topic
+from tutor_app.judging.summary import mostly_unjudged
 
 _FAULTS: dict[Fault, str] = {
     "key": "wrong key",
@@ -32,7 +33,9 @@ def headline(summary: Summary) -> str:
         return "No score"
     if summary.fault:
         return f"Score {summary.score} · {_FAULTS[summary.fault]}"
-    return f"Score {summary.score}" + " · untimed" * (summary.on_time_share is None)
+    if summary.on_time_share is not None:
+        return f"Score {summary.score}"
+    return f"Score {summary.score} · {'tuning only' if summary.right_share is None else 'untimed'}"
 
 
 def figures(summary: Summary) -> str:
@@ -107,7 +110,8 @@ def _why_no_score(feedback: Feedback) -> str:
     if not summary.notes:
         heard = feedback.unjudged or feedback.notes
         return "No notes could be made out." if heard else "Nobody seems to be playing."
-    return _NO_SCORE.get(summary.fault, "Too little was heard to give a score.")
+    little = "could be judged" if mostly_unjudged(feedback.marks) else "was heard"
+    return _NO_SCORE.get(summary.fault, f"Too little {little} to give a score.")
 
 
 def praise(feedback: Feedback) -> str:

@@ -6,6 +6,7 @@ from operator import attrgetter
 
 from tutor_app.music.bars import Bar
 from tutor_app.music.beat_grid import BeatGrid
+from tutor_app.music.chords import ChordSpan
 
 _TOGETHER_S = 0.03
 """Notes that start this close are a chord. Longer joins a strum, but also a fast run."""
@@ -60,6 +61,8 @@ class Score:
     """The track that is most likely the melody."""
     file: bytes = field(default=b"", repr=False)
     """What it was read from, compressed, from which its pages are engraved."""
+    chords: tuple[ChordSpan, ...] = ()
+    """Its chord symbols, as they sound."""
 
 
 @dataclass(frozen=True)

@@ -63,6 +63,11 @@ class Performance:
         index = max(bisect_right(self._places, place) - 1, 0)
         return self._times_s[index] + (place - self._places[index]) * self._quarter_s[index]
 
+    def time_in_bar_s(self, position: int, at: float) -> float:
+        """Return the time of a place in a played bar, or of its nearer end if it is outside."""
+        start, stop = self._starts[position : position + 2]
+        return self.time_s(min(max(start + at, start), stop))
+
     def bars(self) -> tuple[Bar, ...]:
         bars, passes = [], Counter[int]()
         for index, (start, stop) in zip(self._order, pairwise(self._starts), strict=True):

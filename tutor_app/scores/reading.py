@@ -60,6 +60,7 @@ def _content(path: Path) -> bytes:
 
 def read_score(data: bytes, name: str) -> Score:
     """Play a file through. Its `name` is only for messages, and its title may be empty."""
+    from tutor_app.scores.chord_symbols import written_chords
     from tutor_app.scores.melody import guess_melody_track
     from tutor_app.scores.performance import Performance
 
@@ -72,7 +73,8 @@ def read_score(data: bytes, name: str) -> Score:
     except BadScore as error:
         raise WoodshedError(f"{name} {error}.") from error
     tune = guess_melody_track(parts, sheet.tracks)
-    return Score(sheet.title, parts, performance.bars(), tune, _stored(data))
+    chords = written_chords(sheet, performance)
+    return Score(sheet.title, parts, performance.bars(), tune, _stored(data), chords)
 
 
 def stored_sheet(file: bytes) -> Sheet:

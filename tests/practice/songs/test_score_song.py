@@ -1,7 +1,8 @@
-from tests.scores.writing import keys, midi_file
+from tests.scores.writing import BACK, keys, midi_file, note, score
 from tutor_app.analysis.analysers import HARMONY
 from tutor_app.practice.songs.song import load_song
 from tutor_app.practice.songs.song_analysis import analyse_song
+from tutor_app.practice.songs.song_summary import summarise_song
 
 
 def test_a_scores_chords_come_from_its_notes_and_a_lost_bank_only_warns(tmp_path):
@@ -12,3 +13,17 @@ def test_a_scores_chords_come_from_its_notes_and_a_lost_bank_only_warns(tmp_path
     assert "built-in tones" in song.warnings[0] and song.audio[:, :4800].any()
     found = [span.chord.harte(None) for span in analyse_song(HARMONY, song).chords]
     assert found == ["C:maj", "A:min", "G:maj"]
+
+
+def test_a_lead_sheets_chords_are_its_symbols_through_a_repeat(tmp_path):
+    def bar(root, kind):
+        symbol = f"<harmony><root><root-step>{root}</root-step></root><kind>{kind}</kind></harmony>"
+        return symbol + note("A")
+
+    bars = bar("F", "major"), bar("D", "minor-seventh") + BACK, bar("C", "dominant-13th")
+    (path := tmp_path / "sheet.xml").write_text(score(*bars))
+    summary = summarise_song(path)
+    found = summary.as_json()
+    assert [chord for _, _, chord in found["chords"]] == [*["F:maj", "D:min7"] * 2, "C:9"]
+    assert (found["key"], set(found["chord_confidence"]), len(found["beats"])) == ("F:maj", {1}, 20)
+    assert summary.as_text().count("|") == 7

@@ -61,6 +61,9 @@ def align(
         stage(progress, 0.5, 1)(count / len(tried))
         fits.append(fit_reading(reading, notes, lines_s, pinned))
     best = max(fits, key=lambda fit: fit.evidence)
+    if not (best.convincing or pins):  # a key that is only a guess would be shown on the page
+        as_written = (fit for fit in fits if not fit.reading.semitones)
+        best = max(as_written, key=lambda fit: fit.evidence)
     reading, line = best.reading, sorted(part.notes)
     song = range(reading.margin, len(reading.cells) - reading.margin // 2)
     runs, starts_s = [], [note.start_s + 1e-6 for note in line]

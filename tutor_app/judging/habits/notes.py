@@ -22,13 +22,15 @@ def part_habits(expected: Sequence[ExpectedNote]) -> Iterator[Habit]:
         text = f"You left out {len(missed)} of the part's {judged} notes, most of all {{where}}."
         yield Habit(3 * len(missed) ** 0.5, text, "notes", missed, big=True)
         return
-    slips = densest_passage([note for note in expected if note.outcome in ("wrong", "missed")])
+    slips = [note for note in expected if note.outcome in ("wrong", "missed")]
     if len(slips) >= _FEWEST_SLIPS:
+        together = densest_passage(slips)
+        slips, where = (together, " ") if len(together) >= _FEWEST_SLIPS else (slips, ", as ")
         what = " or ".join(
             word for word in ("wrong", "missed") if word in {n.outcome for n in slips}
         )
-        text = f"{len(slips)} notes were {what} {{where}}."
-        yield Habit(3 * len(slips) ** 0.5, text, "notes", slips, whole=True)
+        text = f"{len(slips)} notes were {what}{where}{{where}}."
+        yield Habit(3 * len(together) ** 0.5, text, "notes", together, whole=True)
 
 
 def extra_habits(notes: Sequence[JudgedNote]) -> Iterator[Habit]:

@@ -6,7 +6,7 @@ from pathlib import Path
 from statistics import median
 
 from tutor_app.analysis.analyser import Sound
-from tutor_app.analysis.analysers import NOTES
+from tutor_app.analysis.analysers import BEATS, HARMONY, NOTES, TUNING
 from tutor_app.audio.atomic import refuse_to_overwrite, replacing
 from tutor_app.audio.files import open_audio
 from tutor_app.dsp.arrays import Progress
@@ -21,7 +21,8 @@ from tutor_app.music.parts import Target, TargetPart
 from tutor_app.music.passes import Pass
 from tutor_app.practice.feedback.reports import Report
 from tutor_app.practice.feedback.target_parts import found_by_playing, part_from_file, place_part
-from tutor_app.practice.songs.song import load_song
+from tutor_app.practice.songs.song import Song, load_song
+from tutor_app.practice.songs.song_analysis import analyse_song
 from tutor_app.scores import midi
 from tutor_app.storage.takes.files import refuse_take_file
 
@@ -69,18 +70,17 @@ def write_notes(
         refuse_take_file(path)
     take = open_audio(recording)
     solo, reference, warnings = Sound(take.audio, take.rate), JudgingReference(), take.warnings
-    if backing:
-        song = open_audio(backing, stereo=True)
-        solo = replace(solo, backing=resampled(song.audio, song.rate, take.rate))
-        reference = JudgingReference.from_backing(
-            Sound(song.audio, song.rate), stage(progress, 0, 0.2)
-        )
+    song = load_song(backing) if backing else None
+    if song:
+        if not song.tracks:  # else the player's own track may be among them, and is no residue
+            solo = replace(solo, backing=resampled(song.audio, song.rate, take.rate))
+        reference = _reference(song, stage(progress, 0, 0.2))
         progress, warnings = stage(progress, 0.2, 1), warnings + song.warnings
     whole = Pass(0.0, take.audio.shape[1] / take.rate)
     part = part_from_file(target, stage(progress, 0, 0.4)) if target else None
     played = NOTES.run(solo, progress=stage(progress, 0.4 if target else 0, 1))
     if target and part:
-        placed = _placed(part, target, backing, reference, whole.stop_s, played)
+        placed = _placed(part, target, song, reference, whole.stop_s, played)
         reference = replace(reference, target=placed)
     if played.missed_chords or (chords_output and not played.polyphonic):
         warnings += (_NO_MODEL,)
@@ -98,10 +98,17 @@ def write_notes(
     return WrittenNotes(feedback, warnings)
 
 
+def _reference(song: Song, progress: Progress) -> JudgingReference:
+    if not song.score:
+        return JudgingReference.from_backing(Sound(song.audio, song.rate), progress)
+    grid, tuning_cents = analyse_song(BEATS, song), analyse_song(TUNING, song)
+    return JudgingReference(grid, tuning_cents, harmony=analyse_song(HARMONY, song))
+
+
 def _placed(
     part: TargetPart,
     path: Path,
-    backing: Path | None,
+    song: Song | None,
     reference: JudgingReference,
     take_s: float,
     played: Transcription,
@@ -110,7 +117,7 @@ def _placed(
 
     A recording that is as long as the song was made along with it, and stays where it is.
     """
-    song, track = backing and load_song(backing), part.tracks[part.track]
+    track = part.tracks[part.track]
     as_it_is = replace(part, placed=replace(part.placed, notes=track.notes)).target()
     if as_it_is.recorded:
         sound, song_s = open_audio(path), song.view.duration_s if song else take_s

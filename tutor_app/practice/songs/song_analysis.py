@@ -11,12 +11,14 @@ from tutor_app.dsp.signals import cut
 from tutor_app.music.bars import grid_of
 from tutor_app.music.beat_grid import BeatGrid
 from tutor_app.music.chords import Harmony
-from tutor_app.music.parts import Score
+from tutor_app.music.parts import PartNote, Score
 from tutor_app.practice.songs.song import Song
 from tutor_app.storage.analyses import SongCache
 
 LONGEST_SEARCH_S = 20 * 60
 """It bounds the analysers' memory. Beyond it the beats go on at the last tempo, with no chords."""
+_VOICING_FROM = 48
+"""A chord symbol counts towards the key as its notes would, in the octave from this C."""
 
 SONG_ANALYSERS: tuple[Analyser[Any], ...] = (BEATS, TUNING, HARMONY)
 """In the order that they run."""
@@ -50,12 +52,19 @@ def tapped_beats(song: Song, taps_s: Sequence[float], progress: Progress) -> Bea
 
 
 def _written_harmony(score: Score) -> Harmony:
+    """The score's chord symbols hold, and the notes give the key and the other chords."""
     from tutor_app.analysis.backing.chords import harmony_of  # scipy is slow to load
     from tutor_app.analysis.backing.chroma import chroma_of_notes
 
     length_s = min(score.bars[-1].stop_s, LONGEST_SEARCH_S)
-    notes = (note for track in score.tracks for note in track.notes)
-    return harmony_of(chroma_of_notes(notes, length_s), length_s)
+    named = [span for span in score.chords if span.start_s < length_s]
+    notes = [note for track in score.tracks for note in track.notes]
+    notes += [
+        PartNote(span.start_s, span.stop_s, _VOICING_FROM + pitch_class)
+        for span in named
+        for pitch_class in (span.chord.pitch_classes if span.chord else ())
+    ]
+    return harmony_of(chroma_of_notes(notes, length_s), length_s).corrected(named)
 
 
 _FROM_SCORE: dict[Analyser[Any], Callable[[Score], Any]] = {

@@ -1,6 +1,6 @@
 """All that is found in a song, as plain values for a script and as text for a person."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -79,6 +79,8 @@ class SongSummary:
 def summarise_song(path: Path, progress: Progress | None = None) -> SongSummary:
     song = load_song(path, stage(progress, 0, 0.2))
     grid = analyse_song(BEATS, song, stage(progress, 0.2, 0.6))
+    if song.score and grid and len(grid.times_s) > 2:  # its last beat is the final bar line
+        grid = replace(grid, times_s=grid.times_s[:-1], counts=grid.counts[:-1])
     tuning_cents = analyse_song(TUNING, song, stage(progress, 0.6, 0.7))
     harmony = analyse_song(HARMONY, song, stage(progress, 0.7, 1)) or Harmony()
     warnings = song.warnings

@@ -27,7 +27,7 @@ class ProgressPanel(TabPage):
         describe(self.excerpt, "Part of the song", "The whole song, a section or the loop.")
         self.excerpt.activated.connect(self._list_speeds)
         self.at_speed = QComboBox()
-        self.at_speed.setFixedWidth(130)
+        self.at_speed.setFixedWidth(145)
         self.at_speed.setProperty("role", "small")
         describe(self.at_speed, "Speed of the takes", "Takes are compared only at one speed.")
         self.at_speed.activated.connect(self._draw)
