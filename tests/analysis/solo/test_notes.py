@@ -86,6 +86,16 @@ def test_residue_of_the_backing_is_no_note_but_a_soft_player_is(residue, with_mi
         assert expected or not (heard.unjudged or heard.pitch.hz.any())
 
 
+def test_a_quick_note_in_unison_with_the_backing_is_unheard_and_not_left_out():
+    unison = 0.7, tone(64, 0.15)
+    player = mix([(0.2, tone(61, 0.5)), unison, (0.85, tone(70, 0.5))], 1.5)
+    heard = transcribe(player, RATE, backing=mix([unison], 1.5))
+    assert [round(note.midi) for note in heard.notes] == [61, 70]
+    assert [part.doubt for part in heard.unjudged if part.start_s < 0.78 < part.stop_s] == [
+        "unheard"
+    ]
+
+
 @pytest.mark.parametrize("samples", [0, 1, 300, 1000, RATE])
 @pytest.mark.parametrize("value", [0.0, 0.5, np.nan])
 def test_nothing_gives_no_notes(samples, value):

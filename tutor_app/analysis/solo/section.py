@@ -30,6 +30,9 @@ _CHORD_RANGE_DB = 30.0
 _SILENT_DB = -80.0
 _SHORTEST_PASSAGE_S = 0.2
 """Shorter would mark the noise between two notes as a passage that was not judged."""
+_UNISON_S, _UNISON_RANGE_DB = 0.25, 15.0
+"""How much of such a note is left unjudged, and how far under the loud notes it may be. More of
+either lets real residue excuse notes that were left out."""
 _LEAST_OVERLAP_S = 0.1
 _STROKE_S = 0.1
 """A strum's own notes begin this near it."""
@@ -67,6 +70,8 @@ def transcribe_section(
     strums = [strum for strum in strums if _was_played(strum, notes, leaked, residue)]
     explained = _frames_of([*notes, *strums], track.midi.size)
     unjudged = _unjudged_passages(sound, explained, max(loud_db - 15, floor_db + 3, -60), residue)
+    if notes:
+        unjudged = _with_unisons(unjudged, leaked, loud_db)
     in_line = _frames_of(notes, track.midi.size)
     if model:
         # The splitter follows a note further into its scoop and its fading.
@@ -74,6 +79,19 @@ def transcribe_section(
         in_line = (in_line | _frames_of(kept, in_line.size)) & (onsets.several < 0.5)
     track = replace(track, midi=np.where(in_line, track.midi, np.nan))
     return Transcription(tuple(notes), unjudged, track, tuple(strums))
+
+
+def _with_unisons(
+    unjudged: tuple[Unjudged, ...], leaked: list[Note], loud_db: float
+) -> tuple[Unjudged, ...]:
+    """A note that passed for residue, but is as loud as the playing, may have been played too."""
+    passages = list(unjudged)
+    for note in leaked:
+        start_s, stop_s = note.onset_s, min(note.offset_s, note.onset_s + _UNISON_S)
+        known = any(one.start_s <= start_s and stop_s <= one.stop_s for one in unjudged)
+        if note.level_db > loud_db - _UNISON_RANGE_DB and not known:
+            passages.append(Unjudged(start_s, stop_s, "unheard"))
+    return tuple(sorted(passages, key=lambda passage: passage.start_s))
 
 
 def _in_order(notes: list[Note], *, overlapping: bool) -> list[Note]:
