@@ -155,6 +155,16 @@ def test_each_pass_can_have_a_pause_and_a_count_in():
     assert np.flatnonzero(np.diff(sounding)) / RATE == pytest.approx([1, 2, 3.75, 4.75], abs=0.02)
 
 
+def test_a_set_number_of_passes_are_each_counted_in_and_then_the_song_is_over():
+    song = np.full(5 * RATE, 0.01, np.float32)
+    transport = playing(song, 2, grid=GRID, loop=Loop(2, 3), looping=True, count_in_beats=1)
+    transport.programme = replace(transport.programme, passes=2)
+    heard = listen(transport, 4)
+    assert peaks_s(heard) == pytest.approx([0, 1.5], abs=0.002)
+    assert np.flatnonzero(heard)[-1] / RATE == pytest.approx(3, abs=0.002)
+    assert transport.is_over(transport.clock)
+
+
 def test_a_count_in_is_in_step_with_a_song_that_starts_between_beats():
     heard = listen(playing(SILENCE, 2.3, grid=GRID, count_in=True, click=True), 4)
     assert peaks_s(heard) == pytest.approx(np.arange(8) * 0.5, abs=0.002)

@@ -78,10 +78,10 @@ class User:
 class RoomUser(User):
     """On a real session. Time passes in the demo room only while the test waits for something."""
 
-    def __init__(self, qtbot, home, card=None):
+    def __init__(self, qtbot, home, card=None, *, demo=True):
         self.card = card or DemoCard(speed=3)
         self.card.stop_at_s = 0.0
-        super().__init__(qtbot, Session(demo=True, home=home, card=self.card))
+        super().__init__(qtbot, Session(demo=demo, home=home, card=self.card))
 
     def wait(self, ready):
         """Let the room and the window run until a snapshot is ready, and return that.

@@ -11,6 +11,7 @@ from tutor_app.practice.controllers.notices import Notices
 from tutor_app.practice.controllers.take_recording import LAST_FLUSH_WITHIN_S
 from tutor_app.practice.controllers.wiring import Controllers
 from tutor_app.practice.library_commands import LibraryCommands
+from tutor_app.practice.plan_commands import PlanCommands
 from tutor_app.practice.practice_commands import PracticeCommands
 from tutor_app.practice.snapshot import Snapshot, unchanged
 from tutor_app.practice.takes.export import export_name
@@ -27,7 +28,7 @@ CLOSE_WITHIN_S = LAST_FLUSH_WITHIN_S + 10
 """Each step of closing has its own, shorter limit. This one is for a disk that hangs."""
 
 
-class Session(LibraryCommands, PracticeCommands, TutorCommands):
+class Session(LibraryCommands, PlanCommands, PracticeCommands, TutorCommands):
     """Commands go in, snapshots come out.
 
     Commands return at once, run in order on another thread and never raise: trouble becomes a

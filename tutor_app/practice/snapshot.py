@@ -12,6 +12,7 @@ from tutor_app.music.speed_trainer import Training
 from tutor_app.practice.feedback.views import TutorView
 from tutor_app.practice.library.space import Space
 from tutor_app.practice.library.views import LibraryView
+from tutor_app.practice.plan.items import PlanView
 from tutor_app.practice.songs.chord_chart import ChordChart
 from tutor_app.practice.songs.song import SongView
 from tutor_app.practice.songs.waveform import Waveform
@@ -130,6 +131,7 @@ class Snapshot:
     takes: tuple[Take, ...] = ()
     """The open song's, newest first. With no song open, the latest of all."""
     tutor: TutorView = field(default_factory=TutorView)
+    plan: PlanView = field(default_factory=PlanView)
     can_undo_delete: bool = False
     banners: tuple[Banner, ...] = ()
     """Most severe first."""

@@ -7,6 +7,7 @@ from PySide6.QtCore import QEvent, QPoint, QRect, Qt, Signal
 from PySide6.QtGui import QCloseEvent, QShowEvent
 from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QWidget
 
+from tutor_app.practice.plan.items import Stage
 from tutor_app.practice.session import Session
 from tutor_app.practice.snapshot import Mode, Snapshot
 from tutor_app.practice.songs.song import SongView
@@ -21,6 +22,7 @@ from tutor_app.ui.panels.sound import SoundPanel
 from tutor_app.ui.panels.takes import TakesPanel
 from tutor_app.ui.panels.timeline import Timeline
 from tutor_app.ui.panels.transport import TransportBar
+from tutor_app.ui.plan.minutes import recall_minutes
 from tutor_app.ui.tutor.tabs import Tabs
 from tutor_app.ui.widgets.boxes import Frame, column
 
@@ -28,6 +30,8 @@ GAP = 8
 LONE_BANNER_WIDTH = 480
 STATUS_EVERY_S = 0.25
 """The canceller's figures cannot be read faster than this."""
+SONGLESS_TABS = ("tuner", "today")
+"""They hide the library, so the window does not start on them."""
 VIEW_TOGGLES = ("show_takes", "show_details", "show_chords", "show_timeline")
 
 
@@ -53,7 +57,7 @@ class Workspace(QMainWindow):
         self.timeline = Timeline(self.action)
         self.sound = SoundPanel(session.new_spectra)
         self.takes = TakesPanel(self.action)
-        self.tabs = Tabs(self.sound, session, self.memory, lambda: self.takes.selected)
+        self.tabs = Tabs(self.sound, session, self.action, self.memory, lambda: self.takes.selected)
         self.transport = TransportBar(self.action)
         self.frame_timer = FrameTimer(self, self.draw_frame)
         self._steady: object = None
@@ -61,7 +65,8 @@ class Workspace(QMainWindow):
         self._minimised = self._loaded = self._browsing = False
         self._reopening: Path | None = None
         self._song: SongView | None = None
-        self._mode = Mode.STOPPED
+        self._mode, self._plan_stage = Mode.STOPPED, Stage.READY
+        self.shows_plan = False
         self._lay_out()
         self._recall_layout()
         self.tabs.choice_changed.connect(self.refresh_soon)
@@ -129,7 +134,7 @@ class Workspace(QMainWindow):
             geometry=encode_state(self.saveGeometry()),
             columns=encode_state(self.columns.saveState()),
             rows=encode_state(self._stage.saveState()),
-            tab=self.tabs.current.replace("tuner", "sound"),  # it would hide the library
+            tab="sound" if self.tabs.current in SONGLESS_TABS else self.tabs.current,
             **{name: str(self.action[name].isChecked()) for name in VIEW_TOGGLES},
         )
         event.accept()
@@ -145,13 +150,20 @@ class Workspace(QMainWindow):
         self.sound.details.setVisible(self.action["show_details"].isChecked())
         self._loaded = bool(snapshot.song or snapshot.replay)
         self._follow_song(snapshot)
-        tabs_visible = (self._loaded or self.tabs.current == "tuner") and not self._browsing
+        self._follow_plan(snapshot.plan.stage)
+        tabs_visible = (self._loaded or self.tabs.current in SONGLESS_TABS) and not self._browsing
         self.timeline.setVisible(self._loaded and self.action["show_timeline"].isChecked())
         if self._loaded:
             self.timeline.show_snapshot(snapshot)
         self.tabs.show_snapshot(snapshot, visible=tabs_visible)
         self._pages.setCurrentWidget(self._stage if tabs_visible else self.library)
         self.library.show_snapshot(snapshot, visible=not tabs_visible)
+        shows_plan = (
+            self.tabs.current == "today" if tabs_visible else self.library.today.isVisible()
+        )
+        if shows_plan != self.shows_plan:
+            self.shows_plan = shows_plan
+            self.session.show_plan(shows_plan)
         # Qt takes [*] in a title for its own placeholder, unless it is doubled.
         song = snapshot.song_title.replace("[*]", "[*][*]") + " – " if snapshot.song else ""
         self.setWindowTitle(f"{song}Woodshed")
@@ -164,6 +176,12 @@ class Workspace(QMainWindow):
         if mode is not self._mode and mode in (Mode.PLAYING, Mode.RECORDING):
             self._browsing = False
         self._song, self._mode = song, mode
+
+    def _follow_plan(self, stage: Stage) -> None:
+        """What improved is shown at the end, whichever tab the plan was played from."""
+        if stage is Stage.FINISHED and stage is not self._plan_stage:
+            self.tabs.choose("today")
+        self._plan_stage = stage
 
     def _place_banners(self) -> None:
         """They cover the end of the list of takes, or without that the end of the waveform."""
@@ -204,6 +222,7 @@ class Workspace(QMainWindow):
         self.columns.restoreState(self.memory.get_state("columns"))
         self._stage.restoreState(self.memory.get_state("rows"))
         self.tabs.choose(self.memory.get("tab"))
+        recall_minutes(self.session, self.memory)
         for name in VIEW_TOGGLES:
             self.action[name].setChecked(self.memory.get(name) != "False")
 

@@ -63,6 +63,11 @@ class PlaybackControl:
         return bool(transport and transport.resting)
 
     @property
+    def passes_played(self) -> int:
+        transport = self._transport()
+        return transport.passes_played if transport else 0
+
+    @property
     def heard_state(self) -> SongState:
         """That of the replayed take if there is one, else the song's."""
         return self._replay.view.state if self._replay else self.programme.state

@@ -127,6 +127,17 @@ class PracticeSettings:
         self._playback.count_in_this_loop()
         self._playback.go_home()
 
+    def play_passes(self, loop: Loop, speed: float, passes: int) -> None:
+        """Be ready to play a passage so many times. `end_passes` brings back the user's loop."""
+        self.set_training(False)
+        self.borrow({"loop": loop, "looping": True, "speed": speed})
+        self._playback.change_programme(lambda programme: replace(programme, passes=passes))
+
+    def end_passes(self) -> None:
+        self._playback.change_programme(lambda programme: replace(programme, passes=0))
+        self.give_back()
+        self._playback.go_home()
+
     def set_loop(self, start_s: float, stop_s: float, snap: bool) -> None:
         if not self._playback.duration_s:
             return

@@ -45,6 +45,8 @@ class TakeRecording:
         self._practice, self._jobs = practice, jobs
         self.take_start_s = 0.0
         """Where in the song the last take began."""
+        self.completed: Take | None = None
+        """The last take, if it went on to the end and was not stopped."""
         self._abandoned: set[Recorder] = set()
         self._recorder: Recorder | None = None
         self._flushing: list[Recorder] = []
@@ -64,6 +66,11 @@ class TakeRecording:
     @property
     def busy(self) -> bool:
         return self.mode in (Mode.RECORDING, Mode.SOUND_CHECK)
+
+    @property
+    def saving(self) -> bool:
+        """Whether a take has yet to reach the list."""
+        return bool(self._recorder or self._flushing)
 
     @property
     def recorded_s(self) -> float:
@@ -139,6 +146,7 @@ class TakeRecording:
         for outdated in ("take", "error", "sound check"):
             self._notices.dismiss(outdated)
         self._recorder = Recorder(take, channels=channels, speakers=engine.streams.output.channels)
+        self.completed = None
         engine.record(self._recorder)
 
     def sound_check(self) -> None:
@@ -163,6 +171,7 @@ class TakeRecording:
         elif engine := self._connection.engine:
             self._follow_sound_check(engine, list(self._heard))
         if self._recorder and self._recorder.done:
+            self.completed = None if self._recorder.error else self._recorder.take
             self.pause()
             self._playback.rewind_if_at_end()
         self._jobs.pause_heavy(self.busy)

@@ -12,6 +12,8 @@ from tutor_app.practice.controllers.device_connection import DeviceConnection
 from tutor_app.practice.controllers.disk_space import DiskSpace
 from tutor_app.practice.controllers.monitor_switch import MonitorSwitch
 from tutor_app.practice.controllers.notices import Notices
+from tutor_app.practice.controllers.plan.plan_editor import PlanEditor
+from tutor_app.practice.controllers.plan.plan_runner import PlanRunner
 from tutor_app.practice.controllers.playback_control import PlaybackControl
 from tutor_app.practice.controllers.practice_settings import PracticeSettings
 from tutor_app.practice.controllers.preferences import Preferences
@@ -25,6 +27,7 @@ from tutor_app.practice.controllers.take_recording import TakeRecording
 from tutor_app.practice.controllers.take_transfers import TakeTransfers
 from tutor_app.practice.controllers.track_mixer import TrackMixer
 from tutor_app.practice.controllers.tutor.tutor import Tutor
+from tutor_app.practice.library.views import Listing
 from tutor_app.practice.snapshot import Mode, Severity, Snapshot
 from tutor_app.practice.songs.song import DEMO_ID, Song
 from tutor_app.realtime.devices.card import Card
@@ -35,7 +38,7 @@ from tutor_app.storage.home import Home
 from tutor_app.storage.takes.library import Library
 from tutor_app.storage.takes.take import Take
 
-_IDLE = Snapshot()
+_IDLE, _NO_SONGS = Snapshot(), Listing()
 NO_CARD = (
     "No mic or no speakers were found, so this is the demo room, which records a simulated player. "
     "Connect them, then leave it."
@@ -108,6 +111,12 @@ class Controllers:
         )
         self.mixer = TrackMixer(self.playback, self.practice, self.tutor.targets, notices)
         self.sound_banks = SoundBankChoice(self.songs, self.playback, self.jobs, preferences)
+        self.plan_editor = PlanEditor(
+            self.tutor.history, self.playback, self.practice, home.songs, self.jobs
+        )
+        self.plan = PlanRunner(
+            self.plan_editor, connection, self.playback, self.practice, self.recording, self.songs
+        )
 
     def start(self) -> None:
         self.library.start()
@@ -171,6 +180,7 @@ class Controllers:
             sources=(self.tutor.history.revision, self.practice.saves, self.chord_editor.chart),
             settled=not self.jobs.pending(Queue.ORDERED),
         )
+        self._tick_plan()
         if replay := self.playback.replay:
             for take in self.take_list.takes:
                 if take.folder == replay.take.folder and take != replay.take:
@@ -198,6 +208,7 @@ class Controllers:
             song=playback.song.view if playback.song else None,
             opening=self.songs.opening,
             library=self.library.view,
+            plan=self.plan.view,
             space=self.disk_space.view,
             state=self.practice.state,
             chart=self.chord_editor.chart,
@@ -234,6 +245,14 @@ class Controllers:
         self.take_list.tick()
         self.recording.wait_for_disk()
         self.connection.close()
+
+    def _tick_plan(self) -> None:
+        """In the demo room it has only the open song, because opening another would leave."""
+        working = any(job.subject for job in self.jobs.views())
+        judged = not (self.recording.saving or working or self.tutor.take_reports.busy)
+        listing = _NO_SONGS if self.demo else self.library.view.listing
+        self.plan_editor.tick(listing, wanted=self.plan.wants_items, judged=judged)
+        self.plan.tick(judged=judged)
 
     def _leave_demo_for_own_song(self) -> None:
         before, song = self._song, self.playback.song

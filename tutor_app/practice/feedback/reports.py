@@ -62,11 +62,10 @@ class Report:
         return sorted({one.speed for one in self.rounds})
 
     def slower(self, advice: Advice) -> float:
-        """Return the speed at which to practise a passage, in steps of 5%."""
+        """Return the speed at which to practise a passage."""
         indices = (self.feedback.notes[index].pass_index for index in advice.notes)
         rounds = [self.rounds[index] for index in indices if index is not None] or self.rounds
-        played = min(one.speed for one in rounds)
-        return max(round(20 * PRACTICE_SPEED_SHARE * played) / 20, SLOWEST)
+        return practice_speed(min(one.speed for one in rounds))
 
     def pitch_curve(self, start_s: float, stop_s: float) -> tuple[Array, Array]:
         """Return times and pitches, tuned so that a note in tune lies on its MIDI number."""
@@ -97,6 +96,11 @@ class Report:
             if one.start_s - _SCROLL_LEAD_S <= (time_s := one.time_s(song_s)) < one.stop_s
         )
         return min(times_s, key=lambda time_s: abs(time_s - near_s), default=None)
+
+
+def practice_speed(played: float) -> float:
+    """Return the speed for a passage that went badly, in steps of 5%."""
+    return max(round(20 * PRACTICE_SPEED_SHARE * played) / 20, SLOWEST)
 
 
 def report_on(take: Take, played: Transcription, reference: JudgingReference) -> Report:

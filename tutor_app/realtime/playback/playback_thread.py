@@ -42,6 +42,8 @@ class PlaybackThread:
         self._requests: SimpleQueue[tuple[Command, Future[None]] | None] = SimpleQueue()
         self._steering = self._closing = False
         self._pieces_seen = 0
+        self._rendered_from = 0
+        """Where the last rendering began. It came too late for any stand-in before that."""
         self._top_up()
         self._job = Job(lambda _: self._run(), title="playback").start()
 
@@ -76,7 +78,7 @@ class PlaybackThread:
         If not, the thread is woken, since a simulation that waits for this may outrun its polling.
         """
         spare = TOP_UP_S * self._stream.rate
-        start = self._first_provisional()
+        start = self._first_provisional(self._rendered_from)
         waits = start is not None and start < self._stream.played_samples + spare
         short = self._stream.queued_samples < LOW_S * self._stream.rate + spare
         if short and self._requests.empty():
@@ -152,8 +154,8 @@ class PlaybackThread:
         if room >= TOP_UP_S * self._stream.rate:
             self.queue.append(self._ahead.parts(room))
 
-    def _first_provisional(self) -> int | None:
-        played = self._stream.played_samples
+    def _first_provisional(self, after: int = 0) -> int | None:
+        played = max(self._stream.played_samples, after)
         return next((p.start for p in self.queue.parts if p.provisional and p.stop > played), None)
 
     def _render_again(self, earliest: int, command: Command) -> Transport:
@@ -175,7 +177,7 @@ class PlaybackThread:
             command(transport)
             steered, parts = copy(transport), transport.parts(self._ahead.clock - start)
             if not parts or self.queue.replace(parts):
-                self._ahead = transport
+                self._ahead, self._rendered_from = transport, start
                 return steered
             if missed:  # one miss may only be the time to read and resample a new place
                 allowed_s = max(2 * allowed_s, time.monotonic() - began_s)

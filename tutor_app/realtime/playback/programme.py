@@ -1,5 +1,6 @@
 """What the transport is to do with the sound that it holds."""
 
+import math
 from dataclasses import dataclass, field, replace
 
 from tutor_app.audio.multitrack import Style
@@ -23,6 +24,8 @@ class Programme:
     click_gain: float = 0.5
     always_counts_in: bool = False
     """Whatever the state says, for as long as the loop stays the same."""
+    passes: int = 0
+    """With any, the song ends after this many times round that loop, and each is counted in."""
 
     @property
     def style(self) -> Style:
@@ -31,11 +34,15 @@ class Programme:
 
     @property
     def counts_in(self) -> bool:
-        return self.always_counts_in or self.state.count_in
+        return self.always_counts_in or self.state.count_in or bool(self.passes)
+
+    @property
+    def counts_each_pass(self) -> bool:
+        return bool(self.passes) or (self.state.count_in and self.state.count_each_pass)
 
     @property
     def rests_between_passes(self) -> bool:
-        return bool(self.state.pause_s or (self.state.count_in and self.state.count_each_pass))
+        return bool(self.state.pause_s) or self.counts_each_pass
 
     def with_state(self, state: SongState, *, set_speed: bool = False) -> "Programme":
         """The trainer ends with the loop. With `set_speed`, it goes on from the state's speed."""
@@ -45,7 +52,7 @@ class Programme:
                 training = Training(state.trainer, state.speed)
         same_loop = state.active_loop == self.state.active_loop
         counts_in = self.always_counts_in and same_loop and state.count_in == self.state.count_in
-        return replace(self, state=state, training=training, always_counts_in=counts_in)
+        return Programme(state, training, self.click_gain, counts_in, self.passes * same_loop)
 
     def credited(self, speed: float) -> "Programme":
         return replace(self, training=self.training and self.training.credited(speed))
@@ -65,6 +72,8 @@ class Programme:
 
         wishes = ahead(style, position_s, READY_S) + ahead(sounding, position_s, READY_S)
         wishes += ahead(style, position_s, PIECE_S)
+        if self.passes:  # the last is followed by the song's end
+            wishes.append((style, math.inf, math.inf))
         if loop and self.training:
             wishes += ahead(replace(style, speed=self.training.next_speed), loop.start_s, PIECE_S)
         return wishes + ahead(style, position_s, AHEAD_S)

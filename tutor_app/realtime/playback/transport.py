@@ -70,6 +70,8 @@ class Transport:
         self.programme = Programme()
         self.renditions = Renditions(np.zeros((1, 0), np.float32), rate)
         self.duration_s = 0.0
+        self.passes_played = 0
+        """Round a loop, since `play`."""
         self._song: tuple[Signal, Renditions] | None = None
         self._mixer = Mixer(speakers, max(round(FADE_S * rate), 1))
         self._style, self._running = PLAIN, False
@@ -147,6 +149,7 @@ class Transport:
     def play(self) -> None:
         if not self.playing:
             self.playing = self._fresh = self._to_count = True
+            self.passes_played = 0
             # A song's first beat keeps its attack.
             self._fade_in = round(JOIN_S * self.rate) if self.position_s else 1
             self._forget()
@@ -238,8 +241,12 @@ class Transport:
             whole = self._pass_from_s < loop.start_s + 0.1 * (loop.stop_s - loop.start_s)
             self.programme = replace(programme, training=programme.training.after_pass(whole=whole))
         self._end_run(JOIN_S, faded=not late and self._ends_in_silence(loop))
+        self.passes_played += 1
+        if self.passes_played == programme.passes:
+            self._jump(self.duration_s)
+            return
         self._rest = round(programme.state.pause_s * self.rate)
-        self._to_count = programme.state.count_in and programme.state.count_each_pass
+        self._to_count = programme.counts_each_pass
         # Coming in as late as the end was passed keeps the beat.
         late_s = 0 if programme.rests_between_passes else late * self._style.speed / self.rate
         self._jump(loop.start_s + late_s % (loop.stop_s - loop.start_s))

@@ -13,6 +13,7 @@ from tutor_app.realtime.cleaning.monitor import Hear
 from tutor_app.scores.reading import SCORE_SUFFIXES
 from tutor_app.storage.takes.take import Take
 from tutor_app.ui.commands.library import LibraryCommands
+from tutor_app.ui.commands.plan import PlanCommands
 from tutor_app.ui.commands.practice import PracticeCommands
 from tutor_app.ui.commands.tutor import TutorCommands
 from tutor_app.ui.dialogs.export import ExportDialog
@@ -25,7 +26,7 @@ from tutor_app.ui.workspace import Workspace
 SKIP_S = 5.0
 
 
-class Commands(LibraryCommands, PracticeCommands, TutorCommands):
+class Commands(LibraryCommands, PlanCommands, PracticeCommands, TutorCommands):
     """Has one method for each row of the table in `action_table`."""
 
     def __init__(self, window: Workspace) -> None:

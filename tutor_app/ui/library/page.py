@@ -17,6 +17,7 @@ from tutor_app.ui.library.set_lists import SetListBar
 from tutor_app.ui.library.song_table import COLUMNS, SongTable
 from tutor_app.ui.library.welcome import Welcome
 from tutor_app.ui.memory import Memory
+from tutor_app.ui.plan.card import TodayCard
 from tutor_app.ui.text import caption
 from tutor_app.ui.widgets.boxes import Frame, column, row
 from tutor_app.ui.widgets.buttons import ActionButton, text_button
@@ -43,6 +44,7 @@ class LibraryPage(Frame):
         self._shown = False
         self._in_view: list[Path] = []
         self.card, self.welcome, self.table = ContinueCard(), Welcome(actions), SongTable()
+        self.today = TodayCard(actions)
         self.set_lists = SetListBar(session, memory, self._selected_ids)
         self.search = QLineEdit(placeholderText="Search (Ctrl+F)")
         describe(self.search, "Search", "Find songs by title, artist, album, key or folder")
@@ -63,6 +65,8 @@ class LibraryPage(Frame):
         if not visible:
             return
         self.card.show_snapshot(snapshot)
+        self.today.show_snapshot(snapshot)
+        self.today.setVisible(not self.card.isHidden())
         self.welcome.show_snapshot(snapshot)
         library = snapshot.library
         self._show_listing(library.listing)
@@ -117,7 +121,9 @@ class LibraryPage(Frame):
         self._pages = QStackedWidget()
         self._pages.addWidget(self.welcome)
         self._pages.addWidget(Frame(songs, "card"))
-        self.cards = row(self.card, grow=self.card)
+        self.cards = row(self.card, self.today)
+        for index in range(self.cards.count()):
+            self.cards.setStretch(index, 1)
         self.setLayout(column(self.cards, self._pages, grow=self._pages))
 
     def _connect(self) -> None:

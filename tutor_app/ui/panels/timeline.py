@@ -2,12 +2,14 @@
 
 from tutor_app.music.song_state import Marker
 from tutor_app.music.speed_trainer import Training
+from tutor_app.practice.plan.items import Stage
 from tutor_app.practice.snapshot import Mode, Snapshot
 from tutor_app.realtime.cleaning.monitor import Hear
 from tutor_app.ui import theme
 from tutor_app.ui.actions import Actions, key_name
 from tutor_app.ui.panels.passes import pass_name
 from tutor_app.ui.panels.practice import PracticeBar
+from tutor_app.ui.plan.words import in_one_line
 from tutor_app.ui.text import clock
 from tutor_app.ui.views.chord_display import ChordDisplay
 from tutor_app.ui.views.chord_lane import ChordLane
@@ -105,7 +107,11 @@ class Timeline(Frame):
         record = key_name(self._actions["record"])
         marking = snapshot.loop_from_s is not None
         end_it = f"Press {key_name(self._actions['loop_end'])} where the loop should end."
-        verdict = snapshot.tutor.verdict
+        verdict, plan = snapshot.tutor.verdict, snapshot.plan
+        if plan.under_way and plan.stage is not Stage.PAUSED:
+            recording = snapshot.mode is Mode.RECORDING
+            state = f"● Recording {clock(snapshot.recorded_s)}" if recording else "Today's practice"
+            return state, in_one_line(plan), "error" * recording
         if snapshot.mode is Mode.RECORDING:
             again = key_name(self._actions["restart_take"])
             hint = verdict or f"Press {record} to finish, or {again} to restart."

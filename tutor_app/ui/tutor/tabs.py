@@ -16,6 +16,7 @@ from tutor_app.practice.session import Session
 from tutor_app.practice.snapshot import Mode, Snapshot
 from tutor_app.practice.songs.song import SongView
 from tutor_app.storage.takes.take import Take
+from tutor_app.ui.actions import Actions
 from tutor_app.ui.memory import Memory
 from tutor_app.ui.panels.sound import SoundPanel
 from tutor_app.ui.panels.tab_page import TabPage
@@ -24,6 +25,7 @@ from tutor_app.ui.widgets.labels import describe
 
 if TYPE_CHECKING:
     from tutor_app.ui.notation.panel import NotationPanel
+    from tutor_app.ui.plan.panel import PlanPanel
     from tutor_app.ui.tutor.compare import ComparePanel
     from tutor_app.ui.tutor.feedback import FeedbackPanel
     from tutor_app.ui.tutor.mixer import MixerPanel
@@ -32,7 +34,7 @@ if TYPE_CHECKING:
     from tutor_app.ui.tutor.tuner import TunerPanel
 
 Page = TypeVar("Page", bound=TabPage)
-NAMES = ("sound", "tuner", "feedback", "compare", "progress", "part", "mixer")
+NAMES = ("sound", "tuner", "feedback", "compare", "progress", "part", "mixer", "today")
 BAR_HEIGHT = 30
 
 
@@ -45,11 +47,13 @@ class Tabs(Frame):
         self,
         sound: SoundPanel,
         session: Session,
+        actions: Actions,
         memory: Memory,
         selected: Callable[[], Take | None],
     ) -> None:
         super().__init__()
         self._session, self._memory, self._selected = session, memory, selected
+        self._actions = actions
         self._sound, self._wanted = sound, ViewRequest()
         self._page: TabPage | None = None
         self._song_path: Path | None = None
@@ -140,6 +144,12 @@ class Tabs(Frame):
         from tutor_app.ui.notation.panel import NotationPanel
 
         return self._added(NotationPanel(self._session, self._memory, self._selected))
+
+    @cached_property
+    def today(self) -> PlanPanel:
+        from tutor_app.ui.plan.panel import PlanPanel
+
+        return self._added(PlanPanel(self._session, self._actions, self._memory))
 
     def _page_for(self, snapshot: Snapshot) -> TabPage:
         if self.current == "sound":

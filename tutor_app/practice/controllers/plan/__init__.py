@@ -1,0 +1,1 @@
+"""Keeping today's plan, and running it."""

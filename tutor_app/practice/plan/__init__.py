@@ -1,0 +1,1 @@
+"""Today's practice: what to play, worked out from the history."""

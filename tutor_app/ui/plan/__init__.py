@@ -1,0 +1,1 @@
+"""Today's practice in the window."""
