@@ -10,5 +10,6 @@ def test_the_demo_has_a_player_whose_habits_are_found(start):
     assert rush.startswith("You rush by 4") and rush.endswith("in bars 9 to 12.")
     assert flat.startswith("Your D5 was 2") and flat.endswith("flat in 12 of 12 notes.")
     assert slips == "3 notes were wrong or missed in bars 14 to 15."
-    assert panel.verdicts.text() == "91 right · 2 wrong × · 1 extra + · 1 missed ( )"
+    assert panel.advice.verdicts.text() == "91 right · 2 wrong · 1 extra · 1 missed"
+    assert "× wrong" in panel.footer.text() and "dashed box: missed" in panel.footer.text()
     assert len(user.session.snapshot().takes) == 3

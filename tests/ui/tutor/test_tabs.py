@@ -89,12 +89,14 @@ def test_a_target_is_chosen_and_moved_in_its_dialog(user, tmp_path):
     dialog = user.dialog
     user.click(dialog.from_file)
     user.choose_file(score_file(tmp_path / "part.mid"))
-    user.wait(lambda _: panel.verdicts.text() == "94 right" and dialog.bar_later.isEnabled())
+    user.wait(lambda _: panel.advice.verdicts.text() == "94 right" and dialog.bar_later.isEnabled())
     assert dialog.track.currentText() == "Guitar"
     user.click(dialog.bar_later)
-    user.wait(lambda _: "wrong ×" in panel.verdicts.text() and "in bar 2" in dialog.place.text())
+    user.wait(
+        lambda _: "wrong" in panel.advice.verdicts.text() and "in bar 2" in dialog.place.text()
+    )
     user.click(dialog.fit)
-    user.wait(lambda _: panel.verdicts.text() == "94 right")
+    user.wait(lambda _: panel.advice.verdicts.text() == "94 right")
     assert all(each.accessibleName() and each.toolTip() for each in controls(dialog))
     dialog.close()
 

@@ -7,7 +7,6 @@ from pathlib import Path
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QMenu, QStackedWidget
 
-from tutor_app.judging.wording import headline
 from tutor_app.practice.feedback.note_files import notes_csv, notes_midi
 from tutor_app.practice.feedback.part_page import PartPage
 from tutor_app.practice.feedback.reports import JUDGED_METHODS, Report
@@ -48,11 +47,9 @@ class FeedbackPanel(TabPage):
         super().__init__()
         self._session, self._memory, self._selected = session, memory, selected
         self.report: Report | None = None
-        self._practised = -1
+        self._practised, self._key = -1, ""
         self.roll, self.advice = RollView(), AdvicePanel()
-        self.summary = ElidedLabel(role="heading")
-        self.footer = ElidedLabel(role="muted")
-        self.verdicts = Label(role="muted")
+        self.footer = ElidedLabel(role="body")
         self.target = text_button("Target…", "Choose a part to be held to.", "bullseye", "small")
         self.share = text_button("Share", "Save a PDF, MIDI or CSV file.", "file-export", "small")
         self.zoom_out = text_button("", "Show more of the take.", "magnify-minus-outline", "quiet")
@@ -72,8 +69,8 @@ class FeedbackPanel(TabPage):
         self._pages = QStackedWidget()
         self._pages.addWidget(Frame(empty))
         self._pages.addWidget(self.roll)
-        self.corner = Frame(row(self.summary, 8, self.target, self.share, gap=4))
-        foot = row(self.footer, self.verdicts, self.zoom_out, self.zoom_in, gap=2, grow=self.footer)
+        self.corner = Frame(row(self.target, self.share, gap=4))
+        foot = row(self.footer, self.zoom_out, self.zoom_in, gap=2, grow=self.footer)
         layout = column(self._pages, foot, gap=0, grow=self._pages)
         layout.setContentsMargins(12, 6, 8, 2)
         card = Frame(layout, "card")
@@ -155,14 +152,13 @@ class FeedbackPanel(TabPage):
         self._pages.setCurrentIndex(int(bool(report)))
         self.roll.show_report(report)
         self.advice.show_report(report)
-        self.summary.setText(headline(report.feedback.summary) if report else "")
-        self.verdicts.setText(words.key_to_signs(report) if report else "")
+        self._key = words.key_to_signs(report) if report else ""
         self._describe("")
         for button in (self.share, self.zoom_in, self.zoom_out):
             button.setEnabled(bool(report))
 
     def _describe(self, note: str) -> None:
-        self.footer.setText(note or (words.LEGEND if self.report else ""))
+        self.footer.setText(note or self._key)
         theme.set_tone(self.footer, "plain" if note else "muted")
 
     def _find(self, index: int) -> None:

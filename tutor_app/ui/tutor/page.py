@@ -15,7 +15,7 @@ from tutor_app.ui import theme
 from tutor_app.ui.notation.printing import print_part
 from tutor_app.ui.text import clock, signed
 from tutor_app.ui.tutor import words
-from tutor_app.ui.tutor.roll import COLUMN, Roll, pitch_range, readable_scale
+from tutor_app.ui.tutor.roll import Roll, column_width, pitch_range, readable_scale
 from tutor_app.ui.tutor.staff import GUTTER, PAPER
 
 DOTS_PER_INCH = 144
@@ -57,7 +57,7 @@ class _Page:
         if shares := figures(summary):
             self._line(" · ".join(filter(None, [shares, words.errors(summary)])), 20)
         if report.target and feedback.expected:
-            self._line(f"{words.verdicts(summary, signs=True)} · target: {report.target}", 20)
+            self._line(f"{words.verdicts(summary)} · target: {report.target}", 20)
         if said := remark(feedback):
             self._paragraph(said, 20)
         if feedback.advice:
@@ -70,8 +70,7 @@ class _Page:
             self._pitch_table()
         self._rolls(bottom=self._height - 50)
         self._y = self._height - 44
-        roles = "" if feedback.expected else words.key_to_signs(report)
-        self._line(f"{words.LEGEND}     {roles}", 14, PAPER.muted)
+        self._line(words.key_to_signs(report), 14, PAPER.muted)
         hz = a4_hz(feedback.tuning_cents)
         self._line(
             f"In tune is within {IN_TUNE_CENTS:.0f} cents at A4 = {hz:.1f} Hz, and on time is "
@@ -140,7 +139,7 @@ class _Page:
             return
         most = min(MOST_LINES, int((bottom - self._y - 43) // LINE_HEIGHT))
         first_s, last_s = notes[0].note.onset_s - 0.2, notes[-1].note.offset_s + 0.2
-        width, scale = self._width - GUTTER - COLUMN, readable_scale(report)
+        width, scale = self._width - GUTTER - column_width(PAPER), readable_scale(report, PAPER)
         scale = min(scale, max(most * width / (last_s - first_s), 0.85 * scale))
         line_s = width / scale
         if last_s - first_s > most * line_s + 0.01:

@@ -8,20 +8,20 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QBrush, QColor, QPainter, QPen
+from PySide6.QtGui import QBrush, QColor, QFontMetricsF, QPainter, QPen
 
 from tutor_app.judging.figures import note_range, quick_gap_s
 from tutor_app.judging.results import ExpectedNote, JudgedNote, JudgedStrum
 from tutor_app.practice.feedback.reports import Report
 from tutor_app.ui import theme
 from tutor_app.ui.text import clock, signed
+from tutor_app.ui.tutor import words
 from tutor_app.ui.tutor.staff import GUTTER, SCREEN, Ink, Staff
-from tutor_app.ui.tutor.words import ROLES
 
-RULER, LANE = 17, 16
+RULER = 19
 LANES = ("note", "cents", "ms")
-COLUMN = 31
-"""The room that a note's figures need."""
+_GAP = 5
+"""Between one note's figures and the next's."""
 _FEWEST_ROWS, _THINNEST, _THICKEST = 12, 7.0, 16.0
 _MIDDLE = 66
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
@@ -34,10 +34,17 @@ def pitch_range(*reports: Report) -> tuple[float, float]:
     return low - spare, high + spare + 1  # signs go above their notes
 
 
-def readable_scale(report: Report) -> float:
+def column_width(ink: Ink) -> int:
+    """Return the room that a note's figures usually need."""
+    return round(1.6 * ink.type_px) + 13
+
+
+def readable_scale(report: Report, ink: Ink = SCREEN) -> float:
     """Return the pixels a second at which nearly every note has room for its figures."""
     gap_s = quick_gap_s(report.feedback)
-    return 80 if gap_s is None else min(max((COLUMN + 1) / max(gap_s, 1e-3), 60.0), 260.0)
+    if gap_s is None:
+        return 80
+    return min(max((column_width(ink) + 1) / max(gap_s, 1e-3), 60.0), 8.4 * column_width(ink))
 
 
 @dataclass(frozen=True)
@@ -52,7 +59,12 @@ class Roll:
 
     @property
     def staff(self) -> Staff:
-        return Staff(self.area.adjusted(GUTTER, RULER, 0, -LANE * len(LANES) - 2), *self.pitches)
+        below = self._lane * len(LANES) + 2
+        return Staff(self.area.adjusted(GUTTER, RULER, 0, -below), *self.pitches)
+
+    @property
+    def _lane(self) -> int:
+        return max(self.ink.type_px + 3, 16)
 
     @property
     def stop_s(self) -> float:
@@ -103,6 +115,7 @@ class Roll:
             self._draw_expected(painter, aim)
         for _, one in notes:
             self._draw_note(painter, one)
+        self._draw_signs(painter, [one for _, one in notes])
         self._draw_curve(painter)
         painter.restore()
 
@@ -110,7 +123,8 @@ class Roll:
         return stop_s > self.start_s and start_s < self.stop_s
 
     def _cell(self, x: float, lane: int) -> QRectF:
-        return QRectF(x, self.area.bottom() - LANE * (len(LANES) - lane), 2 * COLUMN, LANE)
+        top = self.area.bottom() - self._lane * (len(LANES) - lane)
+        return QRectF(x, top, self.area.right() - x, self._lane)
 
     def _bar(self, start_s: float, stop_s: float, number: int) -> QRectF:
         height = min(max(self.staff.row_height, _THINNEST), _THICKEST)
@@ -138,17 +152,18 @@ class Roll:
                 bar = own.pop(0)[1] if own and own[0][0] < one.start_s + 0.05 else ""
                 own.insert(0, (one.start_s, f"{name}{whole.speed:.0%}  {bar}"))
             ticks += own
-        painter.setFont(theme.font(12))
+        painter.setFont(theme.font(self.ink.label_px))
         free_x = -math.inf
         for time_s, name in ticks:
             x = round(self.x(time_s))
             if name or self.scale > 16:
                 painter.setPen(QColor(self.ink.bar if name else self.ink.beat))
                 painter.drawLine(QLineF(x, box.top() - (RULER - 4) * bool(name), x, box.bottom()))
-            if name and x >= free_x:
+            width = painter.fontMetrics().horizontalAdvance(name)
+            if name and max(free_x, box.left() - 4) <= x <= box.right() - width - 4:
                 painter.setPen(QColor(self.ink.muted))
                 painter.drawText(QPointF(x + 4, box.top() - 4), name)
-                free_x = x + painter.fontMetrics().horizontalAdvance(name) + 12
+                free_x = x + width + 12
 
     def _draw_unjudged(self, painter: QPainter) -> None:
         box = self.staff.box
@@ -158,7 +173,9 @@ class Roll:
                 place = QRectF(left, box.top(), right - left, box.height())
                 painter.fillRect(place, QBrush(QColor(self.ink.bar), Qt.BrushStyle.BDiagPattern))
                 painter.setPen(QColor(self.ink.muted))
-                text = f"? {passage.doubt}" if place.width() > 66 else "?"
+                text = f"? {passage.doubt}"
+                if painter.fontMetrics().horizontalAdvance(text) > place.width():
+                    text = "?"
                 painter.drawText(place, Qt.AlignmentFlag.AlignHCenter, text)
 
     def _draw_expected(self, painter: QPainter, aim: ExpectedNote) -> None:
@@ -171,21 +188,32 @@ class Roll:
 
     def _draw_note(self, painter: QPainter, one: JudgedNote) -> None:
         ink, box = self.ink, self._bar_of(one)
-        signs, slip = _signs(self._marked(one)), self._marked(one).slip
+        signs, slip = words.signs(self._marked(one)), self._marked(one).slip
         fill = (
             ink.bar if "?" in signs else ink.wrong if slip else ink.out_fill if signs else ink.good
         )
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(QColor(fill))
         painter.drawRoundedRect(box, 2, 2)
-        if one.role and not slip and box.width() >= 12:
-            painter.setFont(theme.font(10, bold=True))
+        if one.role and not slip and box.width() > (size := ink.type_px - 2):
+            painter.setFont(theme.font(size, bold=True))
             painter.setPen(QColor(ink.muted))
-            painter.drawText(box.bottomLeft() + QPointF(1, 10), ROLES[one.role][0])
-        if signs and (one.strum is None or one.in_part or one is self._top_of(one.strum)):
-            painter.setFont(theme.font(14 if slip else 11, bold=True))
-            painter.setPen(QColor(ink.muted if "?" in signs else ink.wrong if slip else ink.out))
-            painter.drawText(box.topLeft() - QPointF(0, 3), signs)
+            painter.drawText(box.bottomLeft() + QPointF(1, size - 1), words.ROLES[one.role][0])
+
+    def _draw_signs(self, painter: QPainter, notes: list[JudgedNote]) -> None:
+        """Where they would overlap, a wrong note's comes first."""
+        ink, taken = self.ink, list[QRectF]()
+        for one in sorted(notes, key=lambda one: not self._marked(one).slip):
+            signs, slip = words.signs(self._marked(one)), self._marked(one).slip
+            if signs and (one.strum is None or one.in_part or one is self._top_of(one.strum)):
+                painter.setFont(theme.font(ink.type_px + 3 * slip, bold=True))
+                at = self._bar_of(one).topLeft() - QPointF(0, 3)
+                place = QRectF(painter.fontMetrics().tightBoundingRect(signs)).translated(at)
+                if not any(map(place.intersects, taken)):
+                    taken.append(place)
+                    colour = ink.muted if "?" in signs else ink.wrong if slip else ink.out
+                    painter.setPen(QColor(colour))
+                    painter.drawText(at, signs)
 
     def _top_of(self, strum: int) -> JudgedNote:
         notes = (one for one in self.report.feedback.notes if one.strum == strum)
@@ -206,7 +234,7 @@ class Roll:
         """Where columns would overlap, the notes that were out get theirs."""
         ink, name = self.ink, self.report.naming.name
         columns = [
-            (True, aim.start_s, [(f"({name(aim.number)})", ink.wrong)])
+            (True, aim.start_s, [(name(aim.number), ink.wrong), ("miss", ink.wrong)])
             for aim in aims
             if aim.outcome == "missed"
         ]
@@ -218,24 +246,16 @@ class Roll:
             for size, out in ((note.cents, note.out_of_tune), (one.late_ms, one.off_beat)):
                 cells.append(("–" if size is None else signed(size), ink.out if out else ""))
             columns.append((any(colour for _, colour in cells), one.onset_s, cells))
-        taken: list[float] = []
+        taken: list[tuple[float, float]] = []
+        fonts = [theme.font(ink.type_px, bold=bold) for bold in (False, True)]
+        widths = [QFontMetricsF(font, painter.device()).horizontalAdvance for font in fonts]
         for _, time_s, cells in sorted(columns, key=lambda column: (not column[0], column[1])):
             x = self.x(time_s)
-            fits = self.x(self.start_s) <= x <= self.area.right() - COLUMN + 6
-            if fits and all(abs(x - other) >= COLUMN - 4 for other in taken):
-                taken.append(x)
+            right = x + max(widths[bool(colour)](text) for text, colour in cells)
+            fits = self.x(self.start_s) <= x and right <= self.area.right()
+            if fits and all(x >= stop + _GAP or right + _GAP <= start for start, stop in taken):
+                taken.append((x, right))
                 for lane, (text, colour) in enumerate(cells):
-                    painter.setFont(theme.font(11, bold=bool(colour)))
+                    painter.setFont(fonts[bool(colour)])
                     painter.setPen(QColor(colour or (ink.muted if lane else ink.text)))
                     painter.drawText(self._cell(x, lane), _LEFT, text)
-
-
-def _signs(one: JudgedNote | JudgedStrum) -> str:
-    """Say in shapes what the note's colour says."""
-    note = one if isinstance(one, JudgedNote) else None
-    if one.slip:
-        return "+" if note and note.verdict == "extra" else "×"
-    if not one.judged or one.role == "unsure":
-        return "?"
-    timing = "◀▶"[(one.late_ms or 0) > 0] if one.off_beat else ""
-    return timing + ("▼▲"[(note.cents or 0) > 0] if note and note.out_of_tune else "")

@@ -11,11 +11,10 @@ from tutor_app.dsp.arrays import Array
 from tutor_app.music.note_names import INSTRUMENT_KEYS, Naming
 from tutor_app.ui import theme
 
-GUTTER = 40
+GUTTER = 48
 """Left of the rows, for their names."""
 _BLACK_KEYS = (1, 3, 6, 8, 10)
 _NAMED_FIRST = (0, 7, 4, 9, 2, 5, 11, *_BLACK_KEYS)
-_NAME_HEIGHT = 13
 _LEAP = 0.9
 """A curve is broken where it moves this many semitones in one step."""
 
@@ -33,12 +32,18 @@ class Ink:
     out_fill: str = "#b97d24"
     wrong: str = theme.ALARM
     target: str = theme.INFO
+    type_px: int = 16
+    """The size of figures. On the screen they are read from a metre away."""
+
+    @property
+    def label_px(self) -> int:
+        return max(self.type_px - 2, 12)
 
 
 SCREEN = Ink()
 PAPER = Ink(
     "white", "#f1f2f4", "#dcdfe4", "#8a909b", "black", "#555b66",
-    "#9fdcc8", "#9a5200", "#f7c069", "#d2202e", "#2563b0",
+    "#9fdcc8", "#9a5200", "#f7c069", "#d2202e", "#2563b0", type_px=11,
 )  # fmt: skip
 
 
@@ -61,7 +66,7 @@ class Staff:
         """Shade the black keys, and name as many rows as there is room for."""
         box, shift = self.box, INSTRUMENT_KEYS[naming.instrument_key]
         numbers = range(math.floor(self.low), math.ceil(self.high) + 1)
-        painter.setFont(theme.font(12))
+        painter.setFont(theme.font(ink.label_px))
         painter.setPen(QColor(ink.muted))
         named: list[float] = []
         for number in sorted(numbers, key=lambda n: _NAMED_FIRST.index((n + shift) % 12)):
@@ -70,9 +75,9 @@ class Staff:
                 band = QRectF(box.left(), y - self.row_height / 2, box.width(), self.row_height)
                 painter.fillRect(band & box, QColor(ink.black_key))
             inside = box.top() + 4 <= y <= box.bottom() - 4
-            if inside and all(abs(y - other) >= _NAME_HEIGHT for other in named):
+            if inside and all(abs(y - other) > ink.label_px for other in named):
                 named.append(y)
-                place = QRectF(box.left() - GUTTER, y - 8, GUTTER - 6, 16)
+                place = QRectF(box.left() - GUTTER, y - 10, GUTTER - 6, 20)
                 right = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
                 painter.drawText(place, right, naming.name(number))
 

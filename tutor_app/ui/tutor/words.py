@@ -1,12 +1,20 @@
 """Feedback in the words that the window and the printed page share."""
 
-from tutor_app.judging.results import ExpectedNote, JudgedNote, JudgedStrum, Summary
+from tutor_app.judging.results import ExpectedNote, JudgedNote, JudgedStrum, Played, Summary
 from tutor_app.practice.feedback.reports import Report
 from tutor_app.practice.snapshot import Snapshot
 from tutor_app.storage.takes.take import Take
 
 DOUBTS = {"chord": "a chord", "noise": "noise", "unheard": "too faint to hear"}
-LEGEND = "▲ sharp · ▼ flat · ◀ early · ▶ late · ? not judged"
+_SIGNS = {
+    "×": "wrong",
+    "+": "extra",
+    "▲": "sharp",
+    "▼": "flat",
+    "◀": "early",
+    "▶": "late",
+    "?": "not judged",
+}
 ROLES = {
     "chord": ("●", "a chord tone"),
     "scale": ("○", "a scale tone"),
@@ -18,7 +26,6 @@ ROLES = {
 }
 """The sign of each role in the roll, and its name."""
 _FIRST_START = "\nThe first time, this takes a minute. Meanwhile, play the song and try the Tuner."
-_VERDICTS = {"right": "", "wrong": " ×", "extra": " +", "missed": " ( )"}
 
 
 def errors(summary: Summary) -> str:
@@ -27,17 +34,32 @@ def errors(summary: Summary) -> str:
     return f"{' and '.join(known)} out on average" if known else ""
 
 
-def verdicts(summary: Summary, *, signs: bool = False) -> str:
-    """With `signs`, it is also the key to the roll's."""
-    counts = ((getattr(summary, name), name + sign * signs) for name, sign in _VERDICTS.items())
+def verdicts(summary: Summary) -> str:
+    counts = ((getattr(summary, name), name) for name in ("right", "wrong", "extra", "missed"))
     return " · ".join(f"{number} {name}" for number, name in counts if number)
 
 
 def key_to_signs(report: Report) -> str:
-    """The counts of the target's verdicts, or with no target the signs of the harmony's."""
-    roles = {note.role for note in report.feedback.notes} - {"unsure"}
-    named = (f"{sign} {role}" for role, (sign, _) in ROLES.items() if role in roles)
-    return verdicts(report.feedback.summary, signs=True) or "  ".join(named)
+    """Explain the signs that this take's roll has, faults first."""
+    feedback = report.feedback
+    used = {sign for one in (*feedback.notes, *feedback.strums) for sign in signs(one)}
+    used |= {"?"} if feedback.unjudged else set()
+    named = [f"{sign} {name}" for sign, name in _SIGNS.items() if sign in used]
+    named += ["dashed box: missed"] * bool(feedback.summary.missed)
+    roles = {note.role for note in feedback.notes} - {"unsure", "outside"}
+    named += [f"{sign} {role}" for role, (sign, _) in ROLES.items() if role in roles]
+    return " · ".join(named)
+
+
+def signs(one: Played) -> str:
+    """Say in shapes what the note's colour says."""
+    note = one if isinstance(one, JudgedNote) else None
+    if one.slip:
+        return "+" if note and note.verdict == "extra" else "×"
+    if not one.judged or one.role == "unsure":
+        return "?"
+    timing = "◀▶"[(one.late_ms or 0) > 0] if one.off_beat else ""
+    return timing + ("▼▲"[(note.cents or 0) > 0] if note and note.out_of_tune else "")
 
 
 def bars(span: tuple[int, int] | None) -> str:

@@ -34,7 +34,7 @@ class Outline:
         return round(self.size.width() * (time_s - self.start_s) / self.span_s)
 
     def draw(self, painter: QPainter, colour: QColor) -> None:
-        painter.setFont(theme.font(12))
+        painter.setFont(theme.font(13))
         painter.setPen(QColor(theme.MUTED))
         if self.grid:
             self._draw_beats(painter, self.grid)

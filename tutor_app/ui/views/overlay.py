@@ -1,10 +1,11 @@
 """Drawing the loop and the markers over a waveform."""
 
+from bisect import bisect_right
 from collections.abc import Callable
 from dataclasses import dataclass
 
 from PySide6.QtCore import QRect, Qt
-from PySide6.QtGui import QColor, QPainter
+from PySide6.QtGui import QColor, QFontMetrics, QPainter
 
 from tutor_app.music.beat_grid import BeatGrid
 from tutor_app.music.song_state import Marker
@@ -45,9 +46,20 @@ class Overlay:
             x = x_of(marker.time_s)
             name = metrics.elidedText(marker.name, Qt.TextElideMode.ElideRight, WIDEST_FLAG)
             flag = QRect(x, 0, metrics.horizontalAdvance(name) + 12, FLAGS_HEIGHT - 1)
-            painter.fillRect(flag.adjusted(-1, 0, 0, 0), QColor(theme.SURFACE))
+            beyond = self._cut_number(flag, x_of, metrics)
+            painter.fillRect(flag.adjusted(-1, 0, beyond, 0), QColor(theme.SURFACE))
             painter.fillRect(flag, QColor(theme.ACCENT))
             painter.fillRect(x, 0, 1, height, QColor(theme.ACCENT))
             painter.drawText(flag, Qt.AlignmentFlag.AlignCenter, name)
             flags.append((flag, marker))
         return flags
+
+    def _cut_number(self, flag: QRect, x_of: Callable[[float], int], metrics: QFontMetrics) -> int:
+        """Return how far a bar's number, of which a flag hides the start, reaches past the flag."""
+        if not (grid := self.grid):
+            return 0
+        beats = range(len(grid.times_s))
+        last = bisect_right(beats, flag.right(), key=lambda index: x_of(grid.time_s(index))) - 1
+        bar, beat = grid.bar_and_beat(last)
+        right = x_of(grid.time_s(last - beat + 1)) + 4 + metrics.horizontalAdvance(str(bar))
+        return max(right - flag.right(), 0)
