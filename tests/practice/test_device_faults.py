@@ -67,13 +67,13 @@ def test_with_no_sound_card_it_opens_in_the_demo_room(tmp_path):
     assert now.demo and "demo room" in now.banners[0].text
 
 
-def test_the_demo_room_leaves_the_choice_of_real_devices_alone(start):
+def test_a_song_of_ones_own_leads_from_the_demo_room_back_to_the_chosen_devices(start):
     me = start()
     me.session.configure(output=HEADPHONES)
     me.session.set_demo(True)
     me.session.configure(output=SPEAKERS)
-    me.session.set_demo(False)
-    assert me.wait(lambda now: now.connection).connection.output.id == HEADPHONES
+    me.session.open_song(me.song)
+    assert me.wait(lambda now: now.connection and not now.demo).connection.output.id == HEADPHONES
 
 
 def test_a_mic_of_zeros_points_to_mute_switches_and_permission_until_it_is_back(start):

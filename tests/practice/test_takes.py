@@ -131,15 +131,6 @@ def test_a_take_plays_before_its_cleaning_and_goes_on_in_the_cleaned_sound(start
     assert cleaned.replay.waveform.high.mean() < raw.replay.waveform.high.mean()
 
 
-def test_opening_a_song_of_ones_own_leaves_the_demo_room(start):
-    me = start(song=False)
-    me.session.set_demo(True)
-    me.now()
-    me.session.open_song(me.song)
-    now = me.wait(lambda now: now.song and now.song.path and now.connection)
-    assert not now.demo and now.connection.rate == me.card.scene.rate
-
-
 def test_a_take_can_be_renamed_and_deleted_while_it_is_being_cleaned(start, monkeypatch):
     me, cleaning = start(), hold_first_cleaning(monkeypatch)
     me.record_until(2)

@@ -47,7 +47,7 @@ def test_a_note_is_explained_and_heard_and_advice_loops_its_passage_slower(user)
     user.press("Right")
     assert panel.roll.selected == index + 1
 
-    assert panel.summary.text() == f"Score {panel.report.feedback.summary.score}"
+    assert panel.advice.summary.text() == f"Score {panel.report.feedback.summary.score}"
     assert panel.advice.rows[0].text.text() == "You rush by 45 ms in bars 9 to 12."
     assert not panel.advice.rows[2].isVisible()
     user.click(panel.advice.rows[0].loop)

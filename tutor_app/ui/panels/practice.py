@@ -91,4 +91,4 @@ def _key_words(state: SongState) -> tuple[str, str]:
     if state.semitones:
         unit = "semitone" if abs(state.semitones) == 1 else "semitones"
         return signed(state.semitones), f"and {signed(state.cents)} cents" if state.cents else unit
-    return (signed(state.cents), "cents") if state.cents else ("Key", "as recorded")
+    return (signed(state.cents), "cents") if state.cents else ("Key", "unchanged")
