@@ -3,13 +3,13 @@
 from tutor_app.music.song_state import Marker
 from tutor_app.music.speed_trainer import Training
 from tutor_app.practice.plan.items import Stage
+from tutor_app.practice.plan.wording import in_one_line
 from tutor_app.practice.snapshot import Mode, Snapshot
 from tutor_app.realtime.cleaning.monitor import Hear
 from tutor_app.ui import theme
 from tutor_app.ui.actions import Actions, key_name
 from tutor_app.ui.panels.passes import pass_name
 from tutor_app.ui.panels.practice import PracticeBar
-from tutor_app.ui.plan.words import in_one_line
 from tutor_app.ui.text import clock
 from tutor_app.ui.views.chord_display import ChordDisplay
 from tutor_app.ui.views.chord_lane import ChordLane

@@ -1,8 +1,8 @@
 """Today's practice on the first screen."""
 
+from tutor_app.practice.plan import wording
 from tutor_app.practice.snapshot import Snapshot
 from tutor_app.ui.actions import Actions, key_name
-from tutor_app.ui.plan import words
 from tutor_app.ui.text import caption
 from tutor_app.ui.widgets.boxes import Frame, column, row
 from tutor_app.ui.widgets.buttons import ActionButton, text_button
@@ -26,6 +26,6 @@ class TodayCard(Frame):
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
         plan, key = snapshot.plan, key_name(self._actions["left_pedal"])
-        self.summary.setText(words.status(plan)[0])
-        self.start.setText(caption(f"{words.start_words(plan)} ({key})"))
+        self.summary.setText(wording.status(plan)[0])
+        self.start.setText(caption(f"{wording.start_words(plan)} ({key})"))
         self.start.setEnabled(self._actions["todays_practice"].isEnabled() and bool(plan.items))

@@ -3,10 +3,10 @@
 from PySide6.QtCore import QSize, Qt
 
 from tutor_app.music.speed_trainer import FASTEST, SLOWEST
+from tutor_app.practice.plan import wording
 from tutor_app.practice.plan.items import Item, Kind, PlanView, Stage
 from tutor_app.practice.session import Session
 from tutor_app.ui import theme
-from tutor_app.ui.plan import words
 from tutor_app.ui.widgets.boxes import Frame, column, row
 from tutor_app.ui.widgets.buttons import Button, text_button
 from tutor_app.ui.widgets.labels import ElidedLabel, Label
@@ -57,8 +57,8 @@ class ItemRow(Frame):
             icon = theme.icon("trending-up", theme.CLEANED) if improved else theme.icon("check")
         self._icon.setPixmap(icon.pixmap(QSize(26, 26)))
         self.name.setText(item.excerpt.name + f" · {item.song.title}" * with_song)
-        self.detail.setText(words.detail(item))
-        self._length.setText(words.minutes(item.duration_s))
+        self.detail.setText(wording.detail(item))
+        self._length.setText(wording.minutes(item.duration_s))
         self.speed.setText(f"{item.speed:.0%}")
         self._tools.setVisible(not (item.done or (current and plan.stage is Stage.PLAYING)))
         theme.set_tone(self, "current" if current else "")
