@@ -115,6 +115,14 @@ def test_a_guitar_with_no_tablature_gets_open_chords():
     assert labels(engraving, frets=True) == ["3", "2", "0", "1", "0"]
 
 
+@pytest.mark.parametrize(("program", "shape"), [(25, "G"), (33, "F")])
+def test_a_low_riff_keeps_the_clef_of_its_instrument(program, shape):
+    order = order_of(midi_file([(0, bytes([0xC0, program])), *keys((0, 1, 40), (1, 2, 43))]))
+    sheet = stored_sheet(order.file)
+    root = fromstring(Mei(sheet, sheet.tracks[0], order, 12).text())
+    assert next(root.iter(f"{MEI}clef")).get("shape") == shape
+
+
 @pytest.mark.parametrize("seed", range(10))
 def test_a_line_that_was_played_by_hand_is_rounded_to_what_was_meant(seed):
     lengths, choose = (

@@ -12,6 +12,7 @@ from tutor_app.judging.advice import advise, find_habits
 from tutor_app.judging.caveats import caveats
 from tutor_app.judging.faults import JudgedPass, diagnose
 from tutor_app.judging.harmony import with_roles
+from tutor_app.judging.liberties import with_liberties
 from tutor_app.judging.matching import compare
 from tutor_app.judging.placing import expected_notes, in_bar
 from tutor_app.judging.results import (
@@ -61,7 +62,8 @@ def judge(
     notes = in_strums(notes, played.strums)
     strums = placed_strums(played.strums, passes, reference_cents)
     compared = compare(notes, played, expected_notes(part, passes) if part else [], passes)
-    notes, expected = compared.notes, compared.expected
+    notes = with_liberties(compared.notes, part) if part else compared.notes
+    expected = compared.expected
 
     keys = {round(one.semitones) for one in passes}
     harmonies = {semitones: harmony and harmony.transposed(semitones) for semitones in keys}

@@ -172,14 +172,14 @@ def _excused(
     among = [one for one in notes if not one.note.precise]
     times_s = np.array([min(n.start_s + 0.1, (n.start_s + n.stop_s) / 2) for n in expected]) + lag_s
     missed = np.array([note.outcome == "missed" for note in expected], bool)
-    excused = _inside(times_s, unclear)
-    in_chords = _inside(times_s, [(n.onset_s - _RING_S, n.note.offset_s + _RING_S) for n in among])
+    excused = inside(times_s, unclear)
+    in_chords = inside(times_s, [(n.onset_s - _RING_S, n.note.offset_s + _RING_S) for n in among])
     if np.sum(missed & in_chords) <= _UNHEARD_SHARE * in_chords.sum():
         excused |= in_chords
     for pitch_class in range(12):  # a doubled note is the hardest to hear
         spans_s = [(n.onset_s, n.note.offset_s) for n in among if n.number % 12 == pitch_class]
         same = np.array([note.number % 12 == pitch_class for note in expected], bool)
-        excused |= same & _inside(times_s, spans_s)
+        excused |= same & inside(times_s, spans_s)
     if 10 * len(among) < len(notes):  # one line, which is not held to a left hand
         excused |= np.array([note.accompanies for note in expected], bool)
     if not heard.polyphonic:  # only one note of a chord could have been heard
@@ -189,7 +189,8 @@ def _excused(
     return [replace(note, outcome="not judged") if excuse else note for note, excuse in pairs]
 
 
-def _inside(times_s: Array, spans_s: Sequence[tuple[float, float]]) -> Array:
+def inside(times_s: Array, spans_s: Sequence[tuple[float, float]]) -> Array:
+    """Return for each time whether it lies in any of the spans."""
     starts_s, stops_s = np.sort(np.reshape(spans_s, (-1, 2)), axis=0).T
     return np.asarray(
         np.searchsorted(starts_s, times_s, "right") > np.searchsorted(stops_s, times_s)

@@ -23,6 +23,8 @@ class PartNote:
     """Points of (share of the note's length, semitones above `number`), joined by lines."""
     accompanies: bool = False
     """It is in the left hand, or in a voice under the tune."""
+    ornamented: bool = False
+    """It has a grace note, a trill or the like, so more notes than this one are played."""
 
     def retimed(self, time_s: Callable[[float], float]) -> "PartNote":
         return replace(self, start_s=time_s(self.start_s), stop_s=time_s(self.stop_s))
@@ -77,10 +79,19 @@ class Target:
     """False if it was not found in the song. Its place is then a guess, and blames nobody."""
     recorded: bool = False
     """It was heard in a teacher's recording, so it has a timing of its own."""
+    unpitched: tuple[PartNote, ...] = ()
+    """Its dead notes and slashes."""
+
+    @classmethod
+    def of(cls, track: Part, bars: Iterable[Bar] = ()) -> "Target":
+        """Return a track at its own times."""
+        return cls(track.name, track.notes, tuple(bars), unpitched=track.unpitched)
 
     def retimed(self, time_s: Callable[[float], float]) -> "Target":
         notes = tuple(note.retimed(time_s) for note in self.notes)
-        return replace(self, notes=notes, bars=tuple(bar.retimed(time_s) for bar in self.bars))
+        unpitched = tuple(note.retimed(time_s) for note in self.unpitched)
+        bars = tuple(bar.retimed(time_s) for bar in self.bars)
+        return replace(self, notes=notes, bars=bars, unpitched=unpitched)
 
     def nudged(self, seconds: float) -> "Target":
         return self.retimed(lambda time_s: time_s + seconds) if seconds else self
@@ -127,8 +138,7 @@ class TargetPart:
     @classmethod
     def of(cls, source: str, score: Score) -> "TargetPart":
         """Return a score's tune at the score's own times."""
-        track = score.tracks[score.tune]
-        placed = Target(track.name, track.notes, score.bars)
+        placed = Target.of(score.tracks[score.tune], score.bars)
         return cls(source, placed, score.tracks, score.tune, bars=score.bars, file=score.file)
 
     def target(self) -> Target:

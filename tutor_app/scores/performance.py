@@ -18,6 +18,10 @@ USUAL_BPM = 120.0
 _MOST_BEATS = 100_000
 _STEADY_SEMITONES = 0.3
 """A stretch of a bend that moves less than this is a held pitch."""
+_ORNAMENTS = {
+    "trill-mark", "wavy-line", "shake", "tremolo", "mordent", "inverted-mordent",
+    "turn", "inverted-turn", "delayed-turn",
+}  # fmt: skip
 
 
 @dataclass(slots=True)
@@ -32,6 +36,7 @@ class Sounding:
     bend: list[tuple[float, float]]
     """Places, and semitones up."""
     accompanies: bool = False
+    ornamented: bool = False
 
     @property
     def unbent(self) -> int:
@@ -99,13 +104,19 @@ class Performance:
         """Return a track's notes in order. Grace notes are shown, but not played."""
         notes: list[Sounding] = []
         latest: dict[int, Sounding] = {}
+        graced: set[int] = set()  # the voices whose last note was a grace note
         for position, (index, bar_start) in enumerate(zip(self._order, self._starts, strict=False)):
             bar, measure = self._sheet.bars[index], track.measures[index]
             scale = self._squeeze(bar, measure)
             for event in sorted(measure.events, key=lambda event: event.start):
                 start = bar_start + _swung(event.start * scale, bar, event)
                 stop = bar_start + _swung(event.stop * scale, bar, event)
-                for head in event.heads if stop > start else ():
+                if stop <= start:
+                    graced |= {event.voice} if event.heads else set()
+                    continue
+                ornamented = event.voice in graced or not _ORNAMENTS.isdisjoint(event.signs)
+                graced.discard(event.voice)
+                for head in event.heads:
                     if head.sound is Sound.SILENT:
                         continue
                     note = latest.get(head.number)
@@ -118,6 +129,7 @@ class Performance:
                             start, stop, event, [(position, head)], []
                         )
                         notes.append(note)
+                    note.ornamented |= ornamented
                     if head.bend and not same:
                         _add_bend(note, head.bend, start, stop)
         if not track.drums:
@@ -145,7 +157,9 @@ class Performance:
         if bend and bend[-1][0] < 1:
             bend += ((1.0, bend[-1][1]),)
         span_s = self.time_s(note.start), self.time_s(note.stop)
-        return PartNote(*span_s, number, note.event.velocity, bend, note.accompanies)
+        return PartNote(
+            *span_s, number, note.event.velocity, bend, note.accompanies, note.ornamented
+        )
 
     def _check_size(self) -> None:
         tracks, times = self._sheet.tracks, Counter(self._order)

@@ -1,6 +1,7 @@
 """Each song's target part."""
 
 from pathlib import Path
+from typing import Any
 
 from tutor_app.audio.atomic import cannot_write
 from tutor_app.audio.file_sharing import retry_while_in_use
@@ -13,13 +14,14 @@ from tutor_app.storage.formats import target as schema
 from tutor_app.storage.json_file import JsonFile
 
 _NOTE = Binding(schema.Note, PartNote)
+_NOTES: dict[str, Binding[Any]] = {"notes": _NOTE, "unpitched": _NOTE}
 _BAR = Binding(schema.Bar, Bar)
 _TARGET = Binding(
     schema.Target,
     TargetPart,
     nested={
-        "placed": Binding(schema.Placed, Target, nested={"notes": _NOTE, "bars": _BAR}),
-        "tracks": Binding(schema.Track, Part, nested={"notes": _NOTE, "unpitched": _NOTE}),
+        "placed": Binding(schema.Placed, Target, nested=_NOTES | {"bars": _BAR}),
+        "tracks": Binding(schema.Track, Part, nested=_NOTES),
         "bars": _BAR,
         "grid": BEAT_GRID,
         "pins": Binding(schema.Pin, Pin),

@@ -27,3 +27,9 @@ def test_a_lead_sheets_chords_are_its_symbols_through_a_repeat(tmp_path):
     assert [chord for _, _, chord in found["chords"]] == [*["F:maj", "D:min7"] * 2, "C:9"]
     assert (found["key"], set(found["chord_confidence"]), len(found["beats"])) == ("F:maj", {1}, 20)
     assert summary.as_text().count("|") == 7
+
+
+def test_a_bare_line_has_a_key_but_no_chords_are_made_up(tmp_path):
+    (path := tmp_path / "line.xml").write_text(score(*map(note, "CEGFDBC")))
+    harmony = analyse_song(HARMONY, load_song(path))
+    assert (harmony.main_key.key.name, harmony.chords) == ("C major", ())

@@ -19,7 +19,7 @@ from tutor_app.dsp.arrays import Array, Progress, Signal
 from tutor_app.dsp.signals import stage
 from tutor_app.music.bars import Bar
 from tutor_app.music.beat_grid import BeatGrid
-from tutor_app.music.parts import Part, Pin, Target
+from tutor_app.music.parts import Part, PartNote, Pin, Target
 
 _UNBARRED_S = 2.0
 """A part with no bars or beats is cut into pieces of this length."""
@@ -64,26 +64,26 @@ def align(
     if not (best.convincing or pins):  # a key that is only a guess would be shown on the page
         as_written = (fit for fit in fits if not fit.reading.semitones)
         best = max(as_written, key=lambda fit: fit.evidence)
-    reading, line = best.reading, sorted(part.notes)
+    reading, in_order = best.reading, (sorted(part.notes), sorted(part.unpitched))
     song = range(reading.margin, len(reading.cells) - reading.margin // 2)
-    runs, starts_s = [], [note.start_s + 1e-6 for note in line]
+    runs = []
     for run in _runs(with_gaps_filled(best.path, best.options, song)):
         first, stop = run[0].bar, run[-1].bar + 1
-        own = line[bisect_left(starts_s, lines_s[first]) : bisect_left(starts_s, lines_s[stop])]
-        written = Target(part.name, tuple(own), tuple(bars[first:stop]))
+        own, unpitched = (_between(each, lines_s[first], lines_s[stop]) for each in in_order)
+        written = Target(part.name, own, tuple(bars[first:stop]), unpitched=unpitched)
         runs.append(written.retimed(_song_time(reading, run, lines_s[first : stop + 1])))
     if not reading.on_beats:
         flux = _flux(sound)
         runs = [_on_attacks(run, flux) for run in runs]
     target = _joined(part.name, runs).transposed(reading.semitones)
     if not target.notes:  # the bars that were found are the part's rests
-        return Target(part.name, tuple(line), tuple(bars), fits=False)
+        return replace(Target.of(part, bars), fits=False)
     return replace(target, fits=best.convincing)
 
 
 def from_first_bar(part: Part, bars: Sequence[Bar], grid: BeatGrid | None) -> Target:
     """Place a part where there is only a click: a quarter note to a beat, from the first."""
-    target = Target(part.name, part.notes, tuple(bars))
+    target = Target.of(part, bars)
     if grid and len(part.quarters_s) > 1:
         return target.moved(BeatGrid(part.quarters_s), grid)
     return target.nudged(-target.notes[0].start_s)
@@ -98,6 +98,11 @@ def _bar_lines_s(part: Part, bars: Sequence[Bar], notes: Array) -> Array:
     quarters = BeatGrid(part.quarters_s)
     counts = np.arange(quarters.position(first_s + 1e-6) // 4 * 4, quarters.position(last_s) + 4, 4)
     return np.array([quarters.time_s(count) for count in counts.tolist()])
+
+
+def _between(notes: Sequence[PartNote], start_s: float, stop_s: float) -> tuple[PartNote, ...]:
+    first, stop = (bisect_left(notes, t, key=lambda n: n.start_s + 1e-6) for t in (start_s, stop_s))
+    return tuple(notes[first:stop])
 
 
 def _runs(path: Sequence[Placed]) -> list[list[Placed]]:
@@ -132,7 +137,8 @@ def _joined(name: str, runs: Sequence[Target]) -> Target:
     notes = tuple(sorted(note for run in runs for note in run.notes if note.stop_s > note.start_s))
     bars = [bar for run in runs for bar in run.bars]
     ended = [replace(a, stop_s=min(a.stop_s, b.start_s)) for a, b in pairwise(bars)]
-    return Target(name, notes, (*ended, *bars[-1:]))
+    unpitched = tuple(note for run in runs for note in run.unpitched)
+    return Target(name, notes, (*ended, *bars[-1:]), unpitched=unpitched)
 
 
 def _flux(sound: Array) -> Array:

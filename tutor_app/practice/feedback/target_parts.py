@@ -69,7 +69,7 @@ def place_part(
     if not track.notes:
         raise WoodshedError(f"{track.name} has no pitched notes, so it cannot be a target.")
     if is_own_score(part, song):
-        return replace(part, placed=Target(track.name, track.notes, part.bars), grid=grid)
+        return replace(part, placed=Target.of(track, part.bars), grid=grid)
     from tutor_app.analysis.alignment.placing import align, from_first_bar  # it loads scipy
 
     if song.view.is_metronome:

@@ -1,6 +1,8 @@
 """The analysers that run on every song."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -11,12 +13,14 @@ from tutor_app.dsp.signals import cut
 from tutor_app.music.bars import grid_of
 from tutor_app.music.beat_grid import BeatGrid
 from tutor_app.music.chords import Harmony
-from tutor_app.music.parts import PartNote, Score
+from tutor_app.music.parts import PartNote, Score, in_order
 from tutor_app.practice.songs.song import Song
 from tutor_app.storage.analyses import SongCache
 
 LONGEST_SEARCH_S = 20 * 60
 """It bounds the analysers' memory. Beyond it the beats go on at the last tempo, with no chords."""
+_STRAY_SHARE = 0.05
+"""Of a line's notes, which may be double stops."""
 _VOICING_FROM = 48
 """A chord symbol counts towards the key as its notes would, in the octave from this C."""
 
@@ -64,7 +68,15 @@ def _written_harmony(score: Score) -> Harmony:
         for span in named
         for pitch_class in (span.chord.pitch_classes if span.chord else ())
     ]
-    return harmony_of(chroma_of_notes(notes, length_s), length_s).corrected(named)
+    found = harmony_of(chroma_of_notes(notes, length_s), length_s)
+    return (replace(found, chords=()) if _is_one_line(score) else found).corrected(named)
+
+
+def _is_one_line(score: Score) -> bool:
+    """Whether notes hardly ever sound together, so that any chords would be made up."""
+    notes = in_order(note for track in score.tracks for note in track.notes)
+    together = sum(2 * b.start_s < a.start_s + a.stop_s for a, b in pairwise(notes))
+    return together <= _STRAY_SHARE * len(notes)
 
 
 _FROM_SCORE: dict[Analyser[Any], Callable[[Score], Any]] = {

@@ -95,7 +95,7 @@ class Mei:
         self._own_clefs = written_above == track.written_above or abs(written_above) < 12
         for place, staff in enumerate(self._staves):
             numbers = [h.number + shift for e in events if e.staff == staff for h in e.heads]
-            clefs[staff] = usual_clef(numbers, place, len(self._staves))
+            clefs[staff] = usual_clef(numbers, place, len(self._staves), self.tuning)
         for index in range(len(track.measures)):
             changes = self._clef_changes(index)
             opening.append(clefs | {staff: clef for at, staff, clef in changes if at < CLOSE})

@@ -56,10 +56,12 @@ def sharps_in_key(letter: str, key: int) -> int:
     return (key - "FCGDAEB".index(letter) + 6) // 7
 
 
-def usual_clef(numbers: list[int], staff: int, staves: int) -> Clef:
+def usual_clef(numbers: list[int], staff: int, staves: int, tuning: tuple[int, ...]) -> Clef:
     """Choose for a staff by its written notes."""
     if staves > 1:
         return BASS_CLEF if staff else Clef()
+    if max(tuning, default=0) >= _LOWEST_TREBLE:  # a guitarist reads even a low riff in treble
+        return Clef()
     return BASS_CLEF if numbers and median(numbers) < _LOWEST_TREBLE else Clef()
 
 

@@ -136,6 +136,7 @@ class _Reader:
         lyrics = tuple(one_line(line.text) for line in beat.findall("Lyrics/Line")[:4])
         event.lyrics = lyrics if any(lyrics) else ()
         event.signs = tuple(dict.fromkeys(sign for note in notes for sign in _signs(note)))
+        event.signs += ("tremolo",) * (beat.find("Tremolo") is not None)
         for head in event.heads if beat.find("Slashed") is not None else ():
             head.sound = Sound.SLASH
         chord, words = staff.chords.get(beat.findtext("Chord"), ""), beat.findtext("FreeText")
@@ -242,6 +243,7 @@ def _signs(note: Element) -> list[str]:
     flags = int(number(note.findtext("Accent"), 0))
     signs = [sign for flag, sign in _ACCENTS.items() if flags & flag]
     signs += ["palm-mute"] * ("PalmMuted" in _properties(note))
+    signs += ["trill-mark"] * (note.find("Trill") is not None)
     return signs + ["vibrato"] * (note.find("Vibrato") is not None)
 
 

@@ -34,6 +34,7 @@ _RAW = "latin-1"
 """It keeps every byte, so that the encoding can be guessed afterwards."""
 _SIGNS = {"staccato": "staccato", "accentuatedNote": "accent", "palmMute": "palm-mute"}
 _SIGNS |= {"heavyAccentuatedNote": "strong-accent", "vibrato": "vibrato", "trill": "trill-mark"}
+_SIGNS |= {"tremoloPicking": "tremolo"}
 _OCTAVES = {"ottava": 1, "quindicesima": 2, "ottavaBassa": -1, "quindicesimaBassa": -2}
 _PARTIALS = {0: (12, 24), 7: (19, 31), 4: (28, 28), 10: (34, 34)}
 """By a harmonic's pitch class above the fretted note: its semitones as 8va, and as 15ma."""

@@ -13,6 +13,7 @@ class Note(TypedDict):
     velocity: NotRequired[int]
     bend: NotRequired[tuple[tuple[float, float], ...]]
     accompanies: NotRequired[bool]
+    ornamented: NotRequired[bool]
 
 
 class Bar(TypedDict):
@@ -32,6 +33,7 @@ class Placed(TypedDict):
     bars: NotRequired[tuple[Bar, ...]]
     fits: NotRequired[bool]
     recorded: NotRequired[bool]
+    unpitched: NotRequired[tuple[Note, ...]]
 
 
 class Track(TypedDict):
