@@ -9,7 +9,12 @@ from tests.judging.playing import GRID, PART, TUNE, judged, line, texts
 from tests.synth import heard
 from tutor_app.judging.cleaning import Cleaning
 from tutor_app.judging.wording import headline, praise, remark
+from tutor_app.music.attacks import Attacks
 from tutor_app.music.beat_grid import BeatGrid
+
+UNSURE = replace(GRID, confidence=(0.3,) * len(GRID.times_s))
+RUBATO_S = np.arange(64) / 2 + 0.3 * (1 - np.cos(np.arange(64) / 4))
+LYDIAN = [67, 66, 62, 71, 69, 66, 71, 62, 66, 67, 71, 62, 66, 69, 64, 66] * 4
 
 
 @pytest.mark.parametrize(
@@ -25,6 +30,18 @@ def test_the_wrong_key_is_all_that_is_said(semitones, target, said):
     assert (texts(feedback), feedback.advice[0].topic) == ([said], "key")
     assert feedback.summary.score <= 30
     assert headline(feedback.summary).endswith("wrong key")
+
+
+def test_a_tune_in_another_mode_is_not_told_that_it_ignores_the_chords():
+    feedback = judged(line(LYDIAN))
+    assert (feedback.advice, feedback.summary.score) == ((), None)
+
+
+def test_no_interval_is_named_if_a_smaller_one_fits_too():
+    numbers = [68, 70, 72, 73, 77, 75, 80, 77, 73, 75, 77, 80, 75, 77, 68, 70] * 4
+    assert texts(judged(line(numbers))) == [
+        "You are not playing in the key of the song, which is in C major."
+    ]
 
 
 @pytest.mark.parametrize("target", [None, PART])
@@ -80,10 +97,34 @@ def test_an_instrument_tuned_to_another_a_plays_the_same_notes():
 
 
 def test_unsure_beats_judge_nobody_and_ask_to_be_tapped():
-    unsure = replace(GRID, confidence=(0.3,) * len(GRID.times_s))
-    feedback = judged(line(late_s=0.08), grid=unsure)
+    feedback = judged(line(late_s=0.08), grid=UNSURE)
     assert (feedback.advice, feedback.summary.on_time_share) == ((), None)
     assert "tap along" in feedback.caveats[0]
+
+
+def with_a_free_band(onsets_s, *offbeats):
+    """The band strikes on `RUBATO_S`, and louder at some share of each beat."""
+    struck = [(time_s, 1.5) for time_s in RUBATO_S]
+    struck += [(t, 2) for share in offbeats for t in RUBATO_S[:-1] + share * np.diff(RUBATO_S)]
+    notes = [replace(n, onset_s=t, offset_s=t + 0.2) for n, t in zip(line(), onsets_s, strict=True)]
+    return judged(notes, grid=UNSURE, attacks=Attacks(*zip(*sorted(struck), strict=True)))
+
+
+def test_where_the_beats_are_unsure_a_rush_is_heard_against_the_band_s_attacks():
+    rushed_s = RUBATO_S - 0.07 * ((RUBATO_S > 10) & (RUBATO_S < 20))
+    assert texts(with_a_free_band(rushed_s, 0.5)) == ["You rush by 70 ms in bars 6 to 10."]
+    exact = with_a_free_band(RUBATO_S, 0.5)
+    assert (exact.advice, exact.summary.on_time_share, exact.caveats) == ((), 1, ())
+
+
+def test_nobody_is_late_for_a_louder_attack_just_before_the_one_that_they_play_with():
+    assert with_a_free_band(RUBATO_S, 0.82).advice == ()
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_onsets_that_have_nothing_to_do_with_the_band_s_are_not_timed(seed):
+    onsets_s = np.sort(np.random.default_rng(seed).uniform(0, 32, 64))
+    assert with_a_free_band(onsets_s, 0.5).summary.on_time_share is None
 
 
 def test_a_steady_player_is_not_blamed_for_beats_that_wobble():

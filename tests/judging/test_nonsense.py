@@ -1,16 +1,18 @@
 """What is not the song is never praised, and is never a clean pass for the speed trainer."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import signal
 
-from tests.judging.playing import GRID, PART, TUNE, harmony, line
+from tests.judging.playing import GRID, PART, TUNE, harmony, judged, line
 from tests.synth import RATE, heard, mix, tone
 from tutor_app.analysis.analyser import Sound
 from tutor_app.analysis.analysers import NOTES
 from tutor_app.demo import tune as demo_tune
 from tutor_app.judging.pipeline import JudgingReference, Performance, judge_performance
-from tutor_app.judging.wording import as_json
+from tutor_app.judging.wording import as_json, pass_verdict, remark
 from tutor_app.music.notes import Note
 from tutor_app.music.passes import Pass
 
@@ -37,6 +39,20 @@ def assert_unrewarded(played, seconds, references=REFERENCES):
 def test_random_notes_exactly_in_tune_and_in_time(count, seed):
     numbers = np.random.default_rng(seed).integers(55, 80, count).tolist()
     assert_unrewarded(heard(line(numbers)), count / 2)
+
+
+def test_a_few_notes_that_fit_by_luck_are_scored_but_a_tune_as_short_is_clean():
+    lucky = judged(line([60, 67, 64, 76, 72, 69]), seconds=3)
+    assert pass_verdict(lucky.passes[0]) == "too few notes to be sure, score 100"
+    assert "choose a target" in remark(lucky)
+    assert judged(line(TUNE[:6]), seconds=3).summary.clean
+
+
+def test_a_tune_over_drums_alone_must_follow_their_beat():
+    unsure = replace(GRID, confidence=(0.3,) * len(GRID.times_s))
+    for step_s, follows in ((0.5, True), (0.41, False)):
+        feedback = judged(line(TUNE[:16], step_s=step_s), grid=unsure, seconds=8, harmony=None)
+        assert feedback.summary.clean == follows
 
 
 @pytest.mark.parametrize("number", [60, 67])

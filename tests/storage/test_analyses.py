@@ -1,6 +1,7 @@
 import pytest
 
 from tests.storage.documents import edit_json
+from tutor_app.music.attacks import Attacks
 from tutor_app.music.beat_grid import BeatGrid
 from tutor_app.storage.analyses import SongCache
 
@@ -15,6 +16,11 @@ def test_each_analyser_s_result_reads_back_exactly_and_only_at_its_version(tmp_p
     assert (beats.load(1), tuning.load(3)) == (grid, cents)
     with pytest.raises(LookupError):
         beats.load(2)
+
+
+def test_attacks_read_back_exactly(tmp_path):
+    (cache := SongCache(tmp_path, "a", "attacks")).save(1, Attacks((0.105, 0.6), (1.2, 0.3)))
+    assert cache.load(1) == Attacks((0.105, 0.6), (1.2, 0.3))
 
 
 @pytest.mark.parametrize(

@@ -30,7 +30,7 @@ class Line:
     """Notes in the song's own time and key."""
 
     times_s: Array
-    classes: Array
+    numbers: Array
     weights: Array
     """1 for a plain note, and less for a short one or one of a chord."""
 
@@ -44,7 +44,11 @@ class Line:
             if not note.doubt:
                 rows.append((heard_at_s(judged, one), judged.number - round(one.semitones), weight))
         times_s, numbers, weights = np.reshape(rows, (-1, 3)).T
-        return cls(times_s, numbers.astype(int) % 12, weights)
+        return cls(times_s, numbers.astype(int), weights)
+
+    @property
+    def classes(self) -> Array:
+        return self.numbers % 12
 
     @property
     def weight(self) -> float:
@@ -82,7 +86,7 @@ class Guide:
 
     def odds(self, line: Line, semitones: int = 0) -> Array:
         """Of each note, had it been played some semitones lower."""
-        return self._at(line.times_s, (line.classes - semitones) % 12)
+        return self.at(line.times_s, (line.classes - semitones) % 12)
 
     def best_semitones(self, line: Line) -> int:
         """Return by how much the line seems transposed, from -5 to 6. Small steps are likelier."""
@@ -90,14 +94,18 @@ class Guide:
 
     def gain_of_its_time(self, line: Line) -> float:
         """Return the log odds a note by which the line fits better than at other times nearby."""
+        return line.mean(self.odds(line) - self.odds_nearby(line).mean(axis=0))
+
+    def odds_nearby(self, line: Line, semitones: int = 0) -> Array:
+        """Return (times, notes): the odds, had the line been played some seconds early or late."""
         delays_s = np.outer([-1, 1], np.linspace(1, _FURTHEST_S, 12)).reshape(-1, 1)
         times_s = np.clip(line.times_s - delays_s, 0, (len(self._odds) - 3) * _FRAME_S)
-        return line.mean(self.odds(line) - self._at(times_s, line.classes).mean(axis=0))
+        return self.at(times_s, (line.classes - semitones) % 12)
 
     def best_delay_s(self, line: Line) -> tuple[float, Array]:
         """Return how late the line seems, and its notes' odds without that."""
         delays_s = np.arange(-_FURTHEST_S, _FURTHEST_S, _FRAME_S)
-        odds = self._at(line.times_s - delays_s[:, None], line.classes)
+        odds = self.at(line.times_s - delays_s[:, None], line.classes)
         totals = odds @ line.weights
         best = np.flatnonzero(totals == totals.max())
         middle = best[best.size // 2]
@@ -110,13 +118,13 @@ class Guide:
         starts_s = times_s[0] + np.arange(-2, 2.01, 0.1)[:, None]
         totals = np.array(
             [
-                (self._at(starts_s + tempo * (times_s - times_s[0]), classes) @ weights).max()
+                (self.at(starts_s + tempo * (times_s - times_s[0]), classes) @ weights).max()
                 for tempo in _TEMPOS
             ]
         )
         near_its_own = totals[np.abs(_TEMPOS - 1) < 0.02].max()
         return float(_TEMPOS[totals.argmax()]), float(totals.max() - near_its_own)
 
-    def _at(self, times_s: Array, classes: Array) -> Array:
+    def at(self, times_s: Array, classes: Array) -> Array:
         frames = np.clip(np.floor(times_s / _FRAME_S).astype(int) + 1, 0, len(self._odds) - 1)
         return np.asarray(self._odds[frames, classes])

@@ -1,13 +1,12 @@
 """Finding the big fault of each pass, which is said first and explains the small ones."""
 
-import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from tutor_app.judging import agreement
+from tutor_app.judging import agreement, chance
 from tutor_app.judging.agreement import Guide, Line
 from tutor_app.judging.harmony import plays_blues
 from tutor_app.judging.results import ExpectedNote, Fault, JudgedNote, JudgedStrum
@@ -41,8 +40,8 @@ _FOLLOWING_ODDS = 0.15
 class Diagnosis:
     fault: Fault
     size: float = 0.0
-    """Semitones for `key`, and seconds late for `displaced`. For `tempo`, the player's over the
-    song's, or 0 if they keep none."""
+    """Semitones for `key`, or 0 if they are in doubt. Seconds late for `displaced`. For `tempo`,
+    the player's over the song's, or 0 if they keep none."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,7 +101,7 @@ def _diagnosis(one: JudgedPass, line: Line, guide: Guide | None, shared: int) ->
     if not one.has_part and _is_monotone(one.notes):
         return Diagnosis("monotone")
     if guide and line.weight and (semitones := _wrong_key(one, line, guide, shared)):
-        return Diagnosis("key", semitones)
+        return Diagnosis("key", semitones * (one.has_part or _is_nearest(line, guide, semitones)))
     if one.timing.own_tempo and not (one.has_part and _right_share(one) > 0.7):
         return Diagnosis("tempo", one.timing.own_tempo)
     if guide and line.weight and (moved := _wrong_time(one, line, guide)):
@@ -134,7 +133,7 @@ def _semitones(line: Line, guide: Guide, has_part: bool, sure_key: bool) -> int:
         return 0
     if has_part:
         return semitones * (line.mean(there > 0) >= max(0.6, 2 * line.mean(here > 0)))
-    out_here, out_there = line.mean(here < agreement.IN_SCALE), line.mean(there < agreement.BLUE)
+    out_here, out_there = _outside(line, guide), line.mean(there < agreement.BLUE)
     plain = out_here >= _OUT_OF_KEY_SHARE and out_there <= _OUT_OF_KEY_SHARE / 2
     # The key a fourth away differs by one note, which is a mode and no mistake.
     return semitones * (plain and abs(semitones) != 5 and line.mean(there - here) >= _KEY_GAIN)
@@ -144,10 +143,18 @@ def _wrong_key(one: JudgedPass, line: Line, guide: Guide, shared: int) -> int:
     semitones = _semitones(line, guide, one.has_part, one.sure_key) or shared
     gain = line.mean(guide.odds(line, semitones) - guide.odds(line))
     harmony = None if one.has_part else one.harmony
+    if harmony and _outside_a_mode(line, guide) <= _outside(line, guide, semitones):
+        return 0
     if semitones and harmony and plays_blues(one.notes, one.stretch, harmony):
         # The blues scale is itself the notes of the key a minor third above.
         return semitones * (semitones != 3 and gain >= _BLUES_KEY_GAIN)
     return semitones * (gain > 0)
+
+
+def _is_nearest(line: Line, guide: Guide, semitones: int) -> bool:
+    """Whether no smaller interval also fits. Modes a fourth apart fit almost alike."""
+    smaller = (n for n in range(1 - abs(semitones), abs(semitones)) if n)
+    return all(line.mean(guide.odds(line, n)) <= 0 for n in smaller)
 
 
 def _wrong_time(one: JudgedPass, line: Line, guide: Guide) -> Diagnosis | None:
@@ -165,21 +172,44 @@ def _wrong_time(one: JudgedPass, line: Line, guide: Guide) -> Diagnosis | None:
 
 def _without_a_part(one: JudgedPass, line: Line, guide: Guide | None) -> Diagnosis | None:
     if not guide:
-        return None if _is_orderly(one.notes) else Diagnosis("unchecked")
+        return _unproven(one, line, None) if _is_orderly(one.notes) else Diagnosis("unchecked")
     counted = one.events
     roles = Counter(event.role for event in counted)
     checked = len(counted) - roles[None]
-    chromatic = line.mean(guide.odds(line) < agreement.IN_SCALE)
+    chromatic = _outside(line, guide)
     evidence = sum(event.evidence for event in counted)
     at_random = evidence < 0 and chromatic >= _OUT_OF_KEY_SHARE
     if at_random and checked >= _FEWEST_UNRELATED and 2 * checked >= len(counted) and one.sure_key:
-        return Diagnosis("unrelated")
+        modal = _outside_a_mode(line, guide) <= _OUT_OF_KEY_SHARE / 2
+        return Diagnosis("unchecked" if modal else "unrelated")
     unsure = 3 * checked < len(counted) or roles["unsure"] > _UNSURE_SHARE * checked
     unexplained = evidence < CONVINCING_EVIDENCE and roles["outside"] <= _FEW_OUTSIDE * checked
     timing = one.timing
     timed = timing.keeps_the_beat or 2 * timing.doubted < np.isfinite(timing.late_s).sum()
     anywhere = not timed and guide.gain_of_its_time(line) < _FOLLOWING_ODDS
-    return Diagnosis("unchecked") if unsure or unexplained or anywhere else None
+    return (
+        Diagnosis("unchecked") if unsure or unexplained or anywhere else _unproven(one, line, guide)
+    )
+
+
+def _unproven(one: JudgedPass, line: Line, guide: Guide | None) -> Diagnosis | None:
+    if not (guide or one.stretch.beats):
+        return None
+    single = 2 * sum(note.note.precise for note in one.notes) > len(one.notes)
+    lucky = chance.may_be_another_tune(line, guide, one.timing.pulse_chance) or (
+        single and chance.may_be_random(line, guide)
+    )
+    return Diagnosis("unproven") if lucky else None
+
+
+def _outside(line: Line, guide: Guide, semitones: int = 0) -> float:
+    """Return the share of the notes that are outside the song's scale, were it transposed."""
+    return line.mean(guide.odds(line, semitones) < agreement.IN_SCALE)
+
+
+def _outside_a_mode(line: Line, guide: Guide) -> float:
+    """The key a fourth away differs from the song's by one note, so it is only another mode."""
+    return min(_outside(line, guide, semitones) for semitones in (-5, 5))
 
 
 def _is_orderly(notes: Sequence[JudgedNote]) -> bool:
@@ -190,13 +220,5 @@ def _is_orderly(notes: Sequence[JudgedNote]) -> bool:
     clear = [one for one in notes if one.note.steady and not one.note.doubt]
     if 2 * len(clear) < len(notes) or not clear:
         return False
-    leaps = np.abs(np.diff([one.number for one in clear if one.note.precise]))
-    melodic = np.select(
-        [leaps <= 2, leaps <= 5, leaps % 12 == 0, leaps <= 7], [1.1, 0.1, 0, -0.5], -2
-    )
-    counts = sorted(Counter(one.number % 12 for one in clear).values(), reverse=True)
-    few_classes = (
-        sum(counts[:k]) * math.log(12 / k) - 2 * sum(counts[k:]) - math.log(math.comb(12, k))
-        for k in range(2, 13)
-    )
-    return bool(melodic.sum() + max(few_classes) >= _ORDERLY_ODDS)
+    melodic = chance.melodic_odds(np.array([one.number for one in clear if one.note.precise]))
+    return bool(melodic + chance.scale_odds(np.array([n.number for n in clear])) >= _ORDERLY_ODDS)

@@ -28,6 +28,7 @@ from tutor_app.judging.strums import in_strums, placed_strums, with_chords
 from tutor_app.judging.summary import marks, summarise
 from tutor_app.judging.timing import Timing, time_pass
 from tutor_app.judging.tuning import tuned_notes
+from tutor_app.music.attacks import Attacks
 from tutor_app.music.chords import Harmony
 from tutor_app.music.note_names import Naming
 from tutor_app.music.notes import SURE, Transcription
@@ -45,6 +46,7 @@ def judge(
     naming: Naming = Naming(),  # noqa: B008 (it is frozen)
     target: Target | None = None,
     harmony: Harmony | None = None,
+    attacks: Attacks | None = None,
 ) -> Feedback:
     """Judge a take's notes. Callers outside this package use `pipeline.judge_performance`.
 
@@ -77,6 +79,7 @@ def judge(
             [expected[i] for i in own_expected[index]],
             compared.written_s[own_notes[index]],
             harmonies[round(one.semitones)],
+            attacks or Attacks(),
             recorded=bool(part and part.recorded),
         )
         for i, note in zip(own_notes[index], each.notes, strict=True):
@@ -125,10 +128,11 @@ def _judge_pass(
     expected: list[ExpectedNote],
     written_s: Array,
     harmony: Harmony | None,
+    attacks: Attacks,
     *,
     recorded: bool,
 ) -> JudgedPass:
-    notes, strums, timing = _timed(one, notes, strums, written_s, recorded=recorded)
+    notes, strums, timing = _timed(one, notes, strums, written_s, attacks, recorded=recorded)
     if harmony:
         notes = with_roles(notes, one, harmony)
         comping = 2 * sum(note.strum is not None for note in notes) >= len(notes)
@@ -150,6 +154,7 @@ def _timed(
     notes: list[JudgedNote],
     strums: dict[int, JudgedStrum],
     written_s: Array,
+    attacks: Attacks,
     *,
     recorded: bool,
 ) -> tuple[list[JudgedNote], dict[int, JudgedStrum], Timing]:
@@ -166,14 +171,19 @@ def _timed(
             due_s[onset_s] = np.fmin(due_s.get(onset_s, np.nan), time_s)
     rising_s = sorted(due_s)
     written_s = np.array([due_s[onset_s] for onset_s in rising_s])
-    timing = time_pass(np.array(rising_s), written_s, one, recorded=recorded)
+    timing = time_pass(np.array(rising_s), written_s, one, attacks, recorded=recorded)
     index_of = {onset_s: index for index, onset_s in enumerate(rising_s)}
 
     def marked(played: T, onset_s: float) -> T:
-        if np.isnan(late_s := float(timing.late_s[index_of[onset_s]])):
+        index = index_of[onset_s]
+        if np.isnan(late_s := float(timing.late_s[index])):
             return played
-        leeway_ms = max(float(timing.leeway_ms[index_of[onset_s]]), played.leeway_ms)
-        played = replace(played, late_ms=1000 * late_s, leeway_ms=leeway_ms)
+        played = replace(
+            played,
+            late_ms=1000 * late_s,
+            leeway_ms=max(float(timing.leeway_ms[index]), played.leeway_ms),
+            by_attacks=index in timing.by_attacks,
+        )
         return in_bar(played, one, onset_s - late_s + 0.01)
 
     return (

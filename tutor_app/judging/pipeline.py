@@ -7,12 +7,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from tutor_app.analysis.analyser import Sound
-from tutor_app.analysis.analysers import BEATS, HARMONY, NOTES, TUNING
+from tutor_app.analysis.analysers import ATTACKS, BEATS, HARMONY, NOTES, TUNING
 from tutor_app.dsp.arrays import Progress
 from tutor_app.dsp.signals import stage
 from tutor_app.judging.cleaning import Cleaning
 from tutor_app.judging.judge import judge
 from tutor_app.judging.results import Feedback
+from tutor_app.music.attacks import Attacks
 from tutor_app.music.beat_grid import BeatGrid
 from tutor_app.music.chords import Harmony
 from tutor_app.music.note_names import Naming
@@ -20,7 +21,7 @@ from tutor_app.music.notes import Transcription
 from tutor_app.music.parts import Target
 from tutor_app.music.passes import Pass
 
-RULES_VERSION = 2
+RULES_VERSION = 3
 """Raise it when notes are judged differently, and the history is judged again."""
 
 
@@ -33,14 +34,16 @@ class JudgingReference:
     target: Target | None = None
     naming: Naming = field(default_factory=Naming)
     harmony: Harmony | None = None
+    attacks: Attacks | None = None
 
     @classmethod
     def from_backing(cls, backing: Sound, progress: Progress | None = None) -> "JudgingReference":
         """Analyse a backing of which nothing is known yet."""
         grid = BEATS.run(backing, progress=stage(progress, 0, 0.5))
         tuning_cents = TUNING.run(backing, progress=stage(progress, 0.5, 0.6))
-        harmony = HARMONY.run(backing, progress=stage(progress, 0.6, 1))
-        return cls(grid, tuning_cents, harmony=harmony.on_beats(grid))
+        harmony = HARMONY.run(backing, progress=stage(progress, 0.6, 0.8))
+        attacks = ATTACKS.run(backing, progress=stage(progress, 0.8, 1))
+        return cls(grid, tuning_cents, harmony=harmony.on_beats(grid), attacks=attacks)
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +90,7 @@ def judge_performance(
         naming=reference.naming,
         target=target,
         harmony=reference.harmony,
+        attacks=None if performance.metronome else reference.attacks,
     )
     feedback = replace(feedback, caveats=(*feedback.caveats, *performance.cleaning.caveats))
     return Judgement(feedback, passes, target)

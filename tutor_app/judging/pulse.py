@@ -53,6 +53,12 @@ def strength(onsets_s: Array, beats_s: Array) -> float:
     return float(_strengths(onsets_s, beats_s, _SUBDIVISIONS).max()) if onsets_s.size else 0.0
 
 
+def chance_of(strength: float, count: int) -> float:
+    """Return how often so many unrelated onsets are as strong, at any subdivision (Zar's form)."""
+    root = np.sqrt(1 + 4 * count + 4 * count * max(count - strength, 0))
+    return min(1.0, _SUBDIVISIONS.size * float(np.exp(root - 1 - 2 * count)))
+
+
 def own_tempo(onsets_s: Array, beats_s: Array, song_strength: float) -> float | None:
     """Return the player's tempo over the song's, if they keep a pulse that is not the song's."""
     if onsets_s.size < _FEWEST_FOR_A_TEMPO:

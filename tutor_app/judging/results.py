@@ -18,12 +18,13 @@ Verdict = Literal["right", "wrong", "extra"]
 Role = Literal["chord", "scale", "passing", "approach", "blue", "outside", "unsure"]
 """A note's place in the harmony. `unsure` would be outside, were the note and the harmony sure."""
 Topic = Literal["key", "notes", "chords", "timing", "intonation"]
-Fault = Literal["key", "tempo", "unrelated", "displaced", "monotone", "unchecked"]
+Fault = Literal["key", "tempo", "unrelated", "displaced", "monotone", "unchecked", "unproven"]
 """What is the matter with a whole pass.
 
 It is in another `key` or at another `tempo`, or is `unrelated` to the song or the part. The others
 leave it without a score: the part is played but `displaced` from where the target lies, it is one
-`monotone` note, or its notes went `unchecked` against anything.
+`monotone` note, or its notes went `unchecked` against anything. An `unproven` pass has its score,
+and is not praised, since it may fit by luck. A summary says that by `belongs`, and not as a fault.
 """
 
 
@@ -46,6 +47,8 @@ class Played(Placed):
     late_ms: float | None = None
     leeway_ms: float = 0.0
     """Woodshed's own doubt in that figure, which is added to the tolerance."""
+    by_attacks: bool = False
+    """It was timed against the band's own attack, as the beats there are unsure."""
     role: Role | None = None
     """None where the target judges it instead."""
     evidence: float = 0.0

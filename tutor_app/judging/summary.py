@@ -59,6 +59,8 @@ def _mark(one: Played) -> Mark:
 
 def summarise(marked: Sequence[Mark], span_s: float) -> Summary:
     """`span_s` is how much of the song was played, over all passes."""
+    unproven = 2 * sum(mark.fault == "unproven" for mark in marked) > len(marked)
+    marked = [mark._replace(fault=None) if mark.fault == "unproven" else mark for mark in marked]
     marked = _without_rare_figures(marked)
     notes = [mark for mark in marked if mark.played]
     cents = [abs(n.cents) for n in notes if n.cents is not None and n.verdict != "wrong"]
@@ -79,7 +81,7 @@ def summarise(marked: Sequence[Mark], span_s: float) -> Summary:
         convincing = not evidence or sum(evidence) >= CONVINCING_EVIDENCE
         if score is not None and not (convincing or fault):
             score = min(score, _UNCONVINCING_SCORE) if slips else None
-    belongs = score is not None and not fault and convincing
+    belongs = score is not None and not fault and convincing and not unproven
     clean = (
         belongs
         and not any(faults)

@@ -19,6 +19,11 @@ _NO_SCORE: dict[Fault | None, str] = {
     "score. Choose a target, or correct the song's beats and chords.",
     "displaced": "There is no score until you and the target agree on where the part is.",
 }
+_NO_HABIT = "No habit stands out. Any notes that were out are marked."
+_UNPROVEN = (
+    "No habit stands out, but this is too little to be sure that you follow the song. "
+    "Play more bars, or choose a target."
+)
 _PRAISED_SCORE, _PRAISED_SHARE, _FEWEST_PRAISED = 70, 0.95, 12
 """The least score, share and notes for which one side of a take that is not clean is praised."""
 _MOSTLY_SHARE = 0.8
@@ -68,7 +73,7 @@ def _shortfall(summary: Summary) -> str:
     }
     share, fault = min((1 if s is None else s, fault) for fault, s in faults.items())
     if not summary.belongs and share > 0.85:
-        return "too few notes of the chords"
+        return "too few notes to be sure"
     return f"{1 - share:.0%} of notes {fault}" if share < 1 else "too few clear notes"
 
 
@@ -97,9 +102,8 @@ def as_json(feedback: Feedback) -> dict[str, Any]:
 
 def remark(feedback: Feedback) -> str:
     """What is said before any advice: praise, why there is no score, or that nothing stands out."""
-    otherwise = (
-        "" if feedback.advice else "No habit stands out. Any notes that were out are marked."
-    )
+    unproven = all(mark.fault == "unproven" for mark in feedback.marks)
+    otherwise = "" if feedback.advice else _UNPROVEN if unproven else _NO_HABIT
     return _why_no_score(feedback) or praise(feedback) or otherwise
 
 

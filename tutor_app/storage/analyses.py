@@ -7,6 +7,7 @@ from typing import Any
 
 from tutor_app.audio.atomic import ensure_folder
 from tutor_app.errors import WoodshedError
+from tutor_app.music.attacks import Attacks
 from tutor_app.music.beat_grid import BeatGrid
 from tutor_app.music.chords import Harmony
 from tutor_app.storage.beat_grids import BEAT_GRID
@@ -35,16 +36,26 @@ class _Chords:
 
 
 @dataclass(frozen=True)
+class _BandAttacks:
+    analyser_version: int
+    result: Attacks
+
+
+@dataclass(frozen=True)
 class _Analysis:
     beats: _Beats | None = None
     tuning: _Tuning | None = None
     harmony: _Chords | None = None
+    attacks: _BandAttacks | None = None
 
 
 _RESULTS: dict[str, Binding[Any]] = {
     "beats": Binding(schema.Beats, _Beats, nested={"result": BEAT_GRID}),
     "tuning": Binding(schema.Tuning, _Tuning),
     "harmony": Binding(schema.Chords, _Chords, nested={"result": HARMONY}),
+    "attacks": Binding(
+        schema.BandAttacks, _BandAttacks, nested={"result": Binding(schema.Attacks, Attacks)}
+    ),
 }
 ANALYSIS_FILE = JsonFile(schema.FORMAT, Binding(schema.Analysis, _Analysis, nested=_RESULTS))
 

@@ -9,6 +9,7 @@ import pytest
 
 from tutor_app.analysis.analysers import BEATS, TUNING
 from tutor_app.jobs.runner import JobRunner
+from tutor_app.music.attacks import Attacks
 from tutor_app.music.beat_grid import BeatGrid
 from tutor_app.music.chords import Harmony
 from tutor_app.practice.controllers.song_analyses import SongAnalyses
@@ -46,6 +47,9 @@ def rig(tmp_path, monkeypatch):
     monkeypatch.setattr("tutor_app.analysis.backing.tuning.backing_tuning", backing_tuning)
     monkeypatch.setattr(
         "tutor_app.analysis.backing.chords.find_harmony", lambda *_, **__: Harmony()
+    )
+    monkeypatch.setattr(
+        "tutor_app.analysis.backing.attacks.find_attacks", lambda *_, **__: Attacks()
     )
     jobs = JobRunner(rig.errors.append)
     rig.analyses = SongAnalyses(tmp_path, jobs, SimpleNamespace(report=rig.errors.append))

@@ -26,6 +26,7 @@ def explained(diagnosis: Diagnosis | None, one: JudgedPass) -> set[Topic]:
         "unrelated": {"notes", "chords", "intonation", *adrift},
         "unchecked": {"notes", "chords", "intonation", *adrift},
         "monotone": {"notes", "chords", *adrift},
+        "unproven": set(),
     }
     return topics[diagnosis.fault]
 
@@ -35,7 +36,7 @@ def fault_habits(
 ) -> Iterator[Habit]:
     groups = defaultdict(list)
     for one, diagnosis in zip(passes, diagnoses, strict=True):
-        if diagnosis and diagnosis.fault not in ("monotone", "unchecked"):
+        if diagnosis and diagnosis.fault not in ("monotone", "unchecked", "unproven"):
             groups[diagnosis.fault].append((one, diagnosis))
     heard = sum(len(one.notes) + len(one.strums) for one in passes)
     for group in groups.values():
@@ -57,6 +58,8 @@ def _sentence(diagnosis: Diagnosis, one: JudgedPass, naming: Naming) -> tuple[st
         if span and one.sure_key and not one.has_part
         else ""
     )
+    if diagnosis.fault == "key" and not size:
+        return f"You are not playing in the key of the song{key}.", "key"
     if diagnosis.fault == "key":
         interval = f"{_INTERVALS[abs(round(size)) - 1]} {'above' if size > 0 else 'below'}"
         return f"You are playing {interval} the {what}{key}.", "key"

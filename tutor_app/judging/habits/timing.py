@@ -33,7 +33,13 @@ def timing_habits(played: Sequence[Played]) -> Iterator[Habit]:
     # Erratic timing leans one way in some bars by chance, which is not rushing or dragging.
     steps_ms = np.abs(np.diff([late_ms for _, late_ms in judged]))
     erratic = steps_ms.size >= FEWEST_IN_A_TAKE and np.median(steps_ms) > ON_TIME_MS
-    leans = [] if erratic else [_lean(_worst_bars(judged, sign), len(judged)) for sign in (-1, 1)]
+    # The wide leeway of notes timed by attacks must not hide a lean that sure beats show.
+    by_beats = [pair for pair in judged if not pair[0].by_attacks]
+    leans = [
+        _lean(_worst_bars(judged, sign), len(judged))
+        or _lean(_worst_bars(by_beats, sign), len(judged))
+        for sign in (() if erratic else (-1, 1))
+    ]
     yield from filter(None, leans)
     out = [one for one, _ in judged if one.off_beat]
     enough = len(judged) >= FEWEST_IN_A_TAKE and len(out) > SCATTER_SHARE * len(judged)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from tutor_app.analysis.analyser import Analyser, Result, Sound
-from tutor_app.analysis.analysers import BEATS, HARMONY, TUNING
+from tutor_app.analysis.analysers import ATTACKS, BEATS, HARMONY, TUNING
 from tutor_app.dsp.arrays import Progress, Signal
 from tutor_app.dsp.signals import cut
 from tutor_app.music.bars import grid_of
@@ -24,7 +24,7 @@ _STRAY_SHARE = 0.05
 _VOICING_FROM = 48
 """A chord symbol counts towards the key as its notes would, in the octave from this C."""
 
-SONG_ANALYSERS: tuple[Analyser[Any], ...] = (BEATS, TUNING, HARMONY)
+SONG_ANALYSERS: tuple[Analyser[Any], ...] = (BEATS, TUNING, HARMONY, ATTACKS)
 """In the order that they run."""
 
 
@@ -83,6 +83,7 @@ _FROM_SCORE: dict[Analyser[Any], Callable[[Score], Any]] = {
     BEATS: lambda score: grid_of(score.bars),
     TUNING: lambda score: 0.0,
     HARMONY: _written_harmony,
+    ATTACKS: lambda score: None,  # its beats are all sure
 }
 
 

@@ -22,10 +22,21 @@ class Chords(TypedDict):
     result: Harmony
 
 
+class Attacks(TypedDict):
+    times_s: tuple[float, ...]
+    strengths: tuple[float, ...]
+
+
+class BandAttacks(TypedDict):
+    analyser_version: int
+    result: Attacks
+
+
 class Analysis(TypedDict):
     beats: NotRequired[Beats | None]
     tuning: NotRequired[Tuning | None]
     harmony: NotRequired[Chords | None]
+    attacks: NotRequired[BandAttacks | None]
 
 
 FORMAT: JsonFormat = Format(Analysis, version=1, migrations={})

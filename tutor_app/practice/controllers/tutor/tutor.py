@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from tutor_app.analysis.analysers import TUNING
+from tutor_app.analysis.analysers import ATTACKS, TUNING
 from tutor_app.audio.atomic import replacing
 from tutor_app.jobs.runner import JobRunner, Queue
 from tutor_app.judging.pipeline import JudgingReference
@@ -177,13 +177,14 @@ class Tutor:
         state, part = self._practice.state, self.targets.part
         if not (self._analyses.finished(TUNING) and state.beats_sought) or self.targets.loading:
             return None
-        if (harmony := self._chords.harmony) is None:
+        if (harmony := self._chords.harmony) is None or not self._analyses.finished(ATTACKS):
             return None
         naming = self._preferences.settings.naming
         sources = self._song, state.grid, part, naming, harmony
         if not self._reference or sources != self._reference[0]:
             tuning_cents, target = self._analyses.result(TUNING), part.target() if part else None
-            reference = JudgingReference(state.grid, tuning_cents, target, naming, harmony)
+            attacks = self._analyses.result(ATTACKS)
+            reference = JudgingReference(state.grid, tuning_cents, target, naming, harmony, attacks)
             self._reference = sources, reference
         return self._reference[1]
 
