@@ -9,7 +9,7 @@ from tutor_app.storage.takes.take import Take
 from tutor_app.ui import theme
 from tutor_app.ui.action_table import SPECS, Spec
 from tutor_app.ui.memory import Memory
-from tutor_app.ui.text import tooltip
+from tutor_app.ui.text import caption, tooltip
 
 
 class Actions(dict[str, QAction]):
@@ -87,6 +87,11 @@ class Actions(dict[str, QAction]):
 def key_name(action: QAction) -> str:
     """Return an action's key as this system writes it."""
     return action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+
+
+def with_key(text: str, action: QAction) -> str:
+    """Return a button's words, such as "Start (PgUp)". An action may have lost its key."""
+    return caption(f"{text} ({key})" if (key := key_name(action)) else text)
 
 
 def _conditions(snapshot: Snapshot, selected: Take | None) -> set[str]:

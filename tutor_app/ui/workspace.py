@@ -156,6 +156,8 @@ class Workspace(QMainWindow):
         if self._loaded:
             self.timeline.show_snapshot(snapshot)
         self.tabs.show_snapshot(snapshot, visible=tabs_visible)
+        if tabs_visible and self.library.isVisible():  # or Qt would pass the focus to a button
+            self._pages.setFocus()
         self._pages.setCurrentWidget(self._stage if tabs_visible else self.library)
         self.library.show_snapshot(snapshot, visible=not tabs_visible)
         shows_plan = (

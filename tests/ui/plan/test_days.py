@@ -172,3 +172,8 @@ def test_a_weak_passage_is_found_sped_up_and_brought_back_from_two_pedals(user, 
     assert user.window.library.today.summary.text().startswith("2 items")
     user.press(LEFT)
     assert user.wait(lambda now: now.plan.pass_number).song.title == "verse"
+    user.click(panel.renew)
+    user.wait(lambda now: now.plan.stage is Stage.FINISHED)
+    user.session.set_loop(0, WEAK_S[0])
+    user.click(panel.add)
+    assert user.wait(lambda now: now.plan.current).plan.current.excerpt.name == "Bars 1–4"

@@ -2,8 +2,7 @@
 
 from tutor_app.practice.plan import wording
 from tutor_app.practice.snapshot import Snapshot
-from tutor_app.ui.actions import Actions, key_name
-from tutor_app.ui.text import caption
+from tutor_app.ui.actions import Actions, with_key
 from tutor_app.ui.widgets.boxes import Frame, column, row
 from tutor_app.ui.widgets.buttons import ActionButton, text_button
 from tutor_app.ui.widgets.labels import ElidedLabel, Label
@@ -25,7 +24,7 @@ class TodayCard(Frame):
         self.setLayout(layout)
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
-        plan, key = snapshot.plan, key_name(self._actions["left_pedal"])
+        plan = snapshot.plan
         self.summary.setText(wording.status(plan)[0])
-        self.start.setText(caption(f"{wording.start_words(plan)} ({key})"))
+        self.start.setText(with_key(wording.start_words(plan), self._actions["left_pedal"]))
         self.start.setEnabled(self._actions["todays_practice"].isEnabled() and bool(plan.items))

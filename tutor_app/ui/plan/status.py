@@ -3,8 +3,7 @@
 from tutor_app.practice.plan import wording
 from tutor_app.practice.plan.items import PlanView, Stage
 from tutor_app.ui import theme
-from tutor_app.ui.actions import Actions, key_name
-from tutor_app.ui.text import caption
+from tutor_app.ui.actions import Actions, with_key
 from tutor_app.ui.widgets.boxes import Frame, column, row
 from tutor_app.ui.widgets.buttons import text_button
 from tutor_app.ui.widgets.labels import ElidedLabel
@@ -31,9 +30,8 @@ class PlanStatus(Frame):
         self.headline.setText(headline)
         self.detail.setText(detail)
         theme.set_tone(self.headline, "warning" if plan.stage is Stage.PLAYING else "")
-        left, right = (key_name(self._actions[name]) for name in ("left_pedal", "right_pedal"))
-        self.start.setText(caption(f"{wording.start_words(plan)} ({left})"))
+        self.start.setText(with_key(wording.start_words(plan), self._actions["left_pedal"]))
         self.start.setAccessibleName(wording.start_words(plan))
         self.start.setEnabled(self._actions["todays_practice"].isEnabled() and bool(plan.items))
-        self.skip.setText(caption(f"Skip ({right})"))
+        self.skip.setText(with_key("Skip", self._actions["right_pedal"]))
         self.skip.setEnabled(self.start.isEnabled() and bool(plan.current))
