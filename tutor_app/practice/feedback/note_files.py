@@ -12,6 +12,7 @@ from tutor_app.audio.files import open_audio
 from tutor_app.dsp.arrays import Progress
 from tutor_app.dsp.signals import resampled, stage
 from tutor_app.judging import tables
+from tutor_app.judging.own_tempo import at_own_tempo
 from tutor_app.judging.pipeline import JudgingReference, Performance, judge_performance
 from tutor_app.judging.results import Feedback
 from tutor_app.judging.targets import part_from_recording
@@ -113,7 +114,7 @@ def _placed(
     take_s: float,
     played: Transcription,
 ) -> Target:
-    """Place a part in the song, or with no song where the playing begins.
+    """Place a part in the song, or with no song on the playing.
 
     A recording that is as long as the song was made along with it, and stays where it is.
     """
@@ -129,7 +130,7 @@ def _placed(
             attempt = Target("", part_from_recording("", played).notes)
             part = found_by_playing(part, song, reference.grid, attempt)
         return part.target()
-    return as_it_is.nudged(played.notes[0].onset_s - track.notes[0].start_s if played.notes else 0)
+    return at_own_tempo(as_it_is, played.notes)
 
 
 def _write(path: Path, data: bytes) -> None:
