@@ -36,11 +36,15 @@ def labels(engraving, *, frets=False):
     return [one.text for line in engraving.lines for one in line.labels if one.fret == frets]
 
 
+def mei_of(order, written_above=0):
+    sheet = stored_sheet(order.file)
+    return fromstring(Mei(sheet, sheet.tracks[0], order, written_above).text())
+
+
 def spelled(data, semitones=0):
     """Return the key signature, and each note with the accidental that is drawn."""
     order = order_of(data, semitones)
-    sheet = stored_sheet(order.file)
-    root = fromstring(Mei(sheet, sheet.tracks[0], order, 0).text())
+    root = mei_of(order)
     notes = (n.get("pname") + n.get("oct") + n.get("accid", "") for n in root.iter(f"{MEI}note"))
     return next(root.iter(f"{MEI}keySig")).get("sig"), " ".join(notes)
 
@@ -109,6 +113,15 @@ def test_tablature_shows_bends_dead_notes_and_harmonics_and_follows_the_key():
     assert "Some notes do not fit on the strings" in lower.remarks
 
 
+def test_a_mordent_and_its_inversion_are_drawn_as_two_signs():
+    signs = (
+        f"<notations><ornaments><{s}mordent/></ornaments></notations>" for s in ("", "inverted-")
+    )
+    order = order_of(score(*(note("C", 4, sign) for sign in signs)))
+    root = mei_of(order)
+    assert [one.get("form") for one in root.iter(f"{MEI}mordent")] == ["lower", "upper"]
+
+
 def test_a_guitar_with_no_tablature_gets_open_chords():
     chord = keys(*((0.01 * i, 4, key) for i, key in enumerate((48, 52, 55, 60, 64))))
     engraving = engrave(order_of(midi_file([(0, b"\xc0\x19"), *chord])))
@@ -118,8 +131,7 @@ def test_a_guitar_with_no_tablature_gets_open_chords():
 @pytest.mark.parametrize(("program", "shape"), [(25, "G"), (33, "F")])
 def test_a_low_riff_keeps_the_clef_of_its_instrument(program, shape):
     order = order_of(midi_file([(0, bytes([0xC0, program])), *keys((0, 1, 40), (1, 2, 43))]))
-    sheet = stored_sheet(order.file)
-    root = fromstring(Mei(sheet, sheet.tracks[0], order, 12).text())
+    root = mei_of(order, 12)
     assert next(root.iter(f"{MEI}clef")).get("shape") == shape
 
 

@@ -85,7 +85,8 @@ def test_feedback_is_shared_as_a_one_page_pdf_as_midi_and_as_csv(user, tmp_path)
 
 def test_a_target_is_chosen_and_moved_in_its_dialog(user, tmp_path):
     panel = user.window.tabs.feedback
-    user.press("Ctrl+T")
+    user.press("F7")
+    user.click(panel.target)
     dialog = user.dialog
     user.click(dialog.from_file)
     user.choose_file(score_file(tmp_path / "part.mid"))

@@ -24,8 +24,10 @@ def test_the_roll_shows_the_coming_notes_in_the_key_and_round_the_loop(staged):
 
 def test_a_part_that_does_not_fit_can_be_pinned_or_vouched_for(staged):
     stage_target(staged, fits=False, bar_numbers=(1, 16), pins=(Pin(2, 3.0),))
+    staged.press("F4")
     staged.press("Ctrl+T")
     dialog = staged.dialog
+    assert staged.window.tabs.current == "part"
     assert "does not seem to fit" in dialog.place.text()
     dialog.bar.setValue(9)
     for button in (dialog.pin, dialog.unpin, dialog.trust):

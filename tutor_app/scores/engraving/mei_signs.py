@@ -10,8 +10,15 @@ ARTICULATIONS = {
     "staccato": "stacc", "accent": "acc", "strong-accent": "marc", "tenuto": "ten",
     "staccatissimo": "stacciss", "up-bow": "upbow", "down-bow": "dnbow",
 }  # fmt: skip
-_ORNAMENTS = {"fermata": "fermata", "trill-mark": "trill", "turn": "turn", "mordent": "mordent"}
-_TECHNIQUES = {"palm-mute": "P.M.", "vibrato": "~~"}
+_ORNAMENTS: dict[str, tuple[str, dict[str, str]]] = {
+    "fermata": ("fermata", {}),
+    "trill-mark": ("trill", {}),
+    "turn": ("turn", {}),
+    "inverted-turn": ("turn", {"form": "lower"}),
+    "mordent": ("mordent", {"form": "lower"}),
+    "inverted-mordent": ("mordent", {"form": "upper"}),
+}
+_TECHNIQUES = {"palm-mute": "P.M.", "vibrato": "~~", "tremolo": "trem."}
 _FRACTIONS = ("", "¼", "½", "¾")
 _MOST_WORDS = 3
 _NEW_TEMPO = 0.08
@@ -86,7 +93,8 @@ class Signs:
     ) -> None:
         for sign in event.signs:
             if sign in _ORNAMENTS:
-                add(self._measure, _ORNAMENTS[sign], staff=staff, startid=f"#{name}")
+                tag, form = _ORNAMENTS[sign]
+                add(self._measure, tag, "", staff=staff, startid=f"#{name}", **form)
         if on_strings:
             return
         if "arpeggiate" in event.signs:

@@ -7,6 +7,7 @@ from tutor_app.practice.session import Session
 from tutor_app.ui.workspace import Workspace
 
 if TYPE_CHECKING:
+    from tutor_app.practice.feedback.reports import Report
     from tutor_app.ui.tutor.feedback import FeedbackPanel
 
 
@@ -45,7 +46,20 @@ class TutorCommands:
         self._feedback().practise_next()
 
     def target_part(self) -> None:
-        self._feedback().choose_target()
+        """The dialog's changes show behind it, on the part or else on the feedback."""
+        from tutor_app.ui.tutor.target import TargetDialog
+
+        window, session = self._window, self._session
+
+        def report() -> "Report | None":
+            take = window.takes.selected
+            return session.snapshot().tutor.reports.get(take.folder) if take else None
+
+        if window.tabs.current != "part":
+            self.show_feedback()
+        dialog = TargetDialog(window, session, window.memory, report)
+        window.refreshed.connect(dialog.show_snapshot)
+        dialog.open()
 
     def share_feedback(self) -> None:
         self._feedback().offer_exports()

@@ -24,7 +24,6 @@ from tutor_app.ui.tutor import words
 from tutor_app.ui.tutor.advice import AdvicePanel
 from tutor_app.ui.tutor.page import page_pdf
 from tutor_app.ui.tutor.roll_view import RollView
-from tutor_app.ui.tutor.target import TargetDialog
 from tutor_app.ui.widgets.boxes import STRETCH, Frame, column, row
 from tutor_app.ui.widgets.buttons import text_button
 from tutor_app.ui.widgets.labels import ElidedLabel, Label
@@ -37,7 +36,6 @@ EXPORTS: dict[str, tuple[str, Callable[[Report], bytes]]] = {
 
 
 class FeedbackPanel(TabPage):
-    refreshed = Signal(object)
     _engraved = Signal(object, object, object)
     """A report, the path of its PDF and its part, from the session's thread."""
 
@@ -89,7 +87,6 @@ class FeedbackPanel(TabPage):
             stuck = take and (take.folder in snapshot.tutor.failures or not take.finished)
             self.retry.setVisible(bool(idle and stuck and snapshot.song))
         self.target.setEnabled(snapshot.song is not None)
-        self.refreshed.emit(snapshot)
 
     def show_frame(self, snapshot: Snapshot) -> bool:
         self.roll.follow_replay(snapshot)
@@ -105,11 +102,6 @@ class FeedbackPanel(TabPage):
         """Each use moves on to the next sentence, so that one pedal reaches them all."""
         if self.report and (count := len(self.report.feedback.advice)):
             self.practise((self._practised + 1) % count)
-
-    def choose_target(self) -> None:
-        dialog = TargetDialog(self.window(), self._session, self._memory, lambda: self.report)
-        self.refreshed.connect(dialog.show_snapshot)
-        dialog.open()
 
     def offer_exports(self) -> None:
         if self.report:
@@ -143,7 +135,6 @@ class FeedbackPanel(TabPage):
         self.advice.find_chosen.connect(self._find)
         self.zoom_in.clicked.connect(lambda: self.roll.zoom(2))
         self.zoom_out.clicked.connect(lambda: self.roll.zoom(-2))
-        self.target.clicked.connect(self.choose_target)
         self.share.clicked.connect(self.offer_exports)
         self.retry.clicked.connect(self._retry)
 

@@ -113,7 +113,9 @@ class Tabs(Frame):
     def feedback(self) -> FeedbackPanel:
         from tutor_app.ui.tutor.feedback import FeedbackPanel
 
-        return self._added(FeedbackPanel(self._session, self._memory, self._selected))
+        panel = FeedbackPanel(self._session, self._memory, self._selected)
+        panel.target.clicked.connect(self._actions["target_part"].trigger)
+        return self._added(panel)
 
     @cached_property
     def compare(self) -> ComparePanel:

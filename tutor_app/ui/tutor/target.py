@@ -30,7 +30,7 @@ ABOUT = (
 
 
 class TargetDialog(Dialog):
-    """Changes apply at once, so the piano roll behind it shows their effect."""
+    """Changes apply at once, so the tab behind it shows their effect."""
 
     def __init__(
         self,
