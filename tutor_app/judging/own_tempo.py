@@ -33,8 +33,9 @@ def at_own_tempo(target: Target, played: Sequence[Note]) -> Target:
     due = sum(note.start_s <= pairs[-1, 0] for note in line)
     if len(pairs) < max(_FOUND_SHARE * due, _STEADY_NOTES / 2):
         return target.nudged(played[0].onset_s - line[0].start_s)
-    written_s, reach = pairs[:, 0], _STEADY_NOTES
-    lines = [np.polyfit(*pairs[max(i - reach, 0) : i + reach].T, 1) for i in range(len(pairs))]
+    written_s = pairs[:, 0]
+    nearby = (pairs[max(i - _STEADY_NOTES, 0) : i + _STEADY_NOTES] for i in range(len(pairs)))
+    lines = [np.polyfit(near[:, 0], near[:, 1], 1) for near in nearby]
     smooth_s = np.maximum.accumulate(
         [np.polyval(f, t) for f, t in zip(lines, written_s, strict=True)]
     )
