@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 import soundfile
 from PySide6.QtCore import QPoint, Qt
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QAbstractButton, QApplication
 
 from tests.helpers import noise, write
 from tests.ui.conftest import RoomUser, User
@@ -169,6 +169,7 @@ def test_keys_in_the_list_search_and_open_and_never_record_or_delete_a_take(stag
         getattr(staged.session, command).assert_not_called()
     staged.press("F5")
     assert staged.window.sound.dial.isVisible()
+    assert not isinstance(QApplication.focusWidget(), QAbstractButton)
 
 
 def test_a_set_list_is_put_in_order_and_played_through(staged):

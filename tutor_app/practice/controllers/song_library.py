@@ -29,7 +29,7 @@ from tutor_app.storage.home import Home
 
 
 class SongLibrary:
-    """Nothing here waits for a song's disk. Searching rests while anything plays or opens."""
+    """The disk is searched in jobs, which rest during a take and while a song opens."""
 
     def __init__(
         self,
@@ -118,8 +118,9 @@ class SongLibrary:
     def delete_set_list(self, list_id: int) -> None:
         self._change(lambda tables: tables.delete_set_list(list_id))
 
-    def tick(self, *, resting: bool, sources: object, settled: bool) -> None:
+    def tick(self, *, busy: bool, playing: bool, sources: object, settled: bool) -> None:
         """`sources` changes with what the library shows, which is on disk once all is `settled`."""
+        resting = busy or (playing and not self._shown)
         if self._scan and not self._jobs.is_pending(self._scan):
             self._scan = None
             self._outdated.set()
@@ -131,7 +132,7 @@ class SongLibrary:
         if self._outdated.is_set() and not self._reading:
             self._read()
         self.in_view.find_covers()
-        if resting or not self._shown:
+        if busy or playing or not self._shown:
             self.in_view.stop_analysing()
         elif self._listing and not (self._scan or stale or self._jobs.pending(Queue.HEAVY)):
             self.in_view.analyse(self.catalogue, self._listing)

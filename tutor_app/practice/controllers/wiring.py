@@ -28,7 +28,7 @@ from tutor_app.practice.controllers.take_transfers import TakeTransfers
 from tutor_app.practice.controllers.track_mixer import TrackMixer
 from tutor_app.practice.controllers.tutor.tutor import Tutor
 from tutor_app.practice.library.views import Listing
-from tutor_app.practice.snapshot import Mode, Severity, Snapshot
+from tutor_app.practice.snapshot import Severity, Snapshot
 from tutor_app.practice.songs.song import DEMO_ID, Song
 from tutor_app.realtime.devices.card import Card
 from tutor_app.realtime.devices.portaudio import PortAudioCard
@@ -176,7 +176,8 @@ class Controllers:
         self._resume_point.tick()
         self.disk_space.tick()
         self.library.tick(
-            resting=self.recording.mode is not Mode.STOPPED or self.songs.opening,
+            busy=self.recording.busy or self.songs.opening,
+            playing=self.playback.playing,
             sources=(self.tutor.history.revision, self.practice.saves, self.chord_editor.chart),
             settled=not self.jobs.pending(Queue.ORDERED),
         )
