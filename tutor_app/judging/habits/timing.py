@@ -30,21 +30,17 @@ def timing_habits(played: Sequence[Played]) -> Iterator[Habit]:
         yield lag  # a passage that leans is only a part of it
         return
     judged = [pair for pair in judged if pair[0].bar_index is not None]
-    # Erratic timing leans one way in some bars by chance, which is not rushing or dragging.
-    steps_ms = np.abs(np.diff([late_ms for _, late_ms in judged]))
-    erratic = steps_ms.size >= FEWEST_IN_A_TAKE and np.median(steps_ms) > ON_TIME_MS
     # The wide leeway of notes timed by attacks must not hide a lean that sure beats show.
     by_beats = [pair for pair in judged if not pair[0].by_attacks]
     leans = [
-        _lean(_worst_bars(judged, sign), len(judged))
-        or _lean(_worst_bars(by_beats, sign), len(judged))
-        for sign in (() if erratic else (-1, 1))
+        _worst_lean(judged, sign, len(judged)) or _worst_lean(by_beats, sign, len(judged))
+        for sign in (-1, 1)
     ]
     yield from filter(None, leans)
-    out = [one for one, _ in judged if one.off_beat]
-    enough = len(judged) >= FEWEST_IN_A_TAKE and len(out) > SCATTER_SHARE * len(judged)
-    if enough and not any(leans) and _least_ms(judged) <= ON_TIME_MS:  # or it is the beats' own
-        text = scatter(len(out), len(judged), f"{ON_TIME_MS:.0f} ms off the beat")
+    out = [one for one, _ in by_beats if one.off_beat]
+    enough = len(by_beats) >= FEWEST_IN_A_TAKE and len(out) > SCATTER_SHARE * len(by_beats)
+    if enough and not any(leans) and _least_ms(by_beats) <= ON_TIME_MS:  # or it is the beats' own
+        text = scatter(len(out), len(by_beats), f"{ON_TIME_MS:.0f} ms off the beat")
         yield Habit(len(out) ** 0.5, text, "timing", out)
 
 
@@ -59,7 +55,12 @@ def _steady_lag(judged: _Errors) -> Habit | None:
     return _habit(median(errors), [judged[i][0] for i in agree], throughout=True)
 
 
-def _lean(group: _Errors, total: int) -> Habit | None:
+def _worst_lean(judged: _Errors, sign: int, total: int) -> Habit | None:
+    # Erratic timing leans one way in some bars by chance, which is not rushing or dragging.
+    steps_ms = np.abs(np.diff([late_ms for _, late_ms in judged]))
+    if steps_ms.size >= FEWEST_IN_A_TAKE and np.median(steps_ms) > ON_TIME_MS:
+        return None
+    group = _worst_bars(judged, sign)
     errors = [late_ms for _, late_ms in group]
     if len(group) < _FEWEST_IN_A_PASSAGE or not (agree := sharing_a_bias(errors, _least_ms(group))):
         return None
@@ -70,7 +71,8 @@ def _lean(group: _Errors, total: int) -> Habit | None:
 
 def _least_ms(group: _Errors) -> float:
     """A beat's own error is shared by its neighbours, and does not average out over a passage."""
-    return _HABIT_MS + 1.5 * fmean(one.leeway_ms for one, _ in group)
+    rough = [one for one, _ in group if one.by_attacks] or [one for one, _ in group]
+    return _HABIT_MS + 1.5 * fmean(one.leeway_ms for one in rough)
 
 
 def _habit(late_ms: float, places: list[Played], *, throughout: bool) -> Habit:
