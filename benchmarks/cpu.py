@@ -3,7 +3,7 @@
     python benchmarks/cpu.py [--seconds 60] [--mics 1]
 
 Streams are fed 20 ms at a time, as in the window. Each figure is the least of three runs. It exits
-1 if SBW needs over 1% of a core, `live` over 2 times SpeexDSP, or `offline` over 5 times.
+1 if SBW needs over 1% of a core, `live` over 1.5 times SpeexDSP, or `offline` over 3 times.
 """
 
 import argparse
@@ -20,7 +20,7 @@ from tutor_app.dsp.arrays import excerpt
 from tutor_app.lab.peers import speex
 
 RATE, BLOCK, RUNS = 48_000, 960, 3
-MOST_SBW_SHARE, MOST_LIVE, MOST_OFFLINE = 0.01, 2.0, 5.0
+MOST_SBW_SHARE, MOST_LIVE, MOST_OFFLINE = 0.01, 1.5, 3.0
 
 
 def stream(take: demo_room.DemoTake, method: str) -> None:
