@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from tests.cancel.scenes import AS_WELL_DB, missed
+from tests.cancel.scenes import AS_WELL_DB
 from tests.helpers import level_db
 from tutor_app.cancel.take import clean
 from tutor_app.demo import room as demo_room
@@ -61,8 +61,7 @@ def improvement_db(state, method):
     ("method", "loop", "cost_db"),
     [
         ("live", "four bars", AS_WELL_DB),
-        pytest.param("live", "two bars", AS_WELL_DB, marks=missed("3.2 dB below plain")),
-        ("live", "two bars", 3.5),
+        ("live", "two bars", AS_WELL_DB),
         ("offline", "four bars", AS_WELL_DB),
         ("offline", "two bars", AS_WELL_DB),
     ],

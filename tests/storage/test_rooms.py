@@ -54,7 +54,7 @@ def test_an_earlier_versions_room_is_migrated_and_left_for_the_release_that_wrot
         1: lambda old: {"gains": old["taps"]},
         2: lambda old: {"powers": old["gains"] ** 2},
     }
-    monkeypatch.setattr(rooms, "FORMAT", Format({"powers": ("float32", 1)}, 3, migrations))
+    monkeypatch.setattr(rooms, "ROOM", Format({"powers": ("float32", 1)}, 3, migrations))
     np.savez(old := tmp_path / "room.v1.npz", taps=[2.0, 3.0])
     before, path = old.read_bytes(), tmp_path / "room.v3.npz"
     assert plain(load_room(path)) == {"powers": [4, 9]}

@@ -20,6 +20,8 @@ STRUCK = (0, 1, 2, 4, 5, 6, 7, 11, 12, 24, 25, 26, 27, 28, 29, 30, 46, 105)
 HELD = (16, 18, 19, 21, 41, 42, 44, 48, 49, 50, 52, 53, 61, 62, 89, 90)
 LEADS = (22, 40, 41, 42, 52, 53, 54, 56, 57, 59, 60, 64, 65, 66, 68, 69, 70, 71, 73, 74, 75, 80, 81)
 BASSES = (32, 33, 34, 35, 36, 38, 39, 43, 58)
+SOLO_KINDS = {"bass": (BASSES, 3), "guitar": ((24, 25, 26, 27), 4), "keys": ((0, 4, 16, 18, 80), 5)}
+"""Programs and octave of solos so steady in pitch that they pass most easily for the backing."""
 SCALE = (0, 2, 4, 5, 7, 9, 11)
 
 Note = tuple[float, float, float]
@@ -99,7 +101,7 @@ class _Song:
 
 
 def compose(
-    rng: Generator, length: int, rate: int, *, style: str, relation: str
+    rng: Generator, length: int, rate: int, *, style: str, relation: str, kind: str | None = None
 ) -> tuple[list[Array], Array]:
     """The backing's parts at their levels in the mix, and the dry solo."""
     beat_s = 60 / (rng.uniform(70, 160) if style == "band" else rng.uniform(50, 110))
@@ -110,8 +112,13 @@ def compose(
     paces = ((0.5, 0.5, 1, 1, 2), (0.25, 0.5, 0.5, 1), (1, 2, 2, 4))
     beats = (4, 6, 8) if relation == "unison" else paces[rng.integers(3)]
     program = int(rng.choice([rng.choice(LEADS), rng.choice(STRUCK), VOICE], p=[0.55, 0.3, 0.15]))
+    if kind:
+        programs, octave = SOLO_KINDS[kind]
+        program = int(rng.choice(programs))
     if program in STRUCK and rng.random() < 0.4:
         line = song.chords(beats[2:], 0.1)
+    elif kind:
+        line = song.melody(beats, octave, rng.uniform(0.02, 0.25))
     else:
         line = song.melody(beats, int(rng.choice([3, 4, 4, 5, 5, 5, 6])), rng.uniform(0.02, 0.25))
     if relation != "free":
@@ -121,7 +128,7 @@ def compose(
         rest_s = rng.choice([0, rng.uniform(0, length / rate)])
         stop_s = rest_s + rng.uniform(0.05, 0.3) * length / rate
         line = [note for note in line if not rest_s <= note[0] < stop_s] or line
-    solo = song.play(program, line, loose=rng.choice([0.2, 1, 1, 1.5]))
+    solo = song.play(program, line, loose=0.3 if kind else rng.choice([0.2, 1, 1, 1.5]))
     if relation == "free" and rng.random() < 0.06:
         solo = speech(rng, length, rate)
     breath = colour(rng, noise(rng, length), rate, 4, -2) * np.abs(solo)

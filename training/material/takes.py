@@ -8,7 +8,7 @@ import soxr
 from numpy.random import Generator
 from scipy.signal import fftconvolve
 
-from training.material import faults, music
+from training.material import faults, music, noises
 from training.material.rooms import impulse_responses
 from training.material.signals import butterworth, colour, gain, log_uniform, noise, rms
 from tutor_app.dsp.arrays import Array
@@ -38,6 +38,22 @@ class Recipe:
     """The noise over the backing, at the mic."""
     lead_in_s: float = 0.0
     """The song starts this long after the recording, besides the delay."""
+    treble_db: float = 0.0
+    """The loudspeaker's boost above a few kilohertz."""
+    hum_db: float | None = None
+    """Mains hum and the rumble of fans over the backing, at the mic."""
+    attack_db: float | None = None
+    """The noise of a pick, key or tongue at the solo's attacks, over the solo."""
+    burst_db: float | None = None
+    """The player's consonants and other hisses, over the solo."""
+    solo_kind: str | None = None
+    """A key of `music.SOLO_KINDS`, or None for any instrument or a voice."""
+    solo_treble_db: float = 0.0
+    """The solo's boost above a few kilohertz."""
+    slip_s: float = 0.0
+    """Playback stalls for this long, somewhere in the take."""
+    moved: bool = False
+    """Whether the mic is moved somewhere in the take."""
 
 
 @dataclass(frozen=True)
@@ -80,9 +96,23 @@ def make_take(seed: int, *, seconds: float, rate: int, **changes: Any) -> Take:
     if unknown := set(recipe.faults) - {*faults.SPEAKER_FAULTS, faults.AUTO_GAIN}:
         raise ValueError(f"Unknown faults: {sorted(unknown)}")
     song, mix, speaker, room, rest = (np.random.default_rng([seed, n]) for n in range(1, 6))
-    parts, dry = music.compose(song, length, rate, style=recipe.style, relation=recipe.relation)
+    parts, dry = music.compose(
+        song, length, rate, style=recipe.style, relation=recipe.relation, kind=recipe.solo_kind
+    )
+    extras = np.random.default_rng([seed, 6])
+    if recipe.attack_db is not None:
+        dry = dry + gain(recipe.attack_db) * rms(dry) * noises.attacks(extras, dry, rate)
+    if recipe.burst_db is not None:
+        dry = dry + gain(recipe.burst_db) * rms(dry) * noises.bursts(extras, length, rate)
+    if recipe.solo_treble_db:
+        dry = _brighten(extras, dry, rate, recipe.solo_treble_db)
     backing = _mix(mix, parts, rate, recipe.speakers)
     played = _loudspeaker(speaker, backing, rate, recipe.faults)
+    if recipe.treble_db:
+        played = _brighten(extras, played, rate, recipe.treble_db)
+    event = round(extras.uniform(0.3, 0.8) * length)
+    if recipe.slip_s:
+        played = np.insert(played, [event] * round(recipe.slip_s * rate), 0, axis=1)
     if recipe.drift_ppm:
         played = soxr.resample(played.T, rate, rate * (1 + 1e-6 * recipe.drift_ppm), "VHQ").T
     spacing_m = log_uniform(room, 0.02, 0.2)
@@ -96,10 +126,15 @@ def make_take(seed: int, *, seconds: float, rate: int, **changes: Any) -> Take:
 
     solo, direct_db = heard(dry, room.uniform(-3, 12)), room.uniform(-6, 14)
     echo = sum(heard(channel, direct_db) for channel in played)
+    if recipe.moved:
+        share = extras.uniform(0.2, 1) * np.clip((np.arange(length) - event) / (0.3 * rate), 0, 1)
+        echo += share * (sum(heard(channel, direct_db) for channel in played) - echo)
     echo /= rms(echo[0])
     solo *= gain(recipe.solo_db) / rms(solo[0])
     hiss = colour(rest, noise(rest, recipe.mics, length), rate, 3, rest.uniform(-5, 0))
     mic = echo + solo + gain(recipe.noise_db) / rms(hiss) * hiss
+    if recipe.hum_db is not None:
+        mic += gain(recipe.hum_db) * noises.hum(extras, length, rate)
     level = gain(rest.uniform(-24, -3)) / np.abs(mic).max()
     if faults.AUTO_GAIN in recipe.faults:
         level = level * faults.automatic_gain(rest, mic, rate)
@@ -109,6 +144,10 @@ def make_take(seed: int, *, seconds: float, rate: int, **changes: Any) -> Take:
 
 def solo_to_error_db(solo: Array, cleaned: Array) -> float:
     return 20 * float(np.log10(rms(solo) / rms(cleaned - solo)))
+
+
+def _brighten(rng: Generator, sound: Array, rate: int, db: float) -> Array:
+    return sound + gain(db) * butterworth(sound, rate, log_uniform(rng, 2500, 7000), "high")
 
 
 def _mix(rng: Generator, parts: list[Array], rate: int, speakers: int) -> Array:

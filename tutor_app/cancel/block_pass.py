@@ -12,6 +12,7 @@ import numpy as np
 
 from tutor_app.cancel.alignment import AlignedBlock
 from tutor_app.cancel.direction import DirectionFinder
+from tutor_app.cancel.interface import Speaker
 from tutor_app.cancel.options import Options
 from tutor_app.cancel.pass_result import PassResult
 from tutor_app.dsp.arrays import Audio, Progress, Signal, Sink, excerpt
@@ -33,6 +34,7 @@ def clean_in_blocks(
     rate: int,
     blocks: list[AlignedBlock],
     options: Options,
+    speaker: Speaker | None,
     sink: Sink,
     progress: Progress,
 ) -> PassResult:
@@ -46,7 +48,7 @@ def clean_in_blocks(
             samples = excerpt(mics, start, stop)
             report = stage(progress, block.start / length, block.stop / length)
             audio, part = _clean_or_copy(
-                samples, start, backing, rate, block, options, pool, report
+                samples, start, backing, rate, block, options, speaker, pool, report
             )
             report(1)
             if block.start > 0:
@@ -58,6 +60,8 @@ def clean_in_blocks(
             result.angles_deg += part.angles_deg
             result.errors += part.errors
             result.troubles += part.troubles
+            if part.speaker:
+                speaker = result.speaker = part.speaker
     return result
 
 
@@ -68,6 +72,7 @@ def _clean_or_copy(
     rate: int,
     block: AlignedBlock,
     options: Options,
+    speaker: Speaker | None,
     pool: Executor,
     progress: Progress,
 ) -> tuple[Audio, PassResult]:
@@ -77,13 +82,22 @@ def _clean_or_copy(
 
     rows = crop(block.rows, start, start + mics.shape[1])
     fitted = clean_block(
-        mics, start, backing, rows, rate, options.mic_spacing_cm, pool=pool, progress=progress
+        mics,
+        start,
+        backing,
+        rows,
+        rate,
+        options.mic_spacing_cm,
+        speaker=speaker,
+        pool=pool,
+        progress=progress,
     )
     return fitted.cleaned, PassResult(
         [replace(block, rows=fitted.rows)],
         [fitted.angle_deg],
         [fitted.errors],
         [fitted.troubles],
+        fitted.speaker,
     )
 
 

@@ -17,6 +17,8 @@ LOOKAHEAD_S = 0.15
 
 Room = dict[str, Array]
 """A learned room as named arrays, with its own format version, ready for `numpy.savez`."""
+Speaker = dict[str, Array]
+"""What `offline` has learned of the loudspeaker's compression and distortion, in the same way."""
 
 
 class Lock(Enum):
@@ -140,3 +142,5 @@ class Cleaned:
     removed_db: float | None
     """An estimate of the whole take's gain in the solo-to-error ratio. It is negative for harm."""
     warnings: tuple[str, ...]
+    speaker: Speaker | None = None
+    """For the next take on the same devices to start from. None if they seemed linear."""

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from tutor_app.cancel.alignment import AlignedBlock
-from tutor_app.cancel.interface import Trouble
+from tutor_app.cancel.interface import Speaker, Trouble
 from tutor_app.cancel.removal import ErrorEnergy
 
 
@@ -15,3 +15,4 @@ class PassResult:
     angles_deg: list[float | None] = field(default_factory=list)
     errors: list[ErrorEnergy] = field(default_factory=list)
     troubles: list[tuple[Trouble, ...]] = field(default_factory=list)
+    speaker: Speaker | None = None

@@ -7,7 +7,7 @@ import numpy as np
 
 from tutor_app.cancel.alignment import AlignedBlock, align, whole_track
 from tutor_app.cancel.block_pass import clean_in_blocks
-from tutor_app.cancel.interface import Cleaned, Trouble
+from tutor_app.cancel.interface import Cleaned, Speaker, Trouble
 from tutor_app.cancel.methods import DEFAULT_METHOD, ROOM_METHODS, require_method
 from tutor_app.cancel.options import Options
 from tutor_app.cancel.recording_check import check_recording
@@ -36,6 +36,7 @@ def clean(
     *,
     method: str = DEFAULT_METHOD,
     options: Options = Options(),  # noqa: B008 (it is frozen)
+    speaker: Speaker | None = None,
     progress: Progress | None = None,
     sink: Sink | None = None,
 ) -> Cleaned:
@@ -43,7 +44,8 @@ def clean(
 
     The recording may start before or after the backing. If the backing is not in it, it comes
     back unchanged, with a warning. A `sink` gets the audio piece by piece, and the result then has
-    none, so that a long take need not fit in memory.
+    none, so that a long take need not fit in memory. `offline` tries the `speaker` of an earlier
+    result before it learns its own.
     """
     require_method(method)
     if len(mic.shape) != 2 or not mic.shape[0] or len(backing.shape) != 2:
@@ -72,8 +74,14 @@ def clean(
     sink = sink or collect
     report_cleaning = stage(progress, ALIGN_SHARE, 1)
     found = [block for block in blocks if block.rows is not None]
+    if found and method in ROOM_METHODS:
+        from tutor_app.cancel.room.postfilter.learned_stage import model_warning  # loads numba
+
+        warnings += filter(None, [model_warning()])
     if method == "offline" or not found:
-        result = clean_in_blocks(mics, backing, rate, blocks, options, sink, report_cleaning)
+        result = clean_in_blocks(
+            mics, backing, rate, blocks, options, speaker, sink, report_cleaning
+        )
     else:
         result = clean_as_stream(
             mics, backing, rate, blocks, method, options, sink, report_cleaning
@@ -92,6 +100,7 @@ def clean(
         channels=mics.channels,
         removed_db=removed_db(result.errors),
         warnings=tuple(warnings),
+        speaker=result.speaker,
     )
 
 

@@ -41,7 +41,11 @@ def record_and_clean(prepared: "PreparedTake", seconds: float | None, method: st
     try:
         with terminal.progress_bar("Cleaning") as progress:
             take = finish_take(
-                take.folder, method=method, options=prepared.options, progress=progress
+                take.folder,
+                method=method,
+                options=prepared.options,
+                speaker_file=prepared.speaker_file,
+                progress=progress,
             )
     except (KeyboardInterrupt, WoodshedError) as error:
         print(f"The take is in {take.folder}, not yet cleaned.")

@@ -5,10 +5,13 @@ from pathlib import Path
 
 from tutor_app.resource_files import resource_path
 
+RESIDUAL_NETWORK = "residual_echo.onnx"
+
 
 def included_models() -> list[tuple[str, str, Path | None]]:
     """Return each one's name, what it is for, and its file if that is there."""
     return [
+        ("Residual echo (Woodshed's own)", "cleaning", _ours(RESIDUAL_NETWORK)),
         ("SwiftF0 (Lars Nieradzik, MIT)", "the pitch of single notes", _in_package("swift_f0")),
         ("Note onsets (Woodshed's own)", "when each note begins", _ours("note_onsets.onnx")),
         ("Strum onsets (Woodshed's own)", "telling strums from lines", _ours("strum_onsets.onnx")),

@@ -84,12 +84,11 @@ def turned_down_db():
     return sdr_db(take, cleaned(take).audio)
 
 
-@pytest.mark.parametrize("least_db", [pytest.param(35, marks=missed("34.5 dB")), 24])
-def test_a_turn_of_the_volume_is_followed(turned_down_db, least_db):
-    assert turned_down_db > least_db
+def test_a_turn_of_the_volume_is_followed(turned_down_db):
+    assert turned_down_db > 35
 
 
-@missed("34.5 dB, where a plain take is far cleaner")
+@missed("a plain take is far cleaner")
 def test_a_turn_of_the_volume_costs_little(plain_db, turned_down_db):
     assert turned_down_db > plain_db - AS_WELL_DB
 

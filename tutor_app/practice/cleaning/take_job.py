@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 
 from tutor_app.cancel.methods import ROOM_METHODS
 from tutor_app.cancel.options import Options
@@ -25,6 +26,7 @@ def clean_take(
     *,
     report: Callable[[Exception], object],
     skip_if_busy: bool,
+    speaker_file: Path | None = None,
 ) -> Take:
     """Clean a take once the room model is compiled, and by a simpler method if that has a bug.
 
@@ -33,7 +35,9 @@ def clean_take(
     while method in ROOM_METHODS and not kernels.ready():
         progress(0)  # which notices a cancellation
         time.sleep(0.1)
-    finish = partial(finish_take, take.folder, options=options, progress=progress)
+    finish = partial(
+        finish_take, take.folder, options=options, speaker_file=speaker_file, progress=progress
+    )
     try:
         return finish(method=method)
     except TakeBusy:

@@ -12,7 +12,7 @@ from tutor_app.practice.controllers.preferences import Preferences
 from tutor_app.practice.snapshot import Mode, Severity
 from tutor_app.realtime.engine import Engine
 from tutor_app.realtime.meter import DEAD_MIC
-from tutor_app.storage.rooms import load_room, room_path, save_room
+from tutor_app.storage.rooms import load_room, room_path, save_room, speaker_path
 from tutor_app.storage.settings import Settings
 
 STAND_IN = "sbw"
@@ -63,6 +63,12 @@ class CancellerSelection:
         for trouble in Trouble:
             self._notices.hold(trouble.name.lower(), trouble.value if trouble in troubles else None)
         self._notices.hold("dead mic", DEAD_MIC if engine and engine.capture.meter.dead else None)
+
+    def speaker_file(self) -> Path | None:
+        """Where the open devices' loudspeaker model is kept."""
+        if not (engine := self._connection.engine):
+            return None
+        return speaker_path(self._rooms, engine.streams.input.device, engine.streams.output.device)
 
     def _choose(self, engine: Engine, *, busy: bool) -> None:
         from tutor_app.cancel.methods import make_canceller

@@ -71,11 +71,11 @@ class TakeList:
                 with suppress(WoodshedError):
                     self.update(self.library.change(take, song_path=song.view.path))
 
-    def add(self, take: Take) -> None:
+    def add(self, take: Take, speaker_file: Path | None = None) -> None:
         """List a take that has just been recorded, and clean it."""
         if take.samples and take.folder.is_dir():
             self.update(take)
-            self._clean(take, DEFAULT_METHOD)
+            self._clean(take, DEFAULT_METHOD, speaker_file=speaker_file)
 
     def finished(self, take: Take) -> Take:
         """Return a take as it is on disk now, if it can be replayed and exported."""
@@ -146,7 +146,14 @@ class TakeList:
         self._deferred.append((take.folder, write))
         self.update()
 
-    def _clean(self, take: Take, method: str, *, skip_if_busy: bool = False) -> None:
+    def _clean(
+        self,
+        take: Take,
+        method: str,
+        *,
+        skip_if_busy: bool = False,
+        speaker_file: Path | None = None,
+    ) -> None:
         settings = self._preferences.settings
         # A take whose sound was found on a later channel was not recorded with the chosen pair.
         options = cleaning_options(settings) if take.channels[0] == 0 else settings.options
@@ -157,6 +164,7 @@ class TakeList:
             options,
             report=self._notices.report,
             skip_if_busy=skip_if_busy,
+            speaker_file=speaker_file,
         )
         self._jobs.start(
             work, self.update, title=f"Cleaning {take.name}", subject=take.folder, queue=Queue.HEAVY

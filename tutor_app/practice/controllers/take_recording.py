@@ -9,6 +9,7 @@ import numpy as np
 from tutor_app.demo.card import DemoCard
 from tutor_app.dsp.arrays import Audio
 from tutor_app.jobs.runner import JobRunner
+from tutor_app.practice.controllers.canceller_selection import CancellerSelection
 from tutor_app.practice.controllers.device_connection import DeviceConnection
 from tutor_app.practice.controllers.notices import Notices
 from tutor_app.practice.controllers.playback_control import PlaybackControl
@@ -33,6 +34,7 @@ class TakeRecording:
     def __init__(
         self,
         connection: DeviceConnection,
+        cleaning: CancellerSelection,
         playback: PlaybackControl,
         practice: PracticeSettings,
         take_list: TakeList,
@@ -42,7 +44,7 @@ class TakeRecording:
     ) -> None:
         self._connection, self._playback, self._take_list = connection, playback, take_list
         self._preferences, self._notices = preferences, notices
-        self._practice, self._jobs = practice, jobs
+        self._cleaning, self._practice, self._jobs = cleaning, practice, jobs
         self.take_start_s = 0.0
         """Where in the song the last take began."""
         self.completed: Take | None = None
@@ -183,7 +185,7 @@ class TakeRecording:
                 self._abandoned.remove(recorder)
                 self._take_list.delete(recorder.take)
             else:
-                self._take_list.add(recorder.take)
+                self._take_list.add(recorder.take, self._cleaning.speaker_file())
 
     def wait_for_disk(self) -> None:
         deadline = time.monotonic() + LAST_FLUSH_WITHIN_S

@@ -74,6 +74,7 @@ class Controllers:
         self.chord_editor = ChordEditor(self.playback, self.practice, self.analyses, preferences)
         self.recording = TakeRecording(
             connection,
+            self.cleaning,
             self.playback,
             self.practice,
             self.take_list,

@@ -12,6 +12,7 @@ from tutor_app.cancel.options import Options
 from tutor_app.dsp.arrays import Progress, Signal, excerpt
 from tutor_app.dsp.signals import stage
 from tutor_app.practice.takes import timeline
+from tutor_app.storage.rooms import load_speaker, save_speaker
 from tutor_app.storage.takes.files import BACKING, CLEANED, PLAYED, RAW
 from tutor_app.storage.takes.folder import claimed, save_take, take_audio
 from tutor_app.storage.takes.take import Take
@@ -25,9 +26,13 @@ def finish_take(
     *,
     method: str = DEFAULT_METHOD,
     options: Options,
+    speaker_file: Path | None = None,
     progress: Progress | None = None,
 ) -> Take:
-    """Clean a take, or clean it again. It only reads `raw.wav` and `played.wav`."""
+    """Clean a take, or clean it again. It only reads `raw.wav` and `played.wav`.
+
+    The loudspeaker's model starts from `speaker_file`, and is kept there for the next take.
+    """
     from tutor_app.cancel.take import clean
 
     with claimed(folder) as take:
@@ -36,10 +41,17 @@ def finish_take(
                 leftover.unlink()
         raw = open_audio(folder / RAW, progress=stage(progress, 0, 0.03))
         played = take_audio(take, PLAYED)
-        cleaning = stage(progress, 0.03, 0.9)
         result = clean(
-            raw.audio, played, take.rate, method=method, options=options, progress=cleaning
+            raw.audio,
+            played,
+            take.rate,
+            method=method,
+            options=options,
+            speaker=load_speaker(speaker_file) if speaker_file else None,
+            progress=stage(progress, 0.03, 0.9),
         )
+        if speaker_file and result.speaker:
+            save_speaker(speaker_file, result.speaker)
         removed_db = result.removed_db
         take = replace(
             take,

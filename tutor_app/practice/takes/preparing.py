@@ -11,6 +11,7 @@ from tutor_app.realtime.devices.card import find_by_name
 from tutor_app.realtime.devices.portaudio import PortAudioCard
 from tutor_app.realtime.devices.streams import Streams
 from tutor_app.storage.home import Home
+from tutor_app.storage.rooms import speaker_path
 from tutor_app.storage.settings import Settings
 from tutor_app.storage.takes.library import Library, describe_take
 from tutor_app.storage.takes.take import Take
@@ -30,6 +31,7 @@ class PreparedTake:
     volume_db: float
     take: Take
     options: Options
+    speaker_file: Path | None = None
 
 
 def prepare_take(
@@ -51,7 +53,8 @@ def prepare_take(
     take = describe_take(folder, song, mic.rate)
     options = Options(mics=len(channels) or None, mic_spacing_cm=mic_spacing_cm)
     streams = Streams.open(card, mic, speakers, channels)
-    return PreparedTake(streams, mic.id.name, song, state, volume_db, take, options)
+    speaker_file = speaker_path(Home.find().rooms, mic, speakers)
+    return PreparedTake(streams, mic.id.name, song, state, volume_db, take, options, speaker_file)
 
 
 def prepare_demo_take(folder: Path | None) -> PreparedTake:

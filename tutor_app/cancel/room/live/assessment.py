@@ -25,6 +25,8 @@ DIAGNOSIS_WINDOW_S = 12.0
 """Troubles are diagnosed over this long. It must exceed the diagnosis's `CONVERGED_S`."""
 UNCONFIRMED_SPANS = 2
 """The newest spans are not diagnosed, since a slip in them may not have been found yet."""
+DOUBT_WEIGHT = 2.6
+"""For the diagnosis. Higher blames the speakers sooner."""
 MIN_SLIP_S = 0.0005
 """A larger step of the delay between two frames is a slip, not drift."""
 
@@ -37,7 +39,7 @@ class LiveAssessment:
         self.troubles: tuple[Trouble, ...] = ()
         self._grid, self._reader = grid, SpanReader(grid)
         self._spectra = np.zeros((3, self._reader.frames, self._reader.bins), np.complex64)
-        self._gains = np.ones(self._reader.frames)
+        self._gains, self._expected_errors = np.ones((2, self._reader.frames))
         self._filled, self._delay_samples, self._slipped = 0, 0.0, False
         self._readings: deque[SpanReading] = deque(maxlen=round(LEARNED_FROM_S / SPAN_S))
         self._since_slip: deque[tuple[SpanEstimate, Array]] = deque(
@@ -45,19 +47,25 @@ class LiveAssessment:
         )
 
     def add(
-        self, mic: Array, echo: Array, cleaned: Array, gain: float, delay_samples: float
+        self,
+        spectra: tuple[Array, Array, Array],
+        expected_error: float,
+        gain: float,
+        delay_samples: float,
     ) -> None:
-        """Take in one frame's (bins,), with the gain and delay at which the backing was matched."""
+        """Take in a frame's mic, echo and result, and the gain and delay of the backing's match."""
         self._slipped |= abs(delay_samples - self._delay_samples) > MIN_SLIP_S * self._grid.rate
         self._delay_samples, self._gains[self._filled] = delay_samples, gain
-        for kept, spectrum in zip(self._spectra, (mic, echo, cleaned), strict=True):
+        self._expected_errors[self._filled] = expected_error
+        for kept, spectrum in zip(self._spectra, spectra, strict=True):
             kept[self._filled] = spectrum[: self._reader.bins]
         self._filled = (self._filled + 1) % self._reader.frames
         if not self._filled:
             self._judge_span()
 
     def _judge_span(self) -> None:
-        self._readings.append(self._reader.read(*self._spectra))
+        mic, echo, cleaned = self._spectra
+        self._readings.append(self._reader.read(mic, echo, cleaned, self._expected_errors))
         (span,) = estimate_spans([self._readings[-1]], self._readings)
         self.meter.add(span.errors(LIVE_WEIGHTS))
         if self._slipped:
@@ -69,4 +77,4 @@ class LiveAssessment:
         if confirmed := list(self._since_slip)[:-UNCONFIRMED_SPANS]:
             spans, frames = zip(*confirmed, strict=True)
             powers = FramePowers(*np.hstack(frames))
-            self.troubles = diagnose(powers, self._grid.hop_s, spans, LIVE_WEIGHTS)
+            self.troubles = diagnose(powers, self._grid.hop_s, spans, LIVE_WEIGHTS, DOUBT_WEIGHT)

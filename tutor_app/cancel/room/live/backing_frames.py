@@ -36,6 +36,11 @@ class BackingFrames:
         """Whether every frame within the filter's length is silent."""
         return self._silent_frames >= self._count
 
+    def current(self) -> Array:
+        """(bins,): the backing's mid channel, as it reaches the mic in the current frame."""
+        tiles = self.frames[:, self.now + self._grid.lead_frames * self._grid.speakers]
+        return (tiles[:, 0] + 1j * tiles[:, 1]).ravel()
+
     def restart(self, end: int, delay_samples: float, gain: float) -> None:
         """Rebuild all frames for the mic frame that ends at `end`."""
         self.delay_samples, self.gain = delay_samples, gain

@@ -154,14 +154,18 @@ class LiveCanceller(StreamingCanceller):
         supervisor = self._supervisor
         if not frame or not supervisor.subtractor:
             return None
-        cleaned = self._postfilter.process(frame, supervisor.subtractor.tracker.gain_variance)
+        played, gain_variance = supervisor.played, supervisor.subtractor.tracker.gain_variance
+        cleaned = self._postfilter.process(frame, played.current(), gain_variance)
         if not np.isfinite(cleaned.sum()):  # float32 overflowed, so all state is suspect
             self._supervisor = FilterSupervisor(self._grid, self._signals)
             self._fast_gains, self._postfilter = FastGains(self._grid), LivePostfilter(self._grid)
             return None
-        played, echo = supervisor.played, frame.echoes[0]
+        echo = frame.echoes[0]
         mic = frame.errors[0] + echo
-        self._assessment.add(mic, echo, cleaned, played.gain, played.delay_samples)
+        expected_error = self._postfilter.expected_error
+        self._assessment.add(
+            (mic, echo, cleaned), expected_error, played.gain, played.delay_samples
+        )
         return cleaned
 
     def _monitor(self, start: int, stop: int) -> Audio:

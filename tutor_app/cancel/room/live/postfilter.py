@@ -1,10 +1,12 @@
-"""The causal postfilter: the two-mic filter, the Wiener stage and output limits."""
+"""The causal postfilter: the two-mic filter, the Wiener and learned stages, and output limits."""
 
 import numpy as np
 
 from tutor_app.cancel.room.grid import StftGrid
 from tutor_app.cancel.room.live.change_detection import echo_share_present
 from tutor_app.cancel.room.live.subtractor import SubtractedFrame
+from tutor_app.cancel.room.postfilter.learned_features import StageInput
+from tutor_app.cancel.room.postfilter.learned_stage import LearnedStage
 from tutor_app.cancel.room.postfilter.output_limits import frame_limit_gains
 from tutor_app.cancel.room.postfilter.two_mic_filter import TWO_MIC_TAPS, TwoMicFilter
 from tutor_app.cancel.room.postfilter.wiener_stage import (
@@ -59,19 +61,21 @@ class LivePostfilter:
         self._low_bins = int(np.searchsorted(grid.hz, MISSING_ECHO_TOP_HZ))
         self._since_gate_s = np.inf
         self._two_mic_filter = TwoMicFilter(grid)
+        self._learned = LearnedStage(grid, look_ahead=False)
         self._features = np.zeros((ECHO_VARIANCE + 1, 1, grid.bins), np.float32)
         self._features[NOISE] = 1
         self._error_power = np.zeros((1, grid.bins), np.float32)
         self._mean_echo_power, self._mismatch, self._hops = 0.0, 0.0, 0
         self._two_mic_frames: list[tuple[Array, Array, Array, Array]] = []
         self.gains = np.ones(grid.bins, np.float32)
+        self.expected_error = 0.0
 
     @property
     def gated(self) -> bool:
         """Whether the mic has lately lacked much of the echo, as behind a gate."""
         return self._since_gate_s < GATED_HOLD_S
 
-    def process(self, frame: SubtractedFrame, gain_variance: float) -> Array:
+    def process(self, frame: SubtractedFrame, backing: Array, gain_variance: float) -> Array:
         """Return the solo's (bins,), given the step variance of the path's tracked gain."""
         error, echo = self._combine(frame), frame.echoes[0]
         echo_power, features = power(echo), self._features[:, 0]
@@ -106,8 +110,12 @@ class LivePostfilter:
         gains *= solo / (solo + frame.echo_variance)
         if self._mismatch > 0.01:  # the echo's phase is unreliable, so suppress by its power
             gains *= 1 / (1 + (np.float32(self._mismatch) * features[ECHO] / solo) ** 2)
+        inputs = StageInput(
+            *(x[None] for x in (error, echo, backing, gains, residual, frame.echo_variance))
+        )
+        (error,), (gains,), (self.expected_error,) = self._learned.correct(inputs)
 
-        cleaned_power = np.vdot(gains * gains, error_power)
+        cleaned_power = np.vdot(gains * gains, power(error))
         self.gains = gains * frame_limit_gains(cleaned_power, frame.mic_power, gated=self.gated)
         if len(frame.errors) == 2:
             self._update_two_mic_filter(frame, gains, residual)

@@ -33,8 +33,9 @@ class AlignedBacking:
         self.speaker: SpeakerModel | None = None
         self._played = self._samples
 
-    def use_speaker(self, speaker: SpeakerModel) -> None:
-        self.speaker, self._played = speaker, speaker.play(self._samples)
+    def use_speaker(self, speaker: SpeakerModel | None) -> None:
+        self.speaker = speaker
+        self._played = speaker.play(self._samples) if speaker else self._samples
 
     def slips(self) -> Array:
         """The rows at which a slip begins."""

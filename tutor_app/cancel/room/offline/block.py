@@ -6,15 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from tutor_app.cancel.direction import DirectionFinder
-from tutor_app.cancel.interface import Trouble
+from tutor_app.cancel.interface import Speaker, Trouble
 from tutor_app.cancel.removal import ErrorEnergy
 from tutor_app.cancel.room.grid import HOPS_PER_WINDOW, MODEL_TOP_HZ, StftGrid
 from tutor_app.cancel.room.offline.assessment import assess_block
 from tutor_app.cancel.room.offline.fit import RoomFit
-from tutor_app.cancel.room.offline.postfilter import (
-    apply_postfilter,
-)
+from tutor_app.cancel.room.offline.postfilter import apply_postfilter
 from tutor_app.cancel.room.offline.schedule import fit_room
+from tutor_app.cancel.room.offline.speaker_model import SpeakerModel
 from tutor_app.cancel.room.postfilter.output_limits import (
     frame_limit_gains,
     limit_gated_blocks,
@@ -41,6 +40,7 @@ class CleanedBlock:
     angle_deg: float | None
     errors: ErrorEnergy
     troubles: tuple[Trouble, ...]
+    speaker: Speaker | None
 
 
 def clean_block(
@@ -51,6 +51,7 @@ def clean_block(
     rate: int,
     spacing_cm: float,
     *,
+    speaker: Speaker | None,
     pool: Executor,
     progress: Progress,
 ) -> CleanedBlock:
@@ -58,7 +59,7 @@ def clean_block(
     fit = RoomFit(
         StftGrid(rate, backing.shape[0], window_s=FIT_WINDOW_S), mics, start, backing, rows, pool
     )
-    fit_room(fit, progress)
+    fit_room(fit, SpeakerModel.from_arrays(speaker, rate) if speaker else None, progress)
     grid = StftGrid(rate, backing.shape[0], window_s=POSTFILTER_WINDOW_S)
     echo_samples, fit_gain = fit.echo_samples(), fit.path_gain()
     source, fit_usable = fit.source, fit.usable[:, 0]
@@ -68,7 +69,10 @@ def clean_block(
     path_gain, usable = (np.interp(times, source.times, x) for x in (fit_gain, fit_usable))
 
     direction = DirectionFinder(rate, grid.size, spacing_cm)
-    cleaned, _ = apply_postfilter(grid, heard - echoes, echoes, usable == 1, direction)
+    played = grid.analyse_all(source.speaker_input(start, start + mics.shape[1]).mean(axis=0))
+    cleaned, expected_error = apply_postfilter(
+        grid, heard - echoes, echoes, played, usable == 1, direction
+    )
     mic_power, cleaned_power = (_frame_power(x) for x in (heard[0], cleaned))
     gated = not fit_usable[2 * HOPS_PER_WINDOW : -2 * HOPS_PER_WINDOW].all()
     cleaned *= frame_limit_gains(cleaned_power, mic_power, gated=gated)[:, None]
@@ -77,7 +81,10 @@ def clean_block(
         limit_gated_blocks(samples, mics[0], rate) if gated else samples,
         source.rows,
         direction.angle_deg(),
-        *assess_block(grid, (heard[0], echoes[0], cleaned), path_gain, times, source.rows),
+        *assess_block(
+            grid, (heard[0], echoes[0], cleaned), expected_error, path_gain, times, source.rows
+        ),
+        source.speaker.to_arrays() if source.speaker else None,
     )
 
 

@@ -1,4 +1,4 @@
-"""The non-causal postfilter: path variation, the two-mic filter and the Wiener stage."""
+"""The non-causal postfilter: path variation, the two-mic filter, and both stages."""
 
 import numpy as np
 from scipy.ndimage import median_filter
@@ -6,6 +6,8 @@ from scipy.ndimage import median_filter
 from tutor_app.cancel.direction import DirectionFinder
 from tutor_app.cancel.room.grid import StftGrid
 from tutor_app.cancel.room.offline.path_variation import correct_path_variation
+from tutor_app.cancel.room.postfilter.learned_features import StageInput
+from tutor_app.cancel.room.postfilter.learned_stage import LearnedStage
 from tutor_app.cancel.room.postfilter.two_mic_filter import TWO_MIC_TAPS, TwoMicFilter
 from tutor_app.cancel.room.postfilter.wiener_stage import (
     DISTORTION,
@@ -34,9 +36,14 @@ STAGE_FRAME_STEP = 4
 
 
 def apply_postfilter(
-    grid: StftGrid, errors: Array, echoes: Array, usable: Array, direction: DirectionFinder
+    grid: StftGrid,
+    errors: Array,
+    echoes: Array,
+    backing: Array,
+    usable: Array,
+    direction: DirectionFinder,
 ) -> tuple[Array, Array]:
-    """The solo's (frames, bins), and the power of the residual echo in each frame."""
+    """The solo's (frames, bins), and the power of its expected error in each frame."""
     correct_path_variation(grid, errors, echoes)
     error = errors[0]
     gains, residual = _wiener_gains(grid, error, echoes[0], usable)
@@ -49,7 +56,11 @@ def apply_postfilter(
         two_mic_filter.learn(errors, padded, gains, residual, keep=0)
         error = two_mic_filter.combine(errors, residual)
         gains, residual = _wiener_gains(grid, error, echoes[0], usable)
-    return error * gains, np.einsum("fb,fb->f", gains, residual)
+    inputs = StageInput(error, echoes[0], backing, gains, residual, np.zeros_like(gains))
+    learned = LearnedStage(grid, look_ahead=True).correct(inputs)
+    cleaned = learned.error * learned.gains
+    cleaned[~usable] = error[~usable] * gains[~usable]  # the network has not met a gated mic
+    return cleaned, learned.expected_error
 
 
 def _wiener_gains(grid: StftGrid, error: Array, echo: Array, usable: Array) -> tuple[Array, Array]:

@@ -6,7 +6,8 @@ from tutor_app.cancel.room.offline.gain_delay import refine_gain_and_delay
 from tutor_app.cancel.room.offline.mic_gain import gain_rides, move_gain_to_mic, refine_mic_gain
 from tutor_app.cancel.room.offline.path_changes import blend_segments, split_segments
 from tutor_app.cancel.room.offline.slips import locating_slips
-from tutor_app.cancel.room.offline.speaker_fit import speaker_steps
+from tutor_app.cancel.room.offline.speaker_fit import speaker_steps, trying_speaker
+from tutor_app.cancel.room.offline.speaker_model import SpeakerModel
 from tutor_app.dsp.arrays import Array, Progress
 
 FIRST_ROUNDS = 3
@@ -25,7 +26,7 @@ MAX_SPLIT_PASSES = 3
 """Each can double the number of segments in the block, and costs three rounds."""
 
 
-def fit_room(fit: RoomFit, progress: Progress) -> None:
+def fit_room(fit: RoomFit, known_speaker: SpeakerModel | None, progress: Progress) -> None:
     """Alternate between fitting the taps and refining their input and their segments."""
     done = 0
 
@@ -40,6 +41,8 @@ def fit_room(fit: RoomFit, progress: Progress) -> None:
     with locating_slips(fit):
         evidence = refit(FIRST_ROUNDS, source_changed=False)
     if fit.source.slips().size:
+        evidence = refit(1, source_changed=True)
+    for _ in trying_speaker(fit, known_speaker) if known_speaker else ():
         evidence = refit(1, source_changed=True)
     for _ in range(GAIN_ROUNDS):
         if not refine_gain_and_delay(fit, evidence, min_gain_change=LARGE_GAIN_CHANGE):

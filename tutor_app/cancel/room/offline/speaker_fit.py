@@ -7,7 +7,7 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from tutor_app.cancel.room.offline.fit import RoomFit
-from tutor_app.cancel.room.offline.passage import Passage
+from tutor_app.cancel.room.offline.passage import TOP_HZ, Passage
 from tutor_app.cancel.room.offline.speaker_model import (
     DETECTORS,
     DISTORTION_TERMS,
@@ -38,20 +38,38 @@ CONVERGED_SHARE = 0.15
 """A step that explains less is the last. Lower spends more rounds for little gain."""
 MAX_STEPS = 4
 """Alternations between the model and the taps."""
+MIN_KNOWN_GAIN = 0.12
+"""In nepers (0.5 dB). A model from earlier is kept if it lowers the error by this much. The rounds
+that try it lower the error a little by themselves.
+"""
 CORNER_STEP = 1.1
 """The frequency ratio for the finite difference in the corner. A round moves it by at most two such
 steps.
 """
 
 
+def trying_speaker(fit: RoomFit, known: SpeakerModel) -> Iterator[None]:
+    """Keep a model from earlier only if it fits. Refit the taps at each yield."""
+
+    def log_error() -> float:
+        return float(np.log(fit.noise[::2, : np.searchsorted(fit.grid.hz, TOP_HZ)]).mean())
+
+    before = log_error()
+    fit.source.use_speaker(known)
+    yield
+    if log_error() > before - MIN_KNOWN_GAIN:
+        fit.source.use_speaker(None)
+        yield
+
+
 def speaker_steps(fit: RoomFit) -> Iterator[None]:
     """Improve the speaker model while held-out frames gain by it. Refit the taps at each yield."""
     passage = Passage(fit, TRIAL_S)
-    plain = speaker = SpeakerModel(fit.grid.rate, CORNERS_HZ[0])
+    plain = speaker = fit.source.speaker or SpeakerModel(fit.grid.rate, CORNERS_HZ[0])
     share = passage.held_out_share(_linearise(fit, passage, plain)[1])
     if share < MIN_EXPLAINED_SHARE:
         return
-    if small := _small_speaker(fit, passage):
+    if not fit.source.speaker and (small := _small_speaker(fit, passage)):
         better = passage.held_out_share(_linearise(fit, passage, small)[1]) / share
         speaker = small if better > MIN_CORNER_GAIN else plain
     for _ in range(MAX_STEPS):

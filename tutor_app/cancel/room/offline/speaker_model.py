@@ -5,7 +5,8 @@ compressors' gains, and its distortion a weighted sum of fixed terms.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
+from typing import Any
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
@@ -49,6 +50,23 @@ class SpeakerModel:
     """Each curve's mean. It is taken off, so that the weights leave the mean gain alone."""
     gain_weights: Array = field(default_factory=lambda: np.zeros((BANDS + 1, CURVES)))
     distortion_weights: Array = field(default_factory=lambda: np.zeros(DISTORTION_TERMS))
+
+    def to_arrays(self) -> dict[str, Array]:
+        return {each.name: np.array(getattr(self, each.name)) for each in fields(self)}
+
+    @classmethod
+    def from_arrays(cls, arrays: dict[str, Array], rate: int) -> "SpeakerModel | None":
+        """None if they are for another rate, or are not a whole and usable model."""
+        blank = cls(rate, 1.0).to_arrays()
+        for name, expected in blank.items():
+            if arrays[name].shape != expected.shape or not np.isfinite(arrays[name]).all():
+                return None
+        values: list[Any] = [
+            arrays[name] if x.ndim else arrays[name].item() for name, x in blank.items()
+        ]
+        model = cls(*values)
+        positive = min(model.corner_hz, model.level, model.knees.min()) > 0
+        return model if model.rate == rate and positive and model.corner_hz < rate / 4 else None
 
     @property
     def step(self) -> int:

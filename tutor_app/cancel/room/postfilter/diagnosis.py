@@ -34,11 +34,16 @@ UNPLAYED_DB = 30.0
 
 
 def diagnose(
-    powers: FramePowers, hop_s: float, spans: Sequence[SpanEstimate], weights: ErrorTerms
+    powers: FramePowers,
+    hop_s: float,
+    spans: Sequence[SpanEstimate],
+    weights: ErrorTerms,
+    doubt_weight: float,
 ) -> tuple[Trouble, ...]:
     """The likely reason, if some frames and their spans were cleaned poorly.
 
     The frames around a slip must be left out: playback that stalls looks like any of the causes.
+    `doubt_weight` turns the spans' `doubt` into the error of suppression.
     """
     floor = SOUNDING_SHARE * sum(span.echo for span in spans) / max(1, len(spans))
     spans = [span for span in spans if span.echo > floor]
@@ -47,7 +52,7 @@ def diagnose(
     if processing := find_mic_processing(powers, hop_s):
         return (processing,)
     shares = [
-        np.array([span.solo, span.errors(weights).cleaned, weights.doubt * span.terms.doubt])
+        np.array([span.solo, span.errors(weights).cleaned, doubt_weight * span.terms.doubt])
         / span.echo
         for span in spans
     ]

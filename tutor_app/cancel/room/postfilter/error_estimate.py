@@ -1,6 +1,6 @@
 """Estimating the room model's error from the mic, the predicted echo and the result.
 
-It sees only those three spectra, so it does not depend on how they were made.
+The learned stage's own estimate is one term of it. The others see what that cannot.
 """
 
 from collections.abc import Sequence
@@ -36,6 +36,8 @@ TINY = 1e-20
 class ErrorTerms(NamedTuple):
     """The signs of error in one span, as energies. The error is their weighted sum."""
 
+    expected: float
+    """What the learned stage expects to have got wrong."""
     doubt: float
     """g(1 - g) of the power that a gain g acts on, which is the error of a Wiener gain."""
     mismatch: float
@@ -46,9 +48,11 @@ class ErrorTerms(NamedTuple):
     """The same with the solo's frames weighted less far down, which shows a solo in unison."""
 
 
-LIVE_WEIGHTS = ErrorTerms(2.6, 0.05, 24.0, 8.0)
-OFFLINE_WEIGHTS = ErrorTerms(5.0, 1.0, 230.0, 2.0)
-"""Chosen with `training.calibrate_figure`, which aims the figure 3 dB under the true gain."""
+LIVE_WEIGHTS = ErrorTerms(1.6, 1.85, 0.06, 12.0, 4.0)
+OFFLINE_WEIGHTS = ErrorTerms(1.0, 3.8, 0.15, 140.0, 1.1)
+"""From `training.calibrate_figure`, which aims the figure 3 dB under the true gain. Weights that it
+takes to nearly 0 are kept higher, since real loudspeakers and unisons are flattered without them.
+"""
 
 
 class SpanEstimate(NamedTuple):
@@ -69,6 +73,7 @@ class SpanReading(NamedTuple):
 
     echo: float
     solo: float
+    expected: float
     doubt: float
     mismatch: float
     in_phase: Array
@@ -86,8 +91,8 @@ class SpanReader:
         self._bands = ErbBands(grid.rate, grid.size, BANDS, bins=self.bins)
         self._to_energy = 2 * grid.hop / grid.size / float(np.sum(grid.window**2))
 
-    def read(self, mic: Array, echo: Array, cleaned: Array) -> SpanReading:
-        """Each argument is (frames, bins)."""
+    def read(self, mic: Array, echo: Array, cleaned: Array, expected: Array) -> SpanReading:
+        """The spectra are (frames, bins), and `expected` is the learned stage's (frames,)."""
         mic, echo, cleaned = (x[:, : self.bins] for x in (mic, echo, cleaned))
         # In this unit, products of powers stay within float32.
         unit = float(max(np.abs(mic.real).max(), np.abs(echo.real).max())) + TINY
@@ -113,6 +118,7 @@ class SpanReader:
         return SpanReading(
             echo=scale * float(band_echo.sum()),
             solo=scale * float(solo),
+            expected=self._to_energy * float(expected.sum()),
             doubt=scale * float(doubt),
             mismatch=scale * float(mismatch),
             in_phase=scale * np.minimum(power(pull), 1) * echo_power.sum(axis=0),
@@ -130,6 +136,7 @@ def estimate_spans(
             span.echo,
             span.solo,
             ErrorTerms(
+                span.expected,
                 span.doubt,
                 span.mismatch,
                 *(span.in_phase * (span.evidence / evidence)).sum(axis=1).tolist(),

@@ -1,0 +1,1 @@
+"""Trains the learned residual stage: first `collect`, then `train`."""
