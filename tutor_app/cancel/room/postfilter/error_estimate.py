@@ -49,7 +49,7 @@ class ErrorTerms(NamedTuple):
 
 
 LIVE_WEIGHTS = ErrorTerms(1.6, 1.85, 0.06, 12.0, 4.0)
-OFFLINE_WEIGHTS = ErrorTerms(1.0, 3.8, 0.15, 140.0, 1.1)
+OFFLINE_WEIGHTS = ErrorTerms(1.2, 3.8, 0.15, 140.0, 1.1)
 """From `training.calibrate_figure`, which aims the figure 3 dB under the true gain. Weights that it
 takes to nearly 0 are kept higher, since real loudspeakers and unisons are flattered without them.
 """
