@@ -9,7 +9,6 @@ to do with the band's. A note is timed only where one lag takes nearly all of th
 """
 
 import numpy as np
-from scipy import ndimage
 
 from tutor_app.dsp.arrays import Array
 
@@ -64,6 +63,8 @@ def _is_plain(met: Array) -> bool:
 
     One who plays on the beat is not late for the louder offbeat just before it.
     """
+    from scipy import ndimage  # slow to load, and the window opens without it
+
     best, peaks = met.argmax(), met == ndimage.maximum_filter1d(met, 5)
     rivals = peaks & (met > 0) & (np.abs(_LAGS_S) < abs(_LAGS_S[best]))
     return bool(abs(_LAGS_S[best]) <= _FURTHEST_S and not rivals.any())
@@ -75,6 +76,8 @@ def _nearest(rising: Array, values: Array) -> Array:
 
 def _posterior(odds: Array) -> Array:
     """From each (note, lag)'s odds against having no lag, return its chance given all notes."""
+    from scipy import ndimage
+
     odds = np.column_stack([odds, np.ones(len(odds))])
     prior = np.append(np.full(_LAGS_S.size, 0.5 / _LAGS_S.size), 0.5)
     stay = np.eye(prior.size)
