@@ -29,6 +29,7 @@ class LiveMarks:
         self._reference: JudgingReference | None = None
         self._playing, self._recording, self._run, self._request = False, False, -1, 0
         self._waiting: deque[tuple[PlayedPass, bool]] = deque(maxlen=3)
+        self._first_sample: int | None = None
 
     def tick(
         self,
@@ -53,6 +54,8 @@ class LiveMarks:
             return
         if not (collector := engine.cleaning.excerpt_collector):
             collector = engine.cleaning.excerpt_collector = ExcerptCollector(engine.rate)
+            self._first_sample = None
+            self._waiting.clear()
         while collector.passes:
             excerpt = collector.passes.popleft()
             self._waiting.append((excerpt, excerpt.cue.run != self._run))
@@ -66,8 +69,13 @@ class LiveMarks:
 
     def _judge(self, excerpt: PlayedPass, first: bool, reference: JudgingReference) -> None:
         self.busy, recording = True, self._recording
+        if self._first_sample is None:
+            self._first_sample = excerpt.start
+        learned_s = (excerpt.start - self._first_sample) / excerpt.rate
         self._jobs.start(
-            lambda _: heard_in(excerpt, reference, first=first, recording=recording),
+            lambda _: heard_in(
+                excerpt, reference, first=first, recording=recording, learned_s=learned_s
+            ),
             partial(self._judged, self._request, excerpt.cue.run),
             failed=self._failed,
         )
