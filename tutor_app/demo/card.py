@@ -161,6 +161,8 @@ class _Output(_Stream):
 
 
 class _Input(_Stream):
+    read_every_s = 0.02  # under a frame of the window, since the playhead moves only with a read
+
     def __init__(self, card: DemoCard, device: Device, channels: int) -> None:
         super().__init__(card, device, channels)
         self._room = Room(card.scene, output_rate=card.output_rate)

@@ -22,7 +22,7 @@ from tutor_app.realtime.recorder import RING_OUT_S, Recorder
 from tutor_app.realtime.watchdog import Watchdog
 
 POLL_S = 0.03
-"""About a frame of the views. The mic's ring buffer holds 11 s, so a late read loses nothing."""
+"""For the tuner, about a frame. The mic's ring buffer holds 11 s, so a late read loses nothing."""
 _MONITOR_POLL_S, _IDLE_POLL_S, _SHORTEST_POLL_S = 0.003, 0.06, 0.001
 LINGER_S = 3.0
 """The cleaning goes on this long after playback, until the room and a take's end have rung out."""
@@ -113,7 +113,9 @@ class CaptureThread:
             return _MONITOR_POLL_S
         if not self._cleaning_wanted():
             return _IDLE_POLL_S
-        return max(POLL_S / self._streams.input.speed, _SHORTEST_POLL_S)
+        stream = self._streams.input
+        wait_s = min(stream.read_every_s, POLL_S if self._cleaning.has_listener else math.inf)
+        return max(wait_s / stream.speed, _SHORTEST_POLL_S)
 
     def _may_read(self) -> bool:
         """A simulation that outruns the clock must not outrun Woodshed too."""

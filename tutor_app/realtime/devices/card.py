@@ -59,6 +59,10 @@ class InputStream(Stream, Protocol):
         """1, but for a simulation that outruns the clock. Its time passes only as it is read."""
 
     @property
+    def read_every_s(self) -> float:
+        """How long its samples should gather while a song plays, on its own clock."""
+
+    @property
     def time_s(self) -> float:
         """A clock that runs at that speed, whether or not samples arrive."""
 

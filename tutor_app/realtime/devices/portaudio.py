@@ -187,6 +187,7 @@ class _Stream:
 
 class _Input(_Stream):
     speed = 1.0
+    read_every_s = 0.085  # two hops of the live canceller, whose second finds the cache warm
 
     def __init__(self, device: Device, index: int, channels: int) -> None:
         latency_s = _latency_s(device, SAFE_INPUT_LATENCY_S)
