@@ -39,12 +39,14 @@ class Trouble(Enum):
     )
     DISTORTION = (
         "The speakers seem to distort or add an effect: "
-        "turn them down, and switch off any sound enhancements."
+        "turn them down, and switch off any sound enhancements. "
+        "Playing in unison with the backing can look the same."
     )
     MOVED = "The mic or a speaker seems to have moved: keep them still while the room is relearned."
     VOICE_PROCESSING = (
         "The system seems to be processing the mic: "
-        "switch off voice enhancements, noise suppression and automatic gain."
+        "switch off voice enhancements, noise suppression and automatic gain. "
+        "Speakers that even out their loudness can look the same."
     )
     AUTOMATIC_GAIN = (
         "The mic's level drops whenever you play: "
