@@ -55,7 +55,7 @@ def minutes(seconds: float) -> str:
 
 def _overview(plan: PlanView) -> tuple[str, str]:
     if plan.items is None:
-        return "Today's practice", "Working out a plan…"
+        return "Working out a plan…", ""
     if not (items := [item for item in plan.items if not item.done]):
         return (
             "Nothing is planned",
