@@ -13,6 +13,7 @@ import random
 import sys
 import tempfile
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import soundfile
@@ -81,7 +82,9 @@ def main() -> int:
             rate, samples = wavfile.read(raw)
             lost_s.append(recorded_s - min(len(samples), soundfile.info(raw).frames) / rate)
         session = start(home)
-        finished = sum(t.finished for t in session.wait_until(lambda now: not now.jobs, 600).takes)
+        with suppress(TimeoutError):  # a background scan finds them, so jobs may not have begun
+            session.wait_until(lambda now: sum(t.finished for t in now.takes) == kills, 600)
+        finished = sum(take.finished for take in session.snapshot().takes)
         session.close()
         errors = session.log_path.read_text()
     print(f"{kills} kills: at most {max(lost_s):.2f} s lost, {finished} takes finished and listed")
