@@ -38,7 +38,7 @@ class AboutDialog(Dialog):
             logo,
             Label(f"Woodshed {metadata.version('woodshed')}", "title"),
             Label("A practice tutor that removes the backing track from your mic."),
-            Label("Free software under the MIT licence. Your music stays on this computer.", "muted"),
+            Label("Free software under the MIT licence. It uploads nothing.", "muted"),
         )
         for label in labels:
             label.setAlignment(Qt.AlignmentFlag.AlignCenter)
