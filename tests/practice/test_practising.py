@@ -114,6 +114,7 @@ def test_the_speed_and_the_loop_come_back_after_the_trainer_and_after_quitting_i
     me.session.close()
     (saved,) = (me.home / "songs").glob("?" * 16 + ".json")
     assert json.loads(saved.read_text())["speed"] == 0.9
+    assert start().now().state.speed == 0.9
 
 
 def test_record_in_a_loop_that_is_playing_counts_in_from_its_start(start, monkeypatch):
