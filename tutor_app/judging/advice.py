@@ -14,6 +14,7 @@ from tutor_app.judging.results import ON_TIME_MS, Advice, JudgedNote, JudgedStru
 from tutor_app.music.bars import Bar
 from tutor_app.music.note_names import Naming
 from tutor_app.music.passes import Pass
+from tutor_app.music.times import minutes_and_seconds
 
 MOST_SENTENCES = 3
 
@@ -97,7 +98,7 @@ def _passage(
 
 def _where(loop_s: tuple[float, float], bars: tuple[int, int] | None) -> str:
     if bars is None:
-        start, stop = (f"{round(time_s) // 60}:{round(time_s) % 60:02}" for time_s in loop_s)
+        start, stop = (minutes_and_seconds(round(time_s)) for time_s in loop_s)
         return f"from {start} to {stop}"
     return f"in {_bar_words(*bars)}"
 

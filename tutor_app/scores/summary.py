@@ -5,6 +5,7 @@ from typing import Any
 
 from tutor_app.music.bars import Bar
 from tutor_app.music.parts import PartNote, Score, top_line
+from tutor_app.music.times import minutes_and_seconds
 
 
 def as_values(score: Score) -> dict[str, Any]:
@@ -41,10 +42,10 @@ def as_values(score: Score) -> dict[str, Any]:
 
 
 def as_lines(score: Score) -> list[str]:
-    minutes, seconds = divmod(round(score.bars[-1].stop_s), 60)
+    length = minutes_and_seconds(round(score.bars[-1].stop_s))
     metres = dict.fromkeys("{}/{}".format(*bar.metre) for bar in score.bars)
     lines = [score.title] if score.title else []
-    lines += [f"{minutes}:{seconds:02} in {', '.join(metres)}", f"Bars: {_runs(score.bars)}"]
+    lines += [f"{length} in {', '.join(metres)}", f"Bars: {_runs(score.bars)}"]
     for index, track in enumerate(score.tracks):
         count = len(track.notes) + len(track.unpitched)
         kind = " (the tune)" if index == score.tune else " (drums)" if track.drums else ""

@@ -2,6 +2,7 @@
 
 from tutor_app.music.beat_grid import BeatGrid
 from tutor_app.music.song_state import SongState
+from tutor_app.music.times import minutes_and_seconds
 from tutor_app.storage.takes.take import Take
 
 _INTO_BAR_S = 0.25
@@ -13,7 +14,7 @@ _RING_OUT_S = 6.0
 def passage_words(grid: BeatGrid | None, start_s: float, stop_s: float) -> str:
     """Return "bars 5–8", or with no beats "0:12–0:31"."""
     if not grid:
-        return "–".join(f"{int(s) // 60}:{int(s) % 60:02}" for s in (start_s, round(stop_s)))
+        return "–".join(map(minutes_and_seconds, (start_s, round(stop_s))))
     end_s = grid.times_s[-1]
     if len(grid.times_s) > 2 and start_s < end_s < stop_s < end_s + _RING_OUT_S:
         # The last beat that was heard is played, and a score's only closes its last bar.

@@ -11,6 +11,7 @@ from tutor_app.dsp.signals import stage
 from tutor_app.music.beat_grid import BeatGrid
 from tutor_app.music.chords import NO_CHORD, ChordSpan, Harmony
 from tutor_app.music.note_names import a4_hz
+from tutor_app.music.times import minutes_and_seconds
 from tutor_app.practice.songs.chord_chart import ChordChart
 from tutor_app.practice.songs.song import load_song
 from tutor_app.practice.songs.song_analysis import LONGEST_SEARCH_S, analyse_song
@@ -56,7 +57,8 @@ class SongSummary:
     def as_text(self) -> str:
         chart = ChordChart.of(self.harmony, self.duration_s)
         keys = (
-            chart.key_label(span.start_s) + f" from {_clock(span.start_s)}" * (index > 0)
+            chart.key_label(span.start_s)
+            + f" from {minutes_and_seconds(span.start_s)}" * (index > 0)
             for index, span in enumerate(self.harmony.keys)
         )
         lines = [self.title, f"Key: {', '.join(keys) or 'none found'}"]
@@ -66,7 +68,10 @@ class SongSummary:
         if chart.chords and self.grid:
             lines += ["", *_bar_lines(chart, self.grid)]
         elif chart.chords:
-            lines += ["", *(f"{_clock(one.start_s):>5}  {one.label}" for one in chart.chords)]
+            lines += [
+                "",
+                *(f"{minutes_and_seconds(one.start_s):>5}  {one.label}" for one in chart.chords),
+            ]
         if any("?" in line for line in lines[1:]):
             lines += ["", "A question mark means that Woodshed is not sure."]
         return "\n".join(lines)
@@ -110,11 +115,7 @@ def _bar_lines(chart: ChordChart, grid: BeatGrid) -> list[str]:
     rows += [bars[i : i + _BARS_PER_LINE] for i in range(pickup, len(bars), _BARS_PER_LINE)]
     width = min(max(len(text) for _, _, text in bars), 15)
     return [
-        f"{row[0][0]:>3} {_clock(row[0][1]):>5}  | "
+        f"{row[0][0]:>3} {minutes_and_seconds(row[0][1]):>5}  | "
         + " ".join(f"{text:{width}} |" for _, _, text in row)
         for row in rows
     ]
-
-
-def _clock(time_s: float) -> str:
-    return f"{int(time_s) // 60}:{int(time_s) % 60:02}"
