@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -16,6 +17,7 @@ from tutor_app.music.speed_trainer import Trainer
 from tutor_app.practice.snapshot import Mode
 from tutor_app.practice.takes.export_options import Content, ExportOptions
 from tutor_app.practice.takes.passes import take_passes
+from tutor_app.storage.takes.take import Passage
 
 RATE = 32_000
 MS = RATE // 1000
@@ -237,3 +239,11 @@ def test_a_stall_after_the_songs_end_is_not_marked(start):
     me.record_until(2.7)
     me.card.outputs[0].dropouts += 1
     assert not me.idle().takes[0].stalls_s
+
+
+def test_passes_count_from_one_after_a_moment_of_earlier_playback(start):
+    take = start().take(2)
+    moment = Passage(take.passages[0].played_sample, 9.0, samples=RATE // 20)
+    rest = Passage(moment.played_sample + moment.samples, 2.0, pass_number=2)
+    (only,) = take_passes(replace(take, passages=(moment, rest)))
+    assert (only.number, only.passages) == (1, (rest,))

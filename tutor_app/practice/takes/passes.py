@@ -1,6 +1,6 @@
 """A take's passes: each time through the song or round its loop, as it reached the mic."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 
 from tutor_app.errors import WoodshedError
@@ -62,7 +62,7 @@ def take_passes(take: Take) -> tuple[TakePass, ...]:
         if passes[-1].duration_s < max(SHORTEST_S, reaction_s):
             passes.pop()
     if len(passes) > 1 and passes[0].duration_s < SHORTEST_S:
-        passes.pop(0)
+        passes = [replace(one, number=one.number - 1) for one in passes[1:]]
     return tuple(passes)
 
 
